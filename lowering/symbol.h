@@ -1,0 +1,32 @@
+/* From a global's name to its symbol.
+
+   A function that C cannot call has its convention in its symbol, so objects that disagree on
+   it fail to link. Every symbol that a back end makes up contains ".dvt."; no user's name is
+   written with that in it, so the two never collide. */
+#ifndef DVT_LOWERING_SYMBOL_H
+#define DVT_LOWERING_SYMBOL_H
+
+#include "ir/ir.h"
+
+struct dvt_symbol {
+  /* Safe to write bare in any target's assembly: letters, digits, '_' and '.'. */
+  const char *label;
+  /* The symbol that other objects see, in the assembler's quotes, if it is not LABEL. */
+  const char *quoted;
+};
+
+/* ABI names the convention of a function that is not a C one, and is otherwise NULL. It becomes
+   a suffix where the function is exported or extern. */
+struct dvt_symbol dvt_symbol_of(struct dvt_arena *arena, const struct dvt_global *global,
+                                const char *abi);
+
+/* Writes the directives that tie a label to its quoted symbol, if it has one. */
+void dvt_symbol_bind(struct dvt_text *assembly, const struct dvt_global *global,
+                     struct dvt_symbol symbol);
+
+/* Pointers to "tail" functions cross between objects with no symbol to check. If MODULE makes or
+   calls one, this writes a mark that will not link with the mark of another ABI. */
+void dvt_symbol_mark_abi(struct dvt_text *assembly, const struct dvt_module *module,
+                         const char *abi);
+
+#endif

@@ -1,0 +1,27 @@
+/* What the whole library knows of a target. The assembly back end's part hangs from it. */
+#ifndef DVT_LOWERING_TARGET_H
+#define DVT_LOWERING_TARGET_H
+
+#include "ir/ir.h"
+
+struct dvt_machine;
+struct dvt_register;
+
+struct dvt_target {
+  const char *triple;
+  const char *qemu;         /* the emulator's name: "qemu-arm" */
+  const char *libc_package; /* Debian's, with the C library for cross compilers */
+  enum dvt_data_model model;
+  bool big_endian;
+
+  const struct dvt_register *registers; /* those that a convention may name */
+  uint32_t register_count;
+  /* Registers the built-in conventions, with the public constructors. */
+  void (*add_conventions)(dvt_context *ctx, const struct dvt_target *target);
+  const struct dvt_machine *machine;
+};
+
+/* The one table of targets. It ends in NULL. */
+extern const struct dvt_target *const dvt_targets[];
+
+#endif
