@@ -1,0 +1,20 @@
+/* The optimiser: from IR to IR, knowing no more of the target than how it lays out data. */
+#ifndef DVT_LOWERING_OPTIMISE_OPTIMISE_H
+#define DVT_LOWERING_OPTIMISE_OPTIMISE_H
+
+#include "lowering/backend.h"
+
+/* Returns job->module as the back end should compile it, in job->arena; job->module is left as it
+   was, and the two share whatever did not change. Needs the job's guard.
+
+   - A global keeps its index and name. Operands may point at the globals as written, so find a
+     callee's present form by its index. An internal function that was dropped has no blocks.
+   - A `tail` that became a jump leaves a copy, perhaps of nothing, with `merged` set.
+   - At level 0 that happens only to a function's tail calls to itself.
+   - The passes that settings->dump_after names add their IR text to job->dumps. */
+const struct dvt_module *dvt_optimise(struct dvt_job *job);
+
+/* Whether settings->dump_after may be NAME. */
+bool dvt_optimise_has_pass(const char *name);
+
+#endif
