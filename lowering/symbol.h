@@ -15,6 +15,9 @@ struct dvt_symbol {
   const char *quoted;
 };
 
+/* The label of NAME, with ABI as its suffix unless that is NULL. It may be NAME itself. */
+const char *dvt_symbol_label(struct dvt_arena *arena, const char *name, const char *abi);
+
 /* ABI names the convention of a function that is not a C one, and is otherwise NULL. It becomes
    a suffix where the function is exported or extern. */
 struct dvt_symbol dvt_symbol_of(struct dvt_arena *arena, const struct dvt_global *global,
