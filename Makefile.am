@@ -1,0 +1,62 @@
+# One Makefile for the whole tree. Each folder's local.mk adds to the variables set here.
+
+ACLOCAL_AMFLAGS = -I build-aux/m4
+
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/include $(LUA_CFLAGS)
+AM_CFLAGS = -std=c11 $(WARNINGS) -Wstrict-prototypes -Wmissing-prototypes -fvisibility=hidden
+
+# libcore.la is all of the library's code with nothing hidden yet, for tests to link against.
+noinst_LTLIBRARIES = libcore.la
+libcore_la_SOURCES =
+libcore_la_LIBADD = $(GCCJIT_LIBS) $(LUA_LIBS)
+LDADD = libcore.la
+
+lib_LTLIBRARIES = libdovetail.la
+libdovetail_la_SOURCES =
+libdovetail_la_LIBADD = libcore.la
+libdovetail_la_LDFLAGS = -version-info 1:0:0
+
+include_HEADERS =
+pkginclude_HEADERS = include/dovetail/version.h
+
+bin_PROGRAMS =
+noinst_PROGRAMS =
+check_PROGRAMS =
+check_LTLIBRARIES =
+EXTRA_PROGRAMS =
+noinst_DATA =
+dist_doc_DATA =
+dist_pkgdata_DATA =
+BUILT_SOURCES =
+CLEANFILES =
+EXTRA_DIST = .clang-format .clang-tidy
+
+# A local.mk hooks a target of its own into a standard one by adding it to one of these.
+ALL_LOCAL =
+INSTALL_LOCAL =
+UNINSTALL_LOCAL =
+CLEAN_LOCAL =
+PHONY =
+
+include ir/local.mk
+include lowering/local.mk
+include lowering/asm/local.mk
+include lowering/convention/local.mk
+include lowering/gccjit/local.mk
+include lowering/optimise/local.mk
+include lowering/output/local.mk
+include driver/local.mk
+include plugin/local.mk
+include examples/local.mk
+include examples/scheme/local.mk
+include testsuite/local.mk
+include testsuite/abi/local.mk
+include testsuite/bench/local.mk
+include testsuite/oracle/local.mk
+include doc/local.mk
+
+all-local: $(ALL_LOCAL)
+install-exec-local: $(INSTALL_LOCAL)
+uninstall-local: $(UNINSTALL_LOCAL)
+clean-local: $(CLEAN_LOCAL)
+.PHONY: $(PHONY)

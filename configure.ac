@@ -1,0 +1,60 @@
+AC_PREREQ([2.69])
+AC_INIT([Dovetail],
+  m4_esyscmd_s([sed -n 's/^#define DVT_VERSION_STRING "\(.*\)"/\1/p' include/dovetail/version.h]),
+  [], [dovetail])
+AC_CONFIG_SRCDIR([ir/ir.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([build-aux/m4])
+AC_CONFIG_HEADERS([config.h])
+AC_CANONICAL_HOST
+AM_INIT_AUTOMAKE([1.16 foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AC_PROG_CXX
+AM_PROG_AR
+LT_INIT([pic-only])
+
+m4_ifndef([PKG_PROG_PKG_CONFIG], [m4_fatal([pkg.m4 is missing: install the package pkgconf])])
+PKG_PROG_PKG_CONFIG
+PKG_INSTALLDIR
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
+WARNINGS="-Wall -Wextra"
+AS_IF([test "$enable_werror" = yes], [WARNINGS="$WARNINGS -Werror"])
+AC_SUBST([WARNINGS])
+
+AC_SEARCH_LIBS([dlopen], [dl], [], [AC_MSG_ERROR([dlopen is missing: install the package libc6-dev])])
+AC_SEARCH_LIBS([pthread_sigmask], [pthread])
+AC_SEARCH_LIBS([fmod], [m])
+
+AC_ARG_WITH([gccjit],
+  [AS_HELP_STRING([--without-gccjit], [leave out the libgccjit back end])], [], [with_gccjit=yes])
+AS_IF([test "$with_gccjit" != no], [
+  with_gccjit=yes
+  gccjit_advice="install the package libgccjit-$($CC -dumpversion | cut -d. -f1)-dev, or pass --without-gccjit"
+  AC_CHECK_HEADER([libgccjit.h], [], [AC_MSG_ERROR([libgccjit.h is missing: $gccjit_advice])])
+  AC_CHECK_LIB([gccjit], [gcc_jit_context_new_bitcast], [GCCJIT_LIBS=-lgccjit],
+    [AC_MSG_ERROR([libgccjit 12 or later is missing: $gccjit_advice])])
+  AC_DEFINE([HAVE_GCCJIT], [1], [Define to build the libgccjit back end.])])
+AC_SUBST([GCCJIT_LIBS])
+AC_SUBST([with_gccjit])
+AM_CONDITIONAL([WITH_GCCJIT], [test "$with_gccjit" = yes])
+
+AC_ARG_WITH([lua],
+  [AS_HELP_STRING([--without-lua], [leave out conventions written in Lua])], [], [with_lua=yes])
+AS_IF([test "$with_lua" != no], [
+  with_lua=yes
+  PKG_CHECK_MODULES([LUA], [lua5.4], [],
+    [PKG_CHECK_MODULES([LUA], [lua >= 5.4 lua < 5.5], [],
+      [AC_MSG_ERROR([Lua 5.4 is missing: install the packages liblua5.4-dev and pkgconf, or pass --without-lua])])])
+  AC_DEFINE([HAVE_LUA], [1], [Define to load conventions written in Lua.])])
+AC_SUBST([with_lua])
+AM_CONDITIONAL([WITH_LUA], [test "$with_lua" = yes])
+
+m4_include([plugin/plugin.m4])
+DVT_PLUGINS
+AC_SUBST([enable_plugin])
+
+AC_CONFIG_FILES([Makefile site.exp:testsuite/config/site.in])
+AC_OUTPUT

@@ -1,0 +1,1 @@
+# The assembly back end and its targets.

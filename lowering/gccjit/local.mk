@@ -1,0 +1,1 @@
+# The libgccjit back end.

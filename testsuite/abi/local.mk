@@ -1,0 +1,1 @@
+# Tests of the C conventions against each target's compiler.

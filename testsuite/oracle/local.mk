@@ -1,0 +1,1 @@
+# An interpreter and a generator of random programs.
