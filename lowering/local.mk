@@ -4,5 +4,5 @@ libcore_la_SOURCES += \
   lowering/backend.h \
   lowering/graph.c lowering/graph.h \
   lowering/report.h \
-  lowering/symbol.h \
+  lowering/symbol.c lowering/symbol.h \
   lowering/target.h

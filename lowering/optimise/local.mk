@@ -1,3 +1,3 @@
-libdovetail_la_SOURCES += \
+libcore_la_SOURCES += \
   lowering/optimise/optimise.c lowering/optimise/optimise.h \
   lowering/optimise/self_calls.c lowering/optimise/self_calls.h
