@@ -4,16 +4,9 @@
 #ifndef DVT_IR_IR_H
 #define DVT_IR_IR_H
 
-#include "dovetail/opcode.h"
+#include "dovetail/ir.h"
 #include "ir/context.h"
-
-/* The ways in which the targets' C compilers lay out data. */
-enum dvt_data_model {
-  DVT_MODEL_LP64,
-  DVT_MODEL_ILP32,
-  DVT_MODEL_ILP32_ALIGN4, /* i64 and f64 are aligned to 4 bytes only */
-  DVT_MODEL_COUNT
-};
+#include "ir/names.h"
 
 struct dvt_field {
   const struct dvt_type *type;
@@ -29,6 +22,9 @@ struct dvt_type {
   const struct dvt_field *fields; /* of a struct */
   const struct dvt_type *element; /* of an array */
   dvt_location where;
+  const struct dvt_module *module; /* NULL for a scalar */
+  const struct dvt_type *shape;    /* the same for all a module's types of one structure */
+  uint32_t depth;                  /* of nesting: 0 for a scalar */
 };
 
 /* The scalar types, by kind. They are shared, so their addresses can be compared. */
@@ -47,9 +43,8 @@ struct dvt_signature {
   uint32_t param_count, result_count;
   bool variadic;
   dvt_location where;
+  const struct dvt_module *module;
 };
-
-enum dvt_linkage { DVT_LINKAGE_INTERNAL, DVT_LINKAGE_EXPORT, DVT_LINKAGE_EXTERN };
 
 /* What functions and data have in common: the first member of both. */
 struct dvt_global {
@@ -70,6 +65,7 @@ enum dvt_operand_kind { DVT_OPERAND_LOCAL, DVT_OPERAND_GLOBAL, DVT_OPERAND_CONST
 
 struct dvt_operand {
   enum dvt_operand_kind kind;
+  uint16_t lines_below, column; /* its place, from its instruction's line; column 0 if unknown */
   const struct dvt_type *type;
   union {
     struct dvt_local *local;
@@ -148,6 +144,7 @@ struct dvt_function {
   const struct dvt_signature *signature;
   DVT_VECTOR(struct dvt_local *) locals; /* the parameters come first */
   DVT_VECTOR(struct dvt_block *) blocks; /* the entry, which may be jumped to, comes first */
+  struct dvt_scope *scope;               /* the builder's index of their names, or NULL */
 };
 
 enum dvt_datum_kind { DVT_DATUM_SCALAR, DVT_DATUM_BYTES, DVT_DATUM_ZERO };
@@ -174,6 +171,12 @@ struct dvt_module {
   DVT_VECTOR(const struct dvt_signature *) signatures; /* the named ones */
   DVT_VECTOR(struct dvt_function *) functions;
   DVT_VECTOR(struct dvt_data *) data;
+
+  /* The rest is for the parser and the builder. */
+  struct dvt_names global_names, struct_names, signature_names, shapes;
+  dvt_location where; /* of what is built next */
+  bool spoilt;        /* a builder call failed */
+  bool verified;      /* and not changed since */
 };
 
 static inline bool dvt_type_is_integer(const struct dvt_type *type)
@@ -190,6 +193,19 @@ static inline bool dvt_op_is_comparison(enum dvt_op op)
 {
   return op >= DVT_OP_EQ && op <= DVT_OP_GE;
 }
+
+static inline bool dvt_op_is_conversion(enum dvt_op op)
+{
+  return op >= DVT_OP_SEXT && op <= DVT_OP_INTTOPTR;
+}
+
+static inline bool dvt_op_is_terminator(enum dvt_op op)
+{
+  return op >= DVT_OP_JUMP && op <= DVT_OP_TRAP;
+}
+
+/* As the text form spells it. */
+const char *dvt_op_name(enum dvt_op op);
 
 static inline const struct dvt_instruction *dvt_block_terminator(const struct dvt_block *block)
 {

@@ -1,0 +1,18 @@
+/* How large a program may be. doc/limits.md states these; sizes are those of the 64-bit targets. */
+#ifndef DVT_IR_LIMITS_H
+#define DVT_IR_LIMITS_H
+
+enum {
+  DVT_MAX_SOURCE_SIZE = 256 << 20,
+  DVT_MAX_TYPE_SIZE = 1 << 30,
+  DVT_MAX_TYPE_DEPTH = 256,
+  DVT_MAX_VALUE_SIZE = 1 << 20,      /* of a struct in a local, an argument or a result */
+  DVT_MAX_ARGUMENTS = 65535,         /* of one call; and as many results */
+  DVT_MAX_ARGUMENTS_SIZE = 16 << 20, /* of all of them */
+  DVT_MAX_FRAME_SIZE = 1 << 30,      /* of a function's allocas and locals */
+  DVT_MAX_DATA_SIZE = 1 << 30,       /* of all a module's data */
+  DVT_MAX_ALIGNMENT = 1 << 16,
+  DVT_MAX_ERRORS_SHOWN = 20
+};
+
+#endif
