@@ -19,6 +19,11 @@ m4_ifndef([PKG_PROG_PKG_CONFIG], [m4_fatal([pkg.m4 is missing: install the packa
 PKG_PROG_PKG_CONFIG
 PKG_INSTALLDIR
 
+# The compiler knows best what it makes code for: config.guess describes the kernel.
+host_triple=$($CC -dumpmachine 2>/dev/null) || host_triple=$host
+AS_CASE([$host_triple], [*-linux], [host_triple=$host_triple-gnu])
+AC_DEFINE_UNQUOTED([DVT_HOST_TRIPLE], ["$host_triple"], [The machine that the library runs on.])
+
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
 WARNINGS="-Wall -Wextra"
 AS_IF([test "$enable_werror" = yes], [WARNINGS="$WARNINGS -Werror"])

@@ -66,11 +66,18 @@ bool dvt_options_set_convention(dvt_options *options, const char *name);
 bool dvt_options_set_shuffle(dvt_options *options, const char *name);
 bool dvt_options_set_frame_tables(dvt_options *options, bool frame_tables);
 
-/* Each tool's command line is printed to STREAM before it is started. NULL for silence. */
+/* Each tool's command line is printed to STREAM as it is started. NULL for silence. */
 bool dvt_options_set_trace(dvt_options *options, FILE *stream);
+/* What the tools print goes to STREAM. With NULL it is part of the error when one fails. */
+bool dvt_options_set_tool_messages(dvt_options *options, FILE *stream);
 
-/* Compiled code. It lives until it is released, or the context is, and needs neither the modules
-   nor the options any more. Where a function takes options, NULL is an earlier failure. */
+/* The back end that will be used. */
+dvt_backend dvt_options_backend(const dvt_options *options);
+/* Whether the options go together. Compiling checks this too. */
+bool dvt_options_check(const dvt_options *options);
+
+/* Compiled code. It lives until it is released, or the context is. Its modules must outlive it;
+   later changes to the options do not reach it. */
 
 typedef struct dvt_code dvt_code;
 
@@ -106,10 +113,12 @@ typedef struct dvt_image dvt_image;
 typedef void (*dvt_entry)(void);
 
 dvt_image *dvt_code_load(dvt_code *code);
-/* An exported function. C may call it only if its convention is "c". */
+/* An exported function whose convention is "c". */
 dvt_entry dvt_image_function(dvt_image *image, const char *name);
 /* Exported data. */
 void *dvt_image_data(dvt_image *image, const char *name);
+/* Lets code that is loaded later use what IMAGE exports, "tail" functions included. */
+bool dvt_image_publish(dvt_image *image);
 void dvt_image_release(dvt_image *image);
 
 /* A link: compiled code and other inputs, which reach the target's C compiler in this order. */
@@ -126,7 +135,13 @@ bool dvt_link_add_option(dvt_link *link, const char *option);
 bool dvt_link_write_shared(dvt_link *link, const char *path);
 bool dvt_link_write_executable(dvt_link *link, const char *path);
 dvt_image *dvt_link_load(dvt_link *link);
+/* These link nothing: the C compiler translates the file SOURCE, with the link's options. */
+bool dvt_link_write_assembly(dvt_link *link, const char *source, const char *path);
+bool dvt_link_write_object(dvt_link *link, const char *source, const char *path);
 void dvt_link_release(dvt_link *link);
+
+/* Writes any bytes as the functions above do: whole or not at all. */
+bool dvt_file_write(dvt_context *ctx, const char *path, const char *bytes, size_t length);
 
 DVT_END_API
 
