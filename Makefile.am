@@ -2,7 +2,7 @@
 
 ACLOCAL_AMFLAGS = -I build-aux/m4
 
-AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/include $(LUA_CFLAGS)
+AM_CPPFLAGS = -D_GNU_SOURCE -DDVT_PKGLIBDIR='"$(pkglibdir)"' -I$(srcdir)/include $(LUA_CFLAGS)
 AM_CFLAGS = -std=c11 $(WARNINGS) -Wstrict-prototypes -Wmissing-prototypes -fvisibility=hidden
 
 # libcore.la is all of the library's code with nothing hidden yet, for tests to link against.
@@ -16,7 +16,7 @@ libdovetail_la_SOURCES =
 libdovetail_la_LIBADD = libcore.la
 libdovetail_la_LDFLAGS = -version-info 1:0:0
 
-include_HEADERS =
+include_HEADERS = include/dovetail.h
 pkginclude_HEADERS = include/dovetail/version.h
 
 bin_PROGRAMS =

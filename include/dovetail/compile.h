@@ -11,13 +11,11 @@
 #ifndef DOVETAIL_COMPILE_H
 #define DOVETAIL_COMPILE_H
 
-#include "dovetail/context.h"
+#include "dovetail/ir.h"
 
 #include <stdio.h>
 
 DVT_BEGIN_API
-
-struct dvt_module;
 
 /* Targets. They are constants, shared by all contexts. */
 
@@ -30,6 +28,8 @@ const dvt_target *dvt_target_find(dvt_context *ctx, const char *triple);
 /* The target whose code this process can run, or NULL. */
 const dvt_target *dvt_target_host(void);
 const char *dvt_target_triple(const dvt_target *target);
+/* For dvt_type_size and its like. */
+enum dvt_data_model dvt_target_data_model(const dvt_target *target);
 /* The qemu-user program that runs the target's code. */
 const char *dvt_target_emulator(const dvt_target *target);
 
@@ -81,9 +81,9 @@ bool dvt_options_check(const dvt_options *options);
 
 typedef struct dvt_code dvt_code;
 
-dvt_code *dvt_module_compile(struct dvt_module *module, const dvt_options *options);
+dvt_code *dvt_module_compile(dvt_module *module, const dvt_options *options);
 /* Compiles COUNT modules of one program, each on its own but with the others in sight. */
-dvt_code *dvt_modules_compile(struct dvt_module *const *modules, size_t count,
+dvt_code *dvt_modules_compile(dvt_module *const *modules, size_t count,
                               const dvt_options *options);
 void dvt_code_release(dvt_code *code);
 

@@ -23,6 +23,11 @@ const char *dvt_target_triple(const dvt_target *target)
   return target ? target->triple : NULL;
 }
 
+enum dvt_data_model dvt_target_data_model(const dvt_target *target)
+{
+  return target ? target->model : DVT_MODEL_LP64;
+}
+
 const char *dvt_target_emulator(const dvt_target *target)
 {
   return target ? target->qemu : NULL;
