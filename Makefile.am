@@ -2,7 +2,8 @@
 
 ACLOCAL_AMFLAGS = -I build-aux/m4
 
-AM_CPPFLAGS = -D_GNU_SOURCE -DDVT_PKGLIBDIR='"$(pkglibdir)"' -I$(srcdir)/include $(LUA_CFLAGS)
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/include $(LUA_CFLAGS) \
+  -DDVT_HOST_TRIPLE='"$(host_triple)"' -DDVT_PKGLIBDIR='"$(pkglibdir)"'
 AM_CFLAGS = -std=c11 $(WARNINGS) -Wstrict-prototypes -Wmissing-prototypes -fvisibility=hidden
 
 # libcore.la is all of the library's code with nothing hidden yet, for tests to link against.

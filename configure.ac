@@ -22,7 +22,7 @@ PKG_INSTALLDIR
 # The compiler knows best what it makes code for: config.guess describes the kernel.
 host_triple=$($CC -dumpmachine 2>/dev/null) || host_triple=$host
 AS_CASE([$host_triple], [*-linux], [host_triple=$host_triple-gnu])
-AC_DEFINE_UNQUOTED([DVT_HOST_TRIPLE], ["$host_triple"], [The machine that the library runs on.])
+AC_SUBST([host_triple])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
 WARNINGS="-Wall -Wextra"

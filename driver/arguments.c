@@ -119,7 +119,8 @@ static enum input_kind kind_of_file(const char *path)
   const char *suffix = strrchr(name, '.'), *version = strstr(name, ".so.");
   if (suffix && strlen(suffix) == 2 && strchr("cisS", suffix[1]))
     return INPUT_SOURCE;
-  if (suffix && (strcmp(suffix, ".o") == 0 || strcmp(suffix, ".a") == 0 || strcmp(suffix, ".so") == 0))
+  if (suffix &&
+      (strcmp(suffix, ".o") == 0 || strcmp(suffix, ".a") == 0 || strcmp(suffix, ".so") == 0))
     return INPUT_OBJECT;
   return version && !version[3 + strspn(version + 3, ".0123456789")] ? INPUT_OBJECT : INPUT_MODULE;
 }
@@ -133,7 +134,10 @@ static int choose(struct command *command, const char *option, const char *value
     if (strcmp(value, names[i]) == 0)
       return i;
     const size_t used = strlen(list);
-    snprintf(list + used, sizeof list - used, "%s%s", i == 0 ? "" : i + 1 < count ? ", " : " or ",
+    snprintf(list + used, sizeof list - used, "%s%s",
+             i == 0          ? ""
+             : i + 1 < count ? ", "
+                             : " or ",
              names[i]);
   }
   const char *guess = dvt_spelling_suggest(value, (size_t)count, names);
@@ -301,7 +305,8 @@ static bool refuse_unknown(struct command *command, const char *word)
     return COMPLAIN(command, "there is no option '%s'; did you mean '%s%s'?", word, guess,
                     word + length);
   return COMPLAIN(command, "there is no option '%s'; see --help%s", word,
-                  strchr(name, '.') ? ", or put './' before a file whose name starts with '-'" : "");
+                  strchr(name, '.') ? ", or put './' before a file whose name starts with '-'"
+                                    : "");
 }
 
 /* Reads the option at **WORDS, and moves on if its value is the next word. */

@@ -25,10 +25,10 @@ enum goal {
 
 enum input_kind {
   INPUT_MODULE,
-  INPUT_SOURCE,      /* C or assembly */
-  INPUT_OBJECT,      /* or a library */
-  INPUT_OPTION,      /* for the C compiler */
-  INPUT_CONVENTIONS  /* a Lua file */
+  INPUT_SOURCE,     /* C or assembly */
+  INPUT_OBJECT,     /* or a library */
+  INPUT_OPTION,     /* for the C compiler */
+  INPUT_CONVENTIONS /* a Lua file */
 };
 
 struct input {
@@ -49,7 +49,7 @@ struct command {
   size_t input_count;
   const char *output;
   const char *convention;
-  const char *signature; /* for --describe */
+  const char *signature;    /* for --describe */
   char **program_arguments; /* for --run; ends in NULL */
   bool explain, dump, verbose, is_static;
   dvt_format format;

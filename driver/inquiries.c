@@ -64,7 +64,7 @@ void dvt_print_help(void)
 void dvt_print_version(void)
 {
   printf("dovetail %s\nBack ends: %sasm\n", dvt_version_string(),
-          dvt_backend_is_available(DVT_BACKEND_GCCJIT) ? "gccjit, " : "");
+         dvt_backend_is_available(DVT_BACKEND_GCCJIT) ? "gccjit, " : "");
 }
 
 static bool print_plugin_under(const char *folder, const char *relative, const char *triple)

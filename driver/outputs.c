@@ -23,7 +23,8 @@ static bool spares_inputs(const struct command *command, const char *output)
        input++)
     if (find_input(input, &source) && source.st_dev == target.st_dev &&
         source.st_ino == target.st_ino)
-      return COMPLAIN(command, "the output '%s' would overwrite the input '%s'; name another with -o",
+      return COMPLAIN(command,
+                      "the output '%s' would overwrite the input '%s'; name another with -o",
                       output, input->word);
   return true;
 }

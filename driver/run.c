@@ -50,7 +50,12 @@ static void become_emulated(const struct command *command, const char *path, con
   }
 
   const char *start[] = {
-      dvt_target_emulator(command->target), "-L", prefix, "-E", libraries, "-0",
+      dvt_target_emulator(command->target),
+      "-L",
+      prefix,
+      "-E",
+      libraries,
+      "-0",
       program_name(command),
   };
   size_t count = sizeof start / sizeof *start;
@@ -69,7 +74,8 @@ static void become_emulated(const struct command *command, const char *path, con
 
   execvp(words[0], (char *const *)words);
   if (errno == ENOENT)
-    (void)COMPLAIN(command, "cannot find the emulator '%s'; install the package qemu-user", words[0]);
+    (void)COMPLAIN(command, "cannot find the emulator '%s'; install the package qemu-user",
+                   words[0]);
   else
     (void)COMPLAIN(command, "cannot run the emulator '%s': %s", words[0], strerror(errno));
   free(libraries);

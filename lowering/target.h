@@ -9,8 +9,9 @@ struct dvt_register;
 
 struct dvt_target {
   const char *triple;
-  const char *qemu;         /* the emulator's name: "qemu-arm" */
-  const char *libc_package; /* Debian's, with the C library for cross compilers */
+  const char *qemu;                     /* the emulator's name: "qemu-arm" */
+  const char *libc_package;             /* Debian's, with the C library for cross compilers */
+  const char *const *assembler_options; /* for TRIPLE-as, ending in NULL; or NULL */
   enum dvt_data_model model;
   bool big_endian;
 

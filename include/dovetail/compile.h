@@ -83,8 +83,7 @@ typedef struct dvt_code dvt_code;
 
 dvt_code *dvt_module_compile(dvt_module *module, const dvt_options *options);
 /* Compiles COUNT modules of one program, each on its own but with the others in sight. */
-dvt_code *dvt_modules_compile(dvt_module *const *modules, size_t count,
-                              const dvt_options *options);
+dvt_code *dvt_modules_compile(dvt_module *const *modules, size_t count, const dvt_options *options);
 void dvt_code_release(dvt_code *code);
 
 /* The assembly text of the INDEX-th module. */

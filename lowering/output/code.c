@@ -4,12 +4,14 @@
 #include "config.h"
 #include "dovetail/ir.h"
 
+#pragma weak dvt_module_verify
 #pragma weak dvt_asm_compile
 #pragma weak dvt_gccjit_compile
 
 static bool run_backend(const dvt_options *options, struct dvt_job *job)
 {
-  if (!(dvt_options_backend(options) == DVT_BACKEND_GCCJIT ? dvt_gccjit_compile : dvt_asm_compile)) {
+  if (!(dvt_options_backend(options) == DVT_BACKEND_GCCJIT ? dvt_gccjit_compile
+                                                           : dvt_asm_compile)) {
     dvt_error(job->ctx, DVT_NOWHERE, "this back end is not in the build");
     return false;
   }

@@ -78,7 +78,8 @@ void dvt_add_padded(struct dvt_text *out, const char *text, size_t width)
 static void add_function(struct dvt_text *out, const char *name)
 {
   static const char bare[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.$";
-  dvt_text_printf(out, name[strspn(name, bare)] ? "@\"%s\"" : "@%s", dvt_printable(out->arena, name));
+  dvt_text_printf(out, name[strspn(name, bare)] ? "@\"%s\"" : "@%s",
+                  dvt_printable(out->arena, name));
 }
 
 /* One very long name does not widen a whole column. */

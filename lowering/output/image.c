@@ -130,8 +130,8 @@ static void *look_up(dvt_image *image, const char *name, const char *kind, const
   void *address = own_global(image, name);
   dvt_guard_end(&guard);
   if (!address)
-    dvt_error(image->ctx, DVT_NOWHERE, "the code has no %s '%s' that C can reach; define it with %s",
-              kind, name, advice);
+    dvt_error(image->ctx, DVT_NOWHERE,
+              "the code has no %s '%s' that C can reach; define it with %s", kind, name, advice);
   return address;
 }
 

@@ -140,7 +140,8 @@ static const struct dvt_function *find_main(const struct dvt_module *module)
 {
   for (uint32_t i = 0; i < module->functions.count; i++) {
     const struct dvt_function *function = module->functions.items[i];
-    if (function->global.linkage != DVT_LINKAGE_EXTERN && strcmp(function->global.name, "main") == 0)
+    if (function->global.linkage != DVT_LINKAGE_EXTERN &&
+        strcmp(function->global.name, "main") == 0)
       return function;
   }
   return NULL;

@@ -78,8 +78,8 @@ static void collect_messages(const struct dvt_workspace *workspace, struct run *
       continue;
     char excess[512];
     const size_t room = MOST_MESSAGE_BYTES - run->length;
-    const ssize_t got = room ? read(input, run->messages + run->length, room)
-                             : read(input, excess, sizeof excess);
+    const ssize_t got =
+        room ? read(input, run->messages + run->length, room) : read(input, excess, sizeof excess);
     if (got == 0 || (got < 0 && errno != EINTR))
       return;
     if (got > 0 && room)

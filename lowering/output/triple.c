@@ -1,5 +1,4 @@
 /* Finding a target by its triple. */
-#include "config.h"
 #include "dovetail/compile.h"
 #include "lowering/target.h"
 
