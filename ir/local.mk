@@ -6,11 +6,25 @@ libcore_la_SOURCES += \
   ir/arena.c ir/arena.h \
   ir/context.c ir/context.h \
   ir/diagnostic.c \
+  ir/escape.c \
   ir/ir.h \
+  ir/lexer.c ir/lexer.h \
   ir/limits.h \
+  ir/literal.c ir/literal.h \
   ir/names.c ir/names.h \
   ir/opcode.c \
+  ir/parse.c \
+  ir/parse_body.c \
+  ir/parse_item.c \
+  ir/parse_word.c \
+  ir/parser.h \
+  ir/place.c \
+  ir/print.c ir/print.h \
+  ir/resolve.c \
   ir/source.c ir/source.h \
   ir/spelling.c ir/spelling.h \
+  ir/taint.c ir/taint.h \
   ir/text.c ir/text.h \
-  ir/type.c ir/type.h
+  ir/type.c ir/type.h \
+  ir/verify.c ir/verify.h \
+  ir/verify_instruction.c

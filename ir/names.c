@@ -1,6 +1,9 @@
 /* Open addressing with linear probing, at most half full. */
 #include "ir/names.h"
 
+#include "ir/text.h"
+
+#include <inttypes.h>
 #include <string.h>
 
 /* The seed is an address, which the loader randomises: no fixed set of names always collides. */
@@ -54,4 +57,14 @@ struct dvt_name *dvt_names_enter(struct dvt_arena *arena, struct dvt_names *name
     names->count++;
   }
   return slot;
+}
+
+const char *dvt_names_claim(struct dvt_arena *arena, struct dvt_names *names, const char *hint,
+                            uint32_t serial, void *object)
+{
+  const char *name = hint;
+  while (dvt_names_find(names, name, strlen(name)))
+    name = dvt_arena_printf(arena, "%s.%" PRIu32, name, serial);
+  dvt_names_enter(arena, names, name, strlen(name))->object = object;
+  return name;
 }

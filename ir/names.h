@@ -24,4 +24,9 @@ void *dvt_names_find(const struct dvt_names *names, const char *key, size_t leng
 struct dvt_name *dvt_names_enter(struct dvt_arena *arena, struct dvt_names *names, const char *key,
                                  size_t length);
 
+/* Enters OBJECT as HINT, which is not copied, or as "HINT.SERIAL" if that is taken, and returns the
+   name. Objects of one table have different serial numbers. Needs a guard. */
+const char *dvt_names_claim(struct dvt_arena *arena, struct dvt_names *names, const char *hint,
+                            uint32_t serial, void *object);
+
 #endif

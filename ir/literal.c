@@ -1,0 +1,251 @@
+/* Numbers as text and as bits. The C library converts floats, under the "C" locale. */
+#include "ir/literal.h"
+
+#include "ir/lexer.h"
+#include "ir/type.h"
+
+#include <inttypes.h>
+#include <locale.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { F32_FRACTION_BITS = 23, F64_FRACTION_BITS = 52 };
+static const uint32_t f32_infinity = 0x7f800000;
+static const uint64_t f64_infinity = 0x7ff0000000000000;
+
+static void set_floats(struct dvt_literal *literal, float narrow, double wide)
+{
+  memcpy(&literal->as_f32, &narrow, sizeof narrow);
+  memcpy(&literal->as_f64, &wide, sizeof wide);
+}
+
+static void apply_sign(struct dvt_literal *literal)
+{
+  literal->as_f32 |= (uint32_t)literal->negative << 31;
+  literal->as_f64 |= (uint64_t)literal->negative << 63;
+}
+
+struct dvt_literal dvt_literal_from_int(int64_t value)
+{
+  struct dvt_literal literal = {.is_integer = true,
+                                .negative = value < 0,
+                                .magnitude = value < 0 ? 0 - (uint64_t)value : (uint64_t)value};
+  set_floats(&literal, (float)value, (double)value);
+  return literal;
+}
+
+struct dvt_literal dvt_literal_from_double(double value)
+{
+  struct dvt_literal literal = {.beyond_f32 = isinf((float)value) && !isinf(value)};
+  set_floats(&literal, (float)value, value);
+  return literal;
+}
+
+/* Returns the thread's locale until now, for leave_c_locale. */
+static locale_t enter_c_locale(dvt_context *ctx)
+{
+  const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+  if (!plain) {
+    dvt_error_out_of_memory(ctx);
+    dvt_guard_escape(ctx);
+  }
+  return uselocale(plain);
+}
+
+static void leave_c_locale(locale_t before)
+{
+  freelocale(uselocale(before));
+}
+
+static bool is_hexadecimal(const char *text)
+{
+  return text[0] == '0' && (text[1] == 'x' || text[1] == 'X');
+}
+
+static bool read_integer(const char *text, const char *end, struct dvt_literal *literal)
+{
+  const int base = is_hexadecimal(text) ? 16 : 10;
+  text += base == 16 ? 2 : 0;
+  if (text >= end)
+    return false;
+  uint64_t value = 0;
+  bool overflowed = false;
+  for (; text < end; text++) {
+    const int digit = dvt_hex_digit(*text);
+    if (digit < 0 || digit >= base)
+      return false;
+    overflowed |= __builtin_mul_overflow(value, base, &value);
+    overflowed |= __builtin_add_overflow(value, digit, &value);
+  }
+  literal->magnitude = value;
+  literal->beyond_64_bits = overflowed;
+  return true;
+}
+
+static bool read_finite_float(dvt_context *ctx, const char *text, const char *end,
+                              struct dvt_literal *literal)
+{
+  if (!dvt_is_digit(text[*text == '.']))
+    return false;
+  char *stop;
+  const locale_t before = enter_c_locale(ctx);
+  const float narrow = strtof(text, NULL);
+  double wide = strtod(text, &stop);
+  leave_c_locale(before);
+  if (stop + 1 == end && (*stop == 'f' || *stop == 'F'))
+    wide = narrow;
+  else if (stop != end)
+    return false;
+  literal->beyond_f32 = isinf(narrow);
+  literal->beyond_f64 = isinf(wide);
+  set_floats(literal, narrow, wide);
+  return true;
+}
+
+/* inf, nan, or nan.0x123, which gives the bits of the fraction. */
+static bool read_named_float(const char *text, const char *end, struct dvt_literal *literal)
+{
+  const bool is_nan = strncmp(text, "nan", 3) == 0;
+  if (!is_nan && strncmp(text, "inf", 3) != 0)
+    return false;
+  literal->as_f32 = f32_infinity;
+  literal->as_f64 = f64_infinity;
+  if (end - text == 3) {
+    literal->as_f32 |= (uint32_t)is_nan << (F32_FRACTION_BITS - 1);
+    literal->as_f64 |= (uint64_t)is_nan << (F64_FRACTION_BITS - 1);
+    return true;
+  }
+  if (!is_nan || text[3] != '.' || !read_integer(text + 4, end, literal) ||
+      literal->beyond_64_bits || !literal->magnitude)
+    return false;
+  literal->beyond_f32 = literal->magnitude >> F32_FRACTION_BITS;
+  literal->beyond_f64 = literal->magnitude >> F64_FRACTION_BITS;
+  literal->as_f32 |= (uint32_t)literal->magnitude;
+  literal->as_f64 |= literal->magnitude;
+  return true;
+}
+
+bool dvt_literal_read(dvt_context *ctx, const char *text, size_t length,
+                      struct dvt_literal *literal)
+{
+  const char *end = text + length;
+  *literal =
+      (struct dvt_literal){.negative = *text == '-', .text = text, .length = (uint32_t)length};
+  text += *text == '-' || *text == '+';
+  literal->is_integer = read_integer(text, end, literal);
+  if (literal->is_integer && !literal->beyond_64_bits)
+    set_floats(literal, (float)literal->magnitude, (double)literal->magnitude);
+  else if (!read_named_float(text, end, literal) && !read_finite_float(ctx, text, end, literal))
+    return false;
+  apply_sign(literal);
+  return true;
+}
+
+static void print_finite_float(struct dvt_text *text, bool is_narrow, uint64_t bits)
+{
+  const uint32_t low_bits = (uint32_t)bits;
+  float narrow;
+  double wide;
+  memcpy(&narrow, &low_bits, sizeof narrow);
+  memcpy(&wide, &bits, sizeof wide);
+  char digits[40];
+  const locale_t before = enter_c_locale(dvt_arena_context(text->arena));
+  for (int precision = is_narrow ? 6 : 15; precision <= 17; precision++) {
+    (void)snprintf(digits, sizeof digits, "%.*g", precision, is_narrow ? narrow : wide);
+    if (is_narrow ? strtof(digits, NULL) == narrow : strtod(digits, NULL) == wide)
+      break;
+  }
+  leave_c_locale(before);
+  dvt_text_add(text, digits);
+  if (!strpbrk(digits, ".e"))
+    dvt_text_add(text, ".0");
+}
+
+static void print_float(struct dvt_text *text, const struct dvt_type *type, uint64_t bits)
+{
+  const bool is_narrow = type->kind == DVT_F32;
+  const uint64_t infinity = is_narrow ? f32_infinity : f64_infinity;
+  if ((bits & infinity) != infinity) {
+    print_finite_float(text, is_narrow, bits);
+    return;
+  }
+  const uint64_t quiet = (uint64_t)1 << ((is_narrow ? F32_FRACTION_BITS : F64_FRACTION_BITS) - 1);
+  const uint64_t fraction = bits & (2 * quiet - 1);
+  dvt_text_add(text, dvt_type_sign_extend(type, bits) < 0 ? "-" : "");
+  dvt_text_add(text, fraction ? "nan" : "inf");
+  if (fraction && fraction != quiet)
+    dvt_text_printf(text, ".0x%" PRIx64, fraction);
+}
+
+void dvt_literal_print(struct dvt_text *text, const struct dvt_type *type, uint64_t bits)
+{
+  if (dvt_type_is_float(type))
+    print_float(text, type, bits);
+  else
+    dvt_text_add_int(text, dvt_type_sign_extend(type, bits));
+}
+
+static const char *spell(dvt_context *ctx, const struct dvt_literal *literal)
+{
+  enum { LONGEST = 60 };
+  struct dvt_text text = {.arena = ctx->arena};
+  if (literal->text) {
+    dvt_text_add_bytes(&text, literal->text, literal->length < LONGEST ? literal->length : LONGEST);
+    dvt_text_add(&text, literal->length > LONGEST ? "..." : "");
+  } else if (literal->is_integer) {
+    dvt_text_printf(&text, "%s%" PRIu64, literal->negative ? "-" : "", literal->magnitude);
+  } else {
+    print_float(&text, &dvt_scalar_types[DVT_F64], literal->as_f64);
+  }
+  return text.bytes;
+}
+
+void dvt_literal_report_malformed(dvt_context *ctx, dvt_location where,
+                                  const struct dvt_literal *literal)
+{
+  dvt_error(ctx, where, "'%s' is not a number; write one like -42, 0x2a, 1.5e3, inf or nan",
+            spell(ctx, literal));
+}
+
+static bool encode_integer(dvt_context *ctx, dvt_location where, const struct dvt_literal *literal,
+                           const struct dvt_type *type, uint64_t *bits)
+{
+  const uint64_t mask = UINT64_MAX >> (64 - dvt_type_bits(type));
+  if (!literal->is_integer) {
+    dvt_error(ctx, where, "%s is a float, but %s is needed here; write an integer",
+              spell(ctx, literal), type->name);
+    return false;
+  }
+  if (literal->beyond_64_bits || literal->magnitude > (literal->negative ? mask / 2 + 1 : mask)) {
+    dvt_error(ctx, where, "%s does not fit %s; use a value from -%" PRIu64 " to %" PRIu64,
+              spell(ctx, literal), type->name, mask / 2 + 1, mask);
+    return false;
+  }
+  *bits = (literal->negative ? 0 - literal->magnitude : literal->magnitude) & mask;
+  return true;
+}
+
+bool dvt_literal_encode(dvt_context *ctx, dvt_location where, const struct dvt_literal *literal,
+                        const struct dvt_type *type, uint64_t *bits)
+{
+  if (dvt_type_is_integer(type))
+    return encode_integer(ctx, where, literal, type, bits);
+  if (dvt_type_is_float(type)) {
+    *bits = type->kind == DVT_F32 ? literal->as_f32 : literal->as_f64;
+    if (!(type->kind == DVT_F32 ? literal->beyond_f32 : literal->beyond_f64))
+      return true;
+    dvt_error(ctx, where, "%s does not fit %s; use a smaller value, or inf", spell(ctx, literal),
+              type->name);
+  } else if (type->kind == DVT_PTR) {
+    *bits = 0;
+    if (literal->is_integer && !literal->magnitude && !literal->beyond_64_bits)
+      return true;
+    dvt_error(ctx, where, "%s is not a ptr: the only ptr literal is 0; convert it with inttoptr",
+              spell(ctx, literal));
+  } else {
+    dvt_error(ctx, where, "%s is a number, but a struct is needed here; build one with make",
+              spell(ctx, literal));
+  }
+  return false;
+}
