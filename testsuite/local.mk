@@ -1,9 +1,10 @@
 # The DejaGnu suite: a folder a subject. Each folder is distributed whole.
 
-EXTRA_DIST += testsuite/boards testsuite/config testsuite/lib
+EXTRA_DIST += testsuite/boards testsuite/config testsuite/lib build-aux/run-tests
+EXTRA_DIST += testsuite/cases testsuite/runtime
 
 check-local: site.exp
-	runtest $(RUNTESTFLAGS)
+	@$(SHELL) $(srcdir)/build-aux/run-tests $(srcdir) $(RUNTESTFLAGS)
 
 CLEANFILES += dovetail.log dovetail.sum
 CLEAN_LOCAL += clean-tests
