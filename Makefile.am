@@ -20,6 +20,8 @@ libdovetail_la_LDFLAGS = -version-info 1:0:0
 include_HEADERS = include/dovetail.h
 pkginclude_HEADERS = include/dovetail/version.h
 
+pkgconfig_DATA = dovetail.pc
+
 bin_PROGRAMS =
 noinst_PROGRAMS =
 check_PROGRAMS =
@@ -30,7 +32,7 @@ dist_doc_DATA =
 dist_pkgdata_DATA =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = .clang-format .clang-tidy
+EXTRA_DIST = .clang-format .clang-tidy bootstrap build-aux/demo build-aux/packages
 
 # A local.mk hooks a target of its own into a standard one by adding it to one of these.
 ALL_LOCAL =
@@ -55,6 +57,11 @@ include testsuite/abi/local.mk
 include testsuite/bench/local.mk
 include testsuite/oracle/local.mk
 include doc/local.mk
+
+EXTRA_DIST += examples/growing.dvt
+PHONY += demo
+demo: dovetail$(EXEEXT)
+	@$(SHELL) $(srcdir)/build-aux/demo ./dovetail $(srcdir)/examples/growing.dvt
 
 all-local: $(ALL_LOCAL)
 install-exec-local: $(INSTALL_LOCAL)

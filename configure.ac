@@ -61,5 +61,9 @@ m4_include([plugin/plugin.m4])
 DVT_PLUGINS
 AC_SUBST([enable_plugin])
 
-AC_CONFIG_FILES([Makefile site.exp:testsuite/config/site.in])
+# Under a prefix that is not the system's, programs must be told where the library is.
+AS_CASE([$prefix], [/usr | /], [PC_RPATH=], [PC_RPATH='-Wl,-rpath,${libdir}'])
+AC_SUBST([PC_RPATH])
+
+AC_CONFIG_FILES([Makefile dovetail.pc site.exp:testsuite/config/site.in])
 AC_OUTPUT
