@@ -5,6 +5,7 @@
 
 #include "dovetail/moves.h"
 #include "ir/arena.h"
+#include "lowering/align.h"
 
 struct dvt_shuffle {
   struct dvt_arena *arena;
@@ -37,6 +38,18 @@ static inline dvt_place dvt_place_part(dvt_place place, uint32_t skip, uint32_t 
   place.offset += skip;
   place.size = size;
   return place;
+}
+
+static inline dvt_move dvt_move_part(const dvt_move *move, uint32_t skip, uint32_t size)
+{
+  return (dvt_move){dvt_place_part(move->to, skip, size), dvt_place_part(move->from, skip, size),
+                    move->tag, move->part + skip};
+}
+
+/* The alignment that a value of SIZE bytes gets in the scratch and in the slot. */
+static inline uint32_t dvt_slot_alignment(uint32_t size)
+{
+  return (uint32_t)dvt_lowest_bit(size | 64);
 }
 
 #endif

@@ -168,8 +168,8 @@ const dvt_stage *dvt_stage_least_block(dvt_context *ctx, uint32_t bytes);
 
 /* Refuses a request of any other width. */
 const dvt_stage *dvt_stage_widths(dvt_context *ctx, const uint32_t *bits, size_t count);
-/* Rounds the width up to a multiple of BITS: extends an integer by its signedness, converts a
-   float, and pads a struct. */
+/* Rounds the width up to a multiple of BITS, and the alignment to match: extends an integer by
+   its signedness, converts a float, and pads a struct. */
 const dvt_stage *dvt_stage_widen(dvt_context *ctx, uint32_t bits);
 /* The same, but extends an integer as HOW says, unless it is extended already; pads all else. */
 const dvt_stage *dvt_stage_extend(dvt_context *ctx, uint32_t bits, enum dvt_extension how);

@@ -43,6 +43,9 @@ const struct dvt_convention *dvt_convention_lookup(dvt_context *ctx,
                                                    const struct dvt_target *target,
                                                    const char *name, dvt_location where);
 
+/* Registers the built-in conventions of TARGET, unless that is done. Needs no guard. */
+bool dvt_conventions_prepare(dvt_context *ctx, const struct dvt_target *target);
+
 /* Where the values of one call go. */
 struct dvt_call_places {
   /* One for each parameter, and then for each extra. */

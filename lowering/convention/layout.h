@@ -27,6 +27,14 @@ struct dvt_frame_shape {
 bool dvt_layout_solve(struct dvt_arena *arena, const dvt_layout *layout,
                       struct dvt_frame_shape *shape, dvt_location where);
 
+/* Whether LAYOUT keeps those rules. If not, records an error at WHERE that names CONVENTION. */
+bool dvt_layout_check(struct dvt_arena *arena, const dvt_layout *layout, bool young_may_be_below,
+                      const char *convention, dvt_location where);
+
+/* Every part, in order. Needs no guard, and is NULL if memory runs out. */
+const dvt_layout *dvt_layout_default(dvt_context *ctx);
+uint64_t dvt_layout_hash(const dvt_layout *layout);
+
 /* "spills", "stack_data", ... */
 const char *dvt_frame_part_name(enum dvt_frame_part part);
 

@@ -1,1 +1,32 @@
 # Calling conventions as data.
+
+pkginclude_HEADERS += \
+  include/dovetail/automaton.h \
+  include/dovetail/convention.h \
+  include/dovetail/frame.h
+
+libcore_la_SOURCES += \
+  lowering/convention/automaton.c lowering/convention/automaton.h \
+  lowering/convention/check.c lowering/convention/check.h \
+  lowering/convention/convention.c lowering/convention/convention.h \
+  lowering/convention/describe.c \
+  lowering/convention/explore.c \
+  lowering/convention/frame.c lowering/convention/frame.h \
+  lowering/convention/hash.h \
+  lowering/convention/layout.c lowering/convention/layout.h \
+  lowering/convention/link.c \
+  lowering/convention/load.c \
+  lowering/convention/registers.c \
+  lowering/convention/run.c \
+  lowering/convention/signature.c \
+  lowering/convention/solve.c \
+  lowering/convention/stage.c lowering/convention/stage.h
+
+if WITH_LUA
+libcore_la_SOURCES += \
+  lowering/convention/lua/records.c \
+  lowering/convention/lua/sandbox.c \
+  lowering/convention/lua/script.c lowering/convention/lua/script.h \
+  lowering/convention/lua/stages.c \
+  lowering/convention/lua/values.c
+endif
