@@ -173,7 +173,7 @@ struct dvt_module {
   DVT_VECTOR(struct dvt_data *) data;
 
   /* The rest is for the parser and the builder. */
-  struct dvt_names global_names, struct_names, signature_names, shapes;
+  struct dvt_names global_names, struct_names, signature_names, shapes, file_names;
   dvt_location where; /* of what is built next */
   bool spoilt;        /* a builder call failed */
   bool verified;      /* and not changed since */

@@ -4,6 +4,10 @@ pkginclude_HEADERS += include/dovetail/context.h include/dovetail/ir.h include/d
 
 libcore_la_SOURCES += \
   ir/arena.c ir/arena.h \
+  ir/build.h \
+  ir/build_code.c \
+  ir/build_module.c \
+  ir/build_value.c \
   ir/context.c ir/context.h \
   ir/diagnostic.c \
   ir/escape.c \
@@ -20,6 +24,7 @@ libcore_la_SOURCES += \
   ir/parser.h \
   ir/place.c \
   ir/print.c ir/print.h \
+  ir/query.c \
   ir/resolve.c \
   ir/source.c ir/source.h \
   ir/spelling.c ir/spelling.h \
@@ -28,3 +33,10 @@ libcore_la_SOURCES += \
   ir/type.c ir/type.h \
   ir/verify.c ir/verify.h \
   ir/verify_instruction.c
+
+# Tests and manual.
+
+check_PROGRAMS += testsuite/ir/builder testsuite/ir/fixtures testsuite/ir/input testsuite/ir/taint
+testsuite_ir_input_LDFLAGS = -Wl,--wrap=calloc
+EXTRA_DIST += testsuite/ir/ir.exp testsuite/ir/accepted.txt testsuite/ir/escapes.txt \
+  testsuite/ir/refused.txt

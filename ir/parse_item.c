@@ -1,3 +1,4 @@
+if (!parse_item(parser) || !end_item(parser))
 /* A module's items: structs, signatures, data, and the heads of functions. After a syntax error the
    parser skips to the next line that starts an item. */
 #include "ir/limits.h"
@@ -7,26 +8,27 @@
 
 #include <inttypes.h>
 
-/* Takes the name that an item defines. The item is faulty until its caller has read all of it. */
-static struct dvt_item *define(struct dvt_parser *parser, enum dvt_item_kind kind)
-{
-  const struct dvt_token token = parser->token;
-  struct dvt_item *item = dvt_parse_item_name(parser, kind);
-  if (!item) {
-    parser->lost_item = true;
-    return NULL;
+  /* Takes the name that an item defines. The item is faulty until its caller has read all of it. */
+  static struct dvt_item *define(struct dvt_parser *parser, enum dvt_item_kind kind)
+  {
+    const struct dvt_token token = parser->token;
+    struct dvt_item *item = dvt_parse_item_name(parser, kind);
+    if (!item) {
+      parser->lost_item = true;
+      return NULL;
+    }
+    if (item->state != DVT_ITEM_MENTIONED) {
+      dvt_parser_fail(parser, &token,
+                      "%s is already declared, at line %" PRIu32 "; remove or rename one of them",
+                      kind == DVT_ITEM_GLOBAL ? dvt_spell_name(parser->scratch, '@', item->name)
+                                              : item->name,
+                      item->where.line);
+      return NULL;
+    }
+    item->state = DVT_ITEM_FAULTY;
+    item->where = dvt_parser_locate(parser, &token);
+    return item;
   }
-  if (item->state != DVT_ITEM_MENTIONED) {
-    dvt_parser_fail(
-        parser, &token, "%s is already declared, at line %" PRIu32 "; remove or rename one of them",
-        kind == DVT_ITEM_GLOBAL ? dvt_spell_name(parser->scratch, '@', item->name) : item->name,
-        item->where.line);
-    return NULL;
-  }
-  item->state = DVT_ITEM_FAULTY;
-  item->where = dvt_parser_locate(parser, &token);
-  return item;
-}
 
 static struct dvt_item *define_global(struct dvt_parser *parser, enum dvt_linkage linkage)
 {
@@ -342,6 +344,13 @@ static void skip_item(struct dvt_parser *parser)
     starts_line = parser->token.kind == DVT_TOKEN_NEWLINE;
     dvt_parser_advance(parser);
   }
+}
+
+/* A body that is never closed stops at the start of the next item. */
+static bool end_item(struct dvt_parser *parser)
+{
+  return dvt_parser_at_line_end(parser) || parser->token.line > parser->taken_line ||
+         dvt_parser_expected(parser, "the end of the line");
 }
 
 void dvt_parse_items(struct dvt_parser *parser)

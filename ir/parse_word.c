@@ -66,6 +66,13 @@ static const char *abridge(struct dvt_parser *parser, const struct dvt_token *to
                           token->text, is_long ? "..." : "");
 }
 
+static bool report_cut_short(struct dvt_parser *parser, const char *what)
+{
+  const struct dvt_token last = {.line = parser->taken_line, .column = parser->taken_end};
+  return dvt_parser_fail(parser, &last, "expected %s before the end of the %s", what,
+                         parser->token.kind == DVT_TOKEN_END ? "file" : "line");
+}
+
 bool dvt_parser_expected_keyword(struct dvt_parser *parser, const char *what, size_t count,
                                  const char *const *keywords)
 {
@@ -74,12 +81,10 @@ bool dvt_parser_expected_keyword(struct dvt_parser *parser, const char *what, si
     return report_stray(parser, token, token->text);
   if (token->kind == DVT_TOKEN_UNCLOSED)
     return report_unclosed(parser, token);
-  if (token->kind == DVT_TOKEN_NEWLINE)
-    return dvt_parser_fail(parser, token, "expected %s before the end of the line", what);
-  if (token->kind == DVT_TOKEN_END) {
-    const struct dvt_token last = {.line = parser->taken_line, .column = parser->taken_end};
-    return dvt_parser_fail(parser, &last, "expected %s before the end of the file", what);
-  }
+  if (dvt_parser_at_line_end(parser))
+    return report_cut_short(parser, what);
+  if (!*parser->lexer.next && parser->lexer.next != parser->lexer.end)
+    return report_stray(parser, token, parser->lexer.next);
   const char *found = abridge(parser, token);
   const char *meant = dvt_spelling_suggest(found, count, keywords);
   if (meant)
@@ -114,8 +119,7 @@ bool dvt_parser_close(struct dvt_parser *parser, enum dvt_token_kind kind, const
   if (parser->token.line == parser->taken_line || parser->token.kind == DVT_TOKEN_STRAY)
     return dvt_parser_expected(parser, what);
   /* What is missing belongs to the line before, and not to the one that was run into. */
-  const struct dvt_token last = {.line = parser->taken_line, .column = parser->taken_end};
-  return dvt_parser_fail(parser, &last, "expected %s before the end of the line", what);
+  return report_cut_short(parser, what);
 }
 
 /* The length of the escape at TEXT, whose byte goes to *OUT; or 0 if there is no such escape. */

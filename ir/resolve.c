@@ -218,21 +218,25 @@ static bool resolve_instruction(struct resolver *resolver, const struct dvt_func
          (op != DVT_OP_SWITCH || resolve_cases(parser, instruction));
 }
 
-/* A faulty instruction gives way to one that the verifier has nothing to say about. */
+/* A faulty instruction is dropped. If it shapes its block, it leaves the plainest one that does. */
 static void resolve_block(struct resolver *resolver, struct dvt_block *block)
 {
   const struct dvt_parser *parser = resolver->parser;
   bool gave_up = dvt_errors_suffice(parser->ctx, parser->first_error);
+  struct dvt_instruction *code = block->code.items;
+  uint32_t kept = 0;
   for (uint32_t i = 0; i < block->code.count; i++) {
-    struct dvt_instruction *instruction = &block->code.items[i];
-    if (!gave_up && resolve_instruction(resolver, block->function, instruction))
+    if (!gave_up && resolve_instruction(resolver, block->function, &code[i])) {
+      if (kept++ != i)
+        code[kept - 1] = code[i];
       continue;
+    }
     gave_up = dvt_errors_suffice(parser->ctx, parser->first_error);
-    const enum dvt_op op = dvt_op_is_terminator(instruction->op) ? DVT_OP_TRAP
-                           : instruction->op == DVT_OP_RECEIVE   ? DVT_OP_RECEIVE
-                                                                 : DVT_OP_COPY;
-    *instruction = (struct dvt_instruction){.op = op, .where = instruction->where};
+    const enum dvt_op op = dvt_op_is_terminator(code[i].op) ? DVT_OP_TRAP : code[i].op;
+    if (op == DVT_OP_TRAP || op == DVT_OP_RECEIVE)
+      code[kept++] = (struct dvt_instruction){.op = op, .where = code[i].where};
   }
+  block->code.count = kept;
 }
 
 static void drop_faulty_items(struct dvt_module *module)

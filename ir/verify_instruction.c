@@ -300,6 +300,8 @@ static bool check_conversion(const struct check *check)
 static bool check_copy(const struct check *check)
 {
   const struct dvt_instruction *copy = check->instruction;
+  if (!copy->dest_count && !copy->arg_count)
+    return fail(check, whole, "this copy has nothing to copy; write it as in 'i64 %%x = copy 1'");
   return copy->dest_count == copy->arg_count ||
          fail(check, whole,
               "this copy has %" PRIu32 " value%s for %" PRIu32 " local%s; give one for each",
