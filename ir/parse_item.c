@@ -1,4 +1,3 @@
-if (!parse_item(parser) || !end_item(parser))
 /* A module's items: structs, signatures, data, and the heads of functions. After a syntax error the
    parser skips to the next line that starts an item. */
 #include "ir/limits.h"
@@ -8,27 +7,26 @@ if (!parse_item(parser) || !end_item(parser))
 
 #include <inttypes.h>
 
-  /* Takes the name that an item defines. The item is faulty until its caller has read all of it. */
-  static struct dvt_item *define(struct dvt_parser *parser, enum dvt_item_kind kind)
-  {
-    const struct dvt_token token = parser->token;
-    struct dvt_item *item = dvt_parse_item_name(parser, kind);
-    if (!item) {
-      parser->lost_item = true;
-      return NULL;
-    }
-    if (item->state != DVT_ITEM_MENTIONED) {
-      dvt_parser_fail(parser, &token,
-                      "%s is already declared, at line %" PRIu32 "; remove or rename one of them",
-                      kind == DVT_ITEM_GLOBAL ? dvt_spell_name(parser->scratch, '@', item->name)
-                                              : item->name,
-                      item->where.line);
-      return NULL;
-    }
-    item->state = DVT_ITEM_FAULTY;
-    item->where = dvt_parser_locate(parser, &token);
-    return item;
+/* Takes the name that an item defines. The item is faulty until its caller has read all of it. */
+static struct dvt_item *define(struct dvt_parser *parser, enum dvt_item_kind kind)
+{
+  const struct dvt_token token = parser->token;
+  struct dvt_item *item = dvt_parse_item_name(parser, kind);
+  if (!item) {
+    parser->lost_item = true;
+    return NULL;
   }
+  if (item->state != DVT_ITEM_MENTIONED) {
+    dvt_parser_fail(
+        parser, &token, "%s is already declared, at line %" PRIu32 "; remove or rename one of them",
+        kind == DVT_ITEM_GLOBAL ? dvt_spell_name(parser->scratch, '@', item->name) : item->name,
+        item->where.line);
+    return NULL;
+  }
+  item->state = DVT_ITEM_FAULTY;
+  item->where = dvt_parser_locate(parser, &token);
+  return item;
+}
 
 static struct dvt_item *define_global(struct dvt_parser *parser, enum dvt_linkage linkage)
 {
@@ -360,8 +358,7 @@ void dvt_parse_items(struct dvt_parser *parser)
       continue;
     if (parser->token.kind == DVT_TOKEN_END)
       return;
-    if (!parse_item(parser) || !(dvt_parser_at_line_end(parser) || dvt_parser_at_item(parser) ||
-                                 dvt_parser_expected(parser, "the end of the line")))
+    if (!parse_item(parser) || !end_item(parser))
       skip_item(parser);
   }
 }
