@@ -46,6 +46,7 @@ static const char help[] =
     "  --print-plugin         the path of the target's GCC plugin, for -fplugin=\n"
     "  -v, --verbose          show the tools that are run\n"
     "  --color[=WHEN]         colour errors: auto (the default), always or never\n"
+    "                         (also spelt --colour)\n"
     "  -h, --help             this text\n"
     "  --version              the version and the back ends\n"
     "\n"

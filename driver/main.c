@@ -8,13 +8,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#pragma weak dvt_module_parse_stream
-#pragma weak dvt_module_parse_file
-#pragma weak dvt_module_to_string
-#pragma weak dvt_conventions_load_file
-#pragma weak dvt_conventions_list
-#pragma weak dvt_conventions_describe
-#pragma weak dvt_convention_find
 
 static bool print(const char *text, FILE *stream)
 {

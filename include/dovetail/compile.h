@@ -33,7 +33,8 @@ enum dvt_data_model dvt_target_data_model(const dvt_target *target);
 /* The qemu-user program that runs the target's code. */
 const char *dvt_target_emulator(const dvt_target *target);
 
-/* Options. They live as long as the context; strings are copied. */
+/* Options. They live as long as the context; strings are copied. Once a setting is refused,
+   they compile nothing. */
 
 typedef struct dvt_options dvt_options;
 

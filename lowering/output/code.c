@@ -4,7 +4,6 @@
 #include "config.h"
 #include "dovetail/ir.h"
 
-#pragma weak dvt_module_verify
 #pragma weak dvt_asm_compile
 #pragma weak dvt_gccjit_compile
 

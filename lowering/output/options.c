@@ -35,10 +35,19 @@ dvt_options *dvt_options_new(dvt_context *ctx)
   return options;
 }
 
+/* Compiling with a default in place of what was asked for would be a silent mistake. */
+static bool spoil(dvt_options *options)
+{
+  options->is_spoilt = true;
+  return false;
+}
+
 bool dvt_options_set_target(dvt_options *options, const dvt_target *target)
 {
-  if (!options || !target)
+  if (!options)
     return false;
+  if (!target)
+    return spoil(options);
   options->settings.target = target;
   return true;
 }
@@ -51,7 +60,7 @@ bool dvt_options_set_backend(dvt_options *options, dvt_backend backend)
     dvt_error(options->ctx, DVT_NOWHERE, "%s; use --backend=asm",
               backend == DVT_BACKEND_GCCJIT ? "this Dovetail was built without libgccjit"
                                             : "there is no such back end");
-    return false;
+    return spoil(options);
   }
   options->backend = backend;
   return true;
@@ -63,7 +72,7 @@ bool dvt_options_set_level(dvt_options *options, unsigned level)
     return false;
   if (level > 3) {
     dvt_error(options->ctx, DVT_NOWHERE, "there is no optimisation level %u; use 0 to 3", level);
-    return false;
+    return spoil(options);
   }
   options->settings.level = level;
   return true;
@@ -115,7 +124,7 @@ static bool keep_string(dvt_options *options, const char **setting, const char *
 {
   char *copy = value ? dvt_arena_try(options->ctx->arena, strlen(value) + 1, 1) : NULL;
   if (value && !copy)
-    return false;
+    return spoil(options);
   *setting = copy ? memcpy(copy, value, strlen(value) + 1) : NULL;
   return true;
 }
@@ -127,7 +136,7 @@ bool dvt_options_set_dump_after(dvt_options *options, const char *name)
   if (name && !dvt_optimise_has_pass(name)) {
     dvt_error(options->ctx, DVT_NOWHERE, "there is no pass '%s'; 'all' shows each under its name",
               name);
-    return false;
+    return spoil(options);
   }
   return keep_string(options, &options->settings.dump_after, name);
 }
@@ -155,7 +164,7 @@ bool dvt_options_set_shuffle(dvt_options *options, const char *name)
   dvt_error(options->ctx, DVT_NOWHERE,
             "there is no shuffle strategy '%s'; use optimal, copy-args, push-pop or push-overlap",
             name);
-  return false;
+  return spoil(options);
 }
 
 dvt_backend dvt_options_backend(const dvt_options *options)
@@ -185,7 +194,7 @@ static const char *beyond_gccjit(const struct dvt_settings *settings)
 
 bool dvt_options_check(const dvt_options *options)
 {
-  if (!options)
+  if (!options || options->is_spoilt)
     return false;
   if (!options->settings.target) {
     dvt_error(options->ctx, DVT_NOWHERE,

@@ -10,6 +10,7 @@ struct dvt_options {
   struct dvt_settings settings; /* its strings are in the context's arena */
   dvt_backend backend;
   bool explain;
+  bool is_spoilt; /* a setting was refused */
   FILE *trace, *tool_messages;
 };
 
