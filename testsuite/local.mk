@@ -6,10 +6,25 @@ EXTRA_DIST += testsuite/cases testsuite/runtime
 check-local: site.exp
 	@$(SHELL) $(srcdir)/build-aux/run-tests $(srcdir) $(RUNTESTFLAGS)
 
+PHONY += check-programs check-release
+check-programs: all
+	@$(MAKE) $(AM_MAKEFLAGS) $(check_LTLIBRARIES) $(check_PROGRAMS)
+
+EXTRA_DIST += build-aux/check-release
+check-release: dist
+	@$(SHELL) $(srcdir)/build-aux/check-release $(srcdir) $(distdir).tar.gz $(RELEASE_CONFIGURE_FLAGS)
+
 CLEANFILES += dovetail.log dovetail.sum
 CLEAN_LOCAL += clean-tests
 PHONY += clean-tests
 clean-tests:
-	rm -rf test-results scratch
+	rm -rf release scratch test-results
 
 # Programs that tests run. Unless it says otherwise, each is made of NAME.c and libcore.la.
+
+EXTRA_DIST += testsuite/compile testsuite/driver testsuite/manual testsuite/release
+check_PROGRAMS += testsuite/compile/api testsuite/compile/memory testsuite/compile/threads
+testsuite_compile_memory_LDFLAGS = \
+  -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free \
+  -Wl,--wrap=dvt_arena_try,--wrap=dvt_arena_alloc,--wrap=dvt_arena_grow \
+  -Wl,--wrap=gcc_jit_context_acquire,--wrap=gcc_jit_context_release
