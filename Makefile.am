@@ -15,7 +15,8 @@ LDADD = libcore.la
 lib_LTLIBRARIES = libdovetail.la
 libdovetail_la_SOURCES =
 libdovetail_la_LIBADD = libcore.la
-libdovetail_la_LDFLAGS = -version-info 1:0:0
+libdovetail_la_LDFLAGS = -version-info 1:0:0 -Wl,--version-script=$(srcdir)/build-aux/dovetail.map
+EXTRA_libdovetail_la_DEPENDENCIES = build-aux/dovetail.map
 
 include_HEADERS = include/dovetail.h
 pkginclude_HEADERS = include/dovetail/version.h
@@ -32,7 +33,8 @@ dist_doc_DATA =
 dist_pkgdata_DATA =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = .clang-format .clang-tidy bootstrap build-aux/demo build-aux/packages
+EXTRA_DIST = .clang-format .clang-tidy bootstrap
+EXTRA_DIST += build-aux/demo build-aux/dovetail.map build-aux/packages
 
 # A local.mk hooks a target of its own into a standard one by adding it to one of these.
 ALL_LOCAL =
