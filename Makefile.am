@@ -57,6 +57,7 @@ include examples/scheme/local.mk
 include testsuite/local.mk
 include testsuite/abi/local.mk
 include testsuite/bench/local.mk
+include testsuite/gccjit/local.mk
 include testsuite/oracle/local.mk
 include doc/local.mk
 

@@ -1,0 +1,135 @@
+/* The back end's entry: a context of its own for one module, and GCC's assembly text. */
+#include "lowering/backend.h"
+#include "lowering/gccjit/lower.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+struct run {
+  gcc_jit_context *jit;
+  const char *path; /* of the temporary file, once it exists */
+  int file;
+};
+
+static void *run_gcc(void *argument)
+{
+  const struct run *run = argument;
+  gcc_jit_context_compile_to_file(run->jit, GCC_JIT_OUTPUT_KIND_ASSEMBLER, run->path);
+  return NULL;
+}
+
+/* GCC recurses deeply, and raises the process's stack limit to make room. That is no help to a
+   thread, nor under a hard limit, and the user's programs would inherit it. So it gets a stack of
+   its own, and the limit is put back. */
+static void run_gcc_on_large_stack(struct run *run)
+{
+  enum { STACK_SIZE = 256 << 20 };
+  struct rlimit limit;
+  bool has_limit = getrlimit(RLIMIT_STACK, &limit) == 0;
+  pthread_attr_t attributes;
+  pthread_t thread;
+  bool started = false;
+  if (pthread_attr_init(&attributes) == 0) {
+    started = pthread_attr_setstacksize(&attributes, STACK_SIZE) == 0 &&
+              pthread_create(&thread, &attributes, run_gcc, run) == 0;
+    pthread_attr_destroy(&attributes);
+  }
+  if (started)
+    pthread_join(thread, NULL);
+  else
+    run_gcc(run);
+  if (has_limit)
+    setrlimit(RLIMIT_STACK, &limit);
+}
+
+static bool make_file(struct dvt_job *job, struct run *run)
+{
+  const char *folder = getenv("TMPDIR");
+  if (!folder || !*folder)
+    folder = P_tmpdir;
+  char *path = dvt_arena_printf(job->arena, "%s/dovetail-XXXXXX", folder);
+  run->file = mkostemp(path, O_CLOEXEC);
+  if (run->file < 0) {
+    dvt_error(job->ctx, DVT_NOWHERE,
+              "cannot make a temporary file in %s: %s; set TMPDIR to a folder that you can write",
+              folder, strerror(errno));
+    return false;
+  }
+  run->path = path;
+  return true;
+}
+
+static bool read_file(struct dvt_job *job, const struct run *run)
+{
+  char buffer[BUFSIZ];
+  for (ssize_t length; (length = read(run->file, buffer, sizeof buffer)) != 0;) {
+    if (length > 0) {
+      dvt_text_add_bytes(&job->assembly, buffer, (size_t)length);
+    } else if (errno != EINTR) {
+      dvt_error(job->ctx, DVT_NOWHERE, "cannot read %s: %s", run->path, strerror(errno));
+      return false;
+    }
+  }
+  return true;
+}
+
+static void set_options(gcc_jit_context *jit, const struct dvt_settings *settings)
+{
+  gcc_jit_context_set_bool_print_errors_to_stderr(jit, false);
+  gcc_jit_context_set_int_option(jit, GCC_JIT_INT_OPTION_OPTIMIZATION_LEVEL, (int)settings->level);
+  gcc_jit_context_set_bool_option(jit, GCC_JIT_BOOL_OPTION_DEBUGINFO, settings->debug);
+  gcc_jit_context_add_command_line_option(jit, "-w");
+  if (settings->code_model == DVT_CODE_EXECUTABLE)
+    gcc_jit_context_add_command_line_option(jit, "-fPIE");
+}
+
+static bool compile(struct dvt_job *job, struct run *run)
+{
+  set_options(run->jit, job->settings);
+  struct dvt_gccjit_request request = {.arena = job->arena,
+                                       .module = job->module,
+                                       .optimise = job->settings->level > 0,
+                                       .locations = job->settings->debug,
+                                       .alone = true,
+                                       .report = job->report};
+  dvt_gccjit *layer = dvt_gccjit_make(job->ctx, NULL, run->jit);
+  bool lowered = dvt_gccjit_lower(layer, &request);
+  dvt_gccjit_release(layer);
+  if (!lowered || !make_file(job, run))
+    return false;
+  if (!gcc_jit_context_get_first_error(run->jit))
+    run_gcc_on_large_stack(run);
+  const char *error = gcc_jit_context_get_first_error(run->jit);
+  if (error) {
+    dvt_error(job->ctx, DVT_NOWHERE, "libgccjit could not compile %s: %s; try --backend=asm",
+              job->module->name, error);
+    return false;
+  }
+  return read_file(job, run);
+}
+
+static bool compile_under_guard(struct dvt_job *job, struct run *run)
+{
+  struct dvt_guard guard;
+  if (setjmp(dvt_guard_begin(job->ctx, &guard)->landing))
+    return false;
+  bool compiled = compile(job, run);
+  dvt_guard_end(&guard);
+  return compiled;
+}
+
+bool dvt_gccjit_compile(struct dvt_job *job)
+{
+  struct run run = {.jit = gcc_jit_context_acquire()};
+  bool compiled = compile_under_guard(job, &run);
+  if (run.path) {
+    close(run.file);
+    unlink(run.path);
+  }
+  gcc_jit_context_release(run.jit);
+  return compiled;
+}

@@ -1,0 +1,216 @@
+/* Which functions become blocks of which.
+
+   A group is a strongly connected component of the graph of direct tail calls. A function that is
+   exported, called or pointed to is a unit. A unit takes in its own group, and then the groups that
+   those lead to, each whole or not at all; a callee that is left out becomes a unit in its turn.
+   So every unit has one way in, and a group with several ways in is copied, within a budget. */
+#include "lowering/gccjit/lower.h"
+
+#include "ir/type.h"
+#include "lowering/graph.h"
+
+/* Weights count instructions and their operands. doc/libgccjit.md has the measurements. */
+enum {
+  MAX_UNIT_WEIGHT = 3000,  /* GCC's time grows faster than a function does */
+  MAX_COPIED_WEIGHT = 300, /* of a group that is not the unit's own, and has code elsewhere */
+  LEAST_BUDGET = 2000,
+  /* A unit's frame is the sum of its members', and each level of ordinary recursion pays for it. */
+  MAX_UNIT_FRAME = 512
+};
+
+struct group {
+  DVT_VECTOR(const struct dvt_function *) functions;
+  uint64_t weight, frame;
+  bool has_unit, is_placed;
+  const struct dvt_gccjit_unit *last_asked;
+};
+
+struct planner {
+  struct dvt_gccjit_lowering *lowering;
+  struct dvt_graph graph;
+  uint32_t *group_of;
+  struct group *groups;
+  const struct dvt_gccjit_unit **host; /* by function: the last unit that took it in */
+  DVT_VECTOR(struct dvt_gccjit_unit *) queue;
+  uint64_t budget;
+};
+
+const struct dvt_function *dvt_gccjit_callee(const struct dvt_instruction *call)
+{
+  const struct dvt_function *function = dvt_operand_function(&call->args[0]);
+  return function && dvt_signatures_agree(function->signature, call->signature) ? function : NULL;
+}
+
+static void note_address(struct dvt_gccjit_lowering *lowering, const struct dvt_operand *operand)
+{
+  const struct dvt_function *function = dvt_operand_function(operand);
+  if (function)
+    dvt_gccjit_unit_of(lowering, function)->address_is_taken = true;
+}
+
+static void note_uses(struct dvt_gccjit_lowering *lowering,
+                      const struct dvt_instruction *instruction)
+{
+  bool calls = instruction->op == DVT_OP_CALL || instruction->op == DVT_OP_TAIL;
+  const struct dvt_function *callee = calls ? dvt_gccjit_callee(instruction) : NULL;
+  if (callee && instruction->op == DVT_OP_CALL)
+    dvt_gccjit_unit_of(lowering, callee)->is_called = true;
+  for (uint32_t i = callee != NULL; i < instruction->arg_count; i++)
+    note_address(lowering, &instruction->args[i]);
+}
+
+static void survey_function(struct planner *planner, const struct dvt_function *function)
+{
+  struct group *group = &planner->groups[planner->group_of[function->global.index]];
+  DVT_PUSH(planner->lowering->arena, group->functions, function);
+  for (uint32_t i = 0; i < function->locals.count; i++)
+    if (function->locals.items[i]->type->leaves > DVT_GCCJIT_MAX_PIECES)
+      group->frame += function->locals.items[i]->type->size[DVT_GCCJIT_MODEL];
+  for (uint32_t i = 0; i < function->blocks.count; i++) {
+    const struct dvt_block *block = function->blocks.items[i];
+    for (uint32_t j = 0; j < block->code.count; j++) {
+      const struct dvt_instruction *instruction = &block->code.items[j];
+      note_uses(planner->lowering, instruction);
+      group->weight += 1 + instruction->arg_count + dvt_successor_count(instruction);
+      if (instruction->op == DVT_OP_ALLOCA)
+        group->frame += (uint64_t)instruction->slot.size + instruction->slot.align;
+    }
+  }
+}
+
+static void find_groups(struct planner *planner)
+{
+  struct dvt_arena *arena = planner->lowering->arena;
+  const struct dvt_module *module = planner->lowering->module;
+  DVT_VECTOR(struct dvt_edge) edges = {0};
+  for (uint32_t i = 0; i < module->functions.count; i++) {
+    const struct dvt_function *function = module->functions.items[i];
+    for (uint32_t j = 0; j < function->blocks.count; j++) {
+      const struct dvt_instruction *last = dvt_block_terminator(function->blocks.items[j]);
+      const struct dvt_function *callee = last->op == DVT_OP_TAIL ? dvt_gccjit_callee(last) : NULL;
+      if (callee && callee->blocks.count > 0 &&
+          dvt_gccjit_is_c(callee->signature) == dvt_gccjit_is_c(function->signature))
+        DVT_PUSH(arena, edges, (struct dvt_edge){i, callee->global.index});
+    }
+  }
+  planner->graph = dvt_graph_make(arena, module->functions.count, edges.items, edges.count);
+  planner->group_of = DVT_ARRAY(arena, uint32_t, module->functions.count);
+  uint32_t count = dvt_graph_components(arena, &planner->graph, planner->group_of);
+  planner->groups = DVT_ARRAY(arena, struct group, count);
+
+  for (uint32_t i = 0; i < module->functions.count; i++)
+    survey_function(planner, module->functions.items[i]);
+  for (uint32_t i = 0; i < module->data.count; i++) {
+    const struct dvt_data *data = module->data.items[i];
+    for (uint32_t j = 0; j < data->items.count; j++)
+      if (data->items.items[j].kind == DVT_DATUM_SCALAR)
+        note_address(planner->lowering, &data->items.items[j].scalar);
+  }
+  for (uint32_t i = 0; i < count; i++)
+    planner->budget += planner->groups[i].weight;
+  planner->budget = planner->budget / 2 + LEAST_BUDGET;
+}
+
+static void add_member(struct planner *planner, struct dvt_gccjit_unit *unit,
+                       const struct dvt_function *function)
+{
+  DVT_PUSH(planner->lowering->arena, unit->members, function);
+  planner->host[function->global.index] = unit;
+}
+
+static void make_unit(struct planner *planner, const struct dvt_function *function)
+{
+  struct dvt_gccjit_unit *unit = dvt_gccjit_unit_of(planner->lowering, function);
+  if (function->blocks.count == 0 || unit->members.count > 0)
+    return;
+  DVT_PUSH(planner->lowering->arena, unit->members, function);
+  DVT_PUSH(planner->lowering->arena, planner->queue, unit);
+  planner->groups[planner->group_of[function->global.index]].has_unit = true;
+}
+
+struct load {
+  uint64_t weight, frame;
+};
+
+static bool take_in(struct planner *planner, struct dvt_gccjit_unit *unit, struct load *load,
+                    struct group *group)
+{
+  bool is_own = load->weight == 0;
+  if (group->last_asked == unit)
+    return false;
+  group->last_asked = unit;
+  if (load->weight + group->weight > MAX_UNIT_WEIGHT || load->frame + group->frame > MAX_UNIT_FRAME)
+    return false;
+  bool is_copy =
+      is_own ? group->is_placed && group->functions.count > 1 : group->is_placed || group->has_unit;
+  if (is_copy) {
+    if (group->weight > planner->budget || (!is_own && group->weight > MAX_COPIED_WEIGHT))
+      return false;
+    planner->budget -= group->weight;
+  }
+  group->is_placed = true;
+  load->weight += group->weight;
+  load->frame += group->frame;
+  for (uint32_t i = 0; i < group->functions.count; i++)
+    if (group->functions.items[i] != unit->function)
+      add_member(planner, unit, group->functions.items[i]);
+  return true;
+}
+
+static void gather_members(struct planner *planner, struct dvt_gccjit_unit *unit)
+{
+  const struct dvt_graph *graph = &planner->graph;
+  struct load load = {0};
+  if (!take_in(planner, unit, &load,
+               &planner->groups[planner->group_of[unit->function->global.index]]))
+    return;
+  for (uint32_t i = 0; i < unit->members.count; i++) {
+    uint32_t node = unit->members.items[i]->global.index;
+    for (uint32_t j = graph->first[node]; j < graph->first[node + 1]; j++)
+      take_in(planner, unit, &load, &planner->groups[planner->group_of[graph->targets[j]]]);
+  }
+}
+
+static void plan_unit(struct planner *planner, struct dvt_gccjit_unit *unit)
+{
+  planner->host[unit->function->global.index] = unit;
+  if (planner->lowering->request->optimise)
+    gather_members(planner, unit);
+  for (uint32_t i = 0; i < unit->members.count; i++) {
+    const struct dvt_function *member = unit->members.items[i];
+    for (uint32_t j = 0; j < member->blocks.count; j++) {
+      const struct dvt_instruction *last = dvt_block_terminator(member->blocks.items[j]);
+      if (last->op != DVT_OP_TAIL)
+        continue;
+      const struct dvt_function *callee = dvt_gccjit_callee(last);
+      if (callee && planner->host[callee->global.index] == unit)
+        continue;
+      unit->leaves = true;
+      if (callee) {
+        dvt_gccjit_unit_of(planner->lowering, callee)->is_tail_called = true;
+        make_unit(planner, callee);
+      }
+    }
+  }
+}
+
+void dvt_gccjit_plan(struct dvt_gccjit_lowering *lowering)
+{
+  uint32_t count = lowering->module->functions.count;
+  struct planner planner = {.lowering = lowering};
+  planner.host = DVT_ARRAY(lowering->arena, const struct dvt_gccjit_unit *, count);
+  find_groups(&planner);
+  for (uint32_t i = 0; i < count; i++) {
+    const struct dvt_gccjit_unit *unit = &lowering->units[i];
+    if (unit->is_called || unit->address_is_taken ||
+        unit->function->global.linkage == DVT_LINKAGE_EXPORT)
+      make_unit(&planner, unit->function);
+  }
+  /* What nothing leads to is lowered all the same, so that its tail calls can be explained. */
+  for (uint32_t planned = 0, next = 0; next <= count; next++) {
+    while (planned < planner.queue.count)
+      plan_unit(&planner, planner.queue.items[planned++]);
+    if (next < count && !planner.host[next])
+      make_unit(&planner, lowering->units[next].function);
+  }
+}

@@ -1,0 +1,13 @@
+# The layer over libgccjit, and what is peculiar to the back end on it.
+
+if WITH_GCCJIT
+check_PROGRAMS += \
+  testsuite/gccjit/contexts \
+  testsuite/gccjit/hazards \
+  testsuite/gccjit/misuse \
+  testsuite/gccjit/webs
+endif
+EXTRA_DIST += \
+  testsuite/gccjit/examples.exp \
+  testsuite/gccjit/layer.exp \
+  testsuite/gccjit/support.h
