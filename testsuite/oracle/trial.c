@@ -17,8 +17,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#pragma weak dvt_conventions_load_file
-
 enum { COMPILER_SLACK = 10 }; /* the compiler may take this many times as long as the program */
 
 struct parsed {

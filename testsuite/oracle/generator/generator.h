@@ -9,11 +9,12 @@
 enum { MAX_MODULES = 4, MAX_CONVENTIONS = 16 };
 
 struct generator_options {
-  bool core;          /* no arrays, extensions, type punning, or words for infinity and NaN */
-  bool variadic;      /* variadic "tail" functions */
-  bool continuations; /* `continuation`, `receive` and `cut` */
-  bool c_tails;       /* tail calls among "c" functions of one short signature */
-  bool long_chains;   /* in every program, and not just one in ten */
+  bool core;           /* no arrays, extensions, type punning, or words for infinity and NaN */
+  bool variadic;       /* variadic "tail" functions */
+  bool continuations;  /* `continuation`, `receive` and `cut` */
+  bool c_tails;        /* tail calls among "c" functions of one short signature */
+  bool long_chains;    /* in every program, and not just one in ten */
+  bool scalar_results; /* no function returns more than one scalar */
   unsigned max_arity;
   unsigned max_modules;
   const char *conventions[MAX_CONVENTIONS]; /* to mix with "tail" and "c" */

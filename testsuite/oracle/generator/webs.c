@@ -170,6 +170,11 @@ void plan_web(struct plan *plan, bool is_long)
   unsigned results = tails_in_c ? below(plan, 2) : PICK(plan, result_counts);
   web->results = choose_list(plan, tails_in_c || chance(plan, 40) ? palette : (struct shapes){0},
                              (struct shapes){0}, results);
+  if (plan->options->scalar_results && results) {
+    web->results.count = 1;
+    if (web->results.items[0]->kind == DVT_STRUCT)
+      web->results.items[0] = any_scalar(plan);
+  }
 
   struct shapes model = {0};
   for (unsigned count = web->fuel == FUEL_NONE ? 1 : between(plan, 1, 4); count > 0; count--)
