@@ -1,1 +1,29 @@
-# The benchmarks.
+# The benchmarks. See doc/performance.md.
+
+dist_doc_DATA += doc/performance.md
+EXTRA_DIST += testsuite/bench/programs
+
+check_PROGRAMS += testsuite/bench/bench
+testsuite_bench_bench_LDADD = testsuite/oracle/liboracle.la libcore.la
+testsuite_bench_bench_LDFLAGS = -Wl,--wrap=gcc_jit_context_compile_to_file
+testsuite_bench_bench_SOURCES = \
+  testsuite/bench/bench.h \
+  testsuite/bench/compile_time.c \
+  testsuite/bench/conventions.c \
+  testsuite/bench/main.c \
+  testsuite/bench/measure.c \
+  testsuite/bench/own_share.c \
+  testsuite/bench/plot.c \
+  testsuite/bench/run_time.c \
+  testsuite/bench/sources.c testsuite/bench/sources.h \
+  testsuite/bench/to_c.c testsuite/bench/to_llvm.c testsuite/bench/translate.h \
+  testsuite/bench/workloads.c
+
+# make bench SECTIONS='run compile' RUNS=5 ONLY=vm,cps
+RUNS = 3
+PHONY += bench
+bench: dovetail$(EXEEXT) testsuite/bench/bench$(EXEEXT)
+	@testsuite/bench/bench --dovetail=./dovetail --programs=$(srcdir)/testsuite/bench/programs \
+	  --plot=performance.svg --runs=$(RUNS) $(ONLY:%=--only=%) $(SECTIONS)
+
+CLEANFILES += performance.svg
