@@ -67,6 +67,10 @@ void write_division(struct plan *plan)
   const char *least = literal(plan, shape, mask_of(shape) / 2 + 1);
   if (chance(plan, 50)) {
     uint64_t bits = edge_bits(plan, shape);
+    if (chance(plan, 50)) { /* these become shifts and multiplications */
+      bits = chance(plan, 50) ? between(plan, 2, 25) : (uint64_t)1 << below(plan, 8 * shape->size);
+      bits = (chance(plan, 25) ? -bits : bits) & mask_of(shape);
+    }
     dividend = local_operand(plan, shape);
     divisor = literal(plan, shape, bits ? bits : 7);
     if (is_signed && bits == mask_of(shape))
@@ -246,4 +250,48 @@ void write_parallel_copy(struct plan *plan)
   emit(plan, "%scopy %s", list, sources.bytes);
   for (unsigned i = 0; i < shapes.count; i++)
     absorb(plan, targets[i].shape, targets[i].name);
+}
+
+/* Operations on every pair from the special values and a few other edges of one type. It is the
+   cheapest way to the rare operands, since it makes the run longer and not the program. */
+void write_sweep(struct plan *plan)
+{
+  enum { COUNT = SPECIAL_COUNT + 4 };
+  static void (*const on_integers[])(struct plan *) = {
+      write_integer_operation, write_integer_operation, write_integer_operation,
+      write_comparison,        write_comparison,        write_division,
+      write_division,          write_conversion,        write_selection};
+  static void (*const on_floats[])(struct plan *) = {write_float_operation, write_float_operation,
+                                                     write_comparison,      write_comparison,
+                                                     write_conversion,      write_selection};
+  const struct shape *shape = SCALAR(plan, below(plan, DVT_PTR));
+  uint64_t bits[COUNT];
+  for (unsigned i = 0; i < COUNT; i++)
+    bits[i] = i < SPECIAL_COUNT ? special_bits(shape, i) : edge_bits(plan, shape);
+  unsigned offset = hide(plan, shape, bits, COUNT);
+
+  struct loop loops[2];
+  for (unsigned i = 0; i < 2; i++) {
+    loops[i] = begin_loop(plan, COUNT);
+    plan->body.pair[i] = hidden_element(plan, shape, offset, loops[i].counter);
+  }
+  plan->body.swept = shape;
+  for (unsigned count = between(plan, 5, 10); count > 0; count--) {
+    if (chance(plan, 15)) { /* a branch is not made as a value is */
+      const char *taken = new_label(plan);
+      const char *after = new_label(plan);
+      const char *test = compute(plan, SCALAR(plan, DVT_I32), "%s", comparison(plan));
+      bool if_true = chance(plan, 50);
+      emit(plan, "br %s, %s, %s", test, if_true ? taken : after, if_true ? after : taken);
+      place(plan, taken);
+      stir(plan);
+      emit(plan, "jump %s", after);
+      place(plan, after);
+    } else {
+      (is_float(shape) ? PICK(plan, on_floats) : PICK(plan, on_integers))(plan);
+    }
+  }
+  plan->body.swept = NULL;
+  end_loop(plan, loops[1]);
+  end_loop(plan, loops[0]);
 }

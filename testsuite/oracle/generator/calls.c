@@ -393,6 +393,8 @@ void write_entry(struct plan *plan, struct symbol *entry, uint64_t seed)
     }
     write_statements(plan, below(plan, 2));
   }
+  write_sweep(plan);
+  write_sweep(plan);
   absorb_memory(plan);
   commit_hash(plan);
   emit(plan, "call @printf(%s, %%hash)", use(plan, format));

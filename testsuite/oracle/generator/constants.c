@@ -99,10 +99,28 @@ static uint64_t float_edge(struct plan *plan, const struct shape *shape)
   return bits | sign;
 }
 
+uint64_t special_bits(const struct shape *shape, unsigned index)
+{
+  static const double floats[SPECIAL_COUNT] = {0, -0.0, 1, -1, 2, INFINITY, -INFINITY, NAN};
+  uint64_t mask = mask_of(shape);
+  uint64_t half_width = 4 * shape->size;
+  uint64_t integers[SPECIAL_COUNT] = {0,
+                                      1,
+                                      mask,
+                                      mask / 2,
+                                      mask / 2 + 1,
+                                      half_width,
+                                      mask >> half_width,
+                                      (uint64_t)1 << half_width};
+  return is_float(shape) ? float_bits(shape, floats[index]) : integers[index];
+}
+
 uint64_t edge_bits(struct plan *plan, const struct shape *shape)
 {
   if (shape->kind == DVT_PTR)
     return 0;
+  if (chance(plan, plan->body.swept ? 50 : 10))
+    return special_bits(shape, below(plan, SPECIAL_COUNT));
   if (is_float(shape))
     return float_edge(plan, shape);
   return integer_edge(plan, 8 * shape->size) & mask_of(shape);
@@ -164,16 +182,21 @@ unsigned hide(struct plan *plan, const struct shape *shape, const uint64_t *bits
   return offset;
 }
 
-const char *hidden_choice(struct plan *plan, const struct shape *shape, unsigned offset,
-                          unsigned count)
+const char *hidden_element(struct plan *plan, const struct shape *shape, unsigned offset,
+                           const char *index)
 {
   const struct shape *stored = hidden_shape(plan, shape);
   const char *base = use(plan, plan->edges);
-  if (count > 1)
-    base = compute(plan, SCALAR(plan, DVT_PTR), "index %s, %s, %s", base, hash_below(plan, count),
-                   shape->name);
+  if (index)
+    base = compute(plan, SCALAR(plan, DVT_PTR), "index %s, %s, %s", base, index, shape->name);
   const char *value = compute(plan, stored, "load %s, %u", base, offset);
   return stored == shape ? value : compute(plan, shape, "bitcast %s", value);
+}
+
+const char *hidden_choice(struct plan *plan, const struct shape *shape, unsigned offset,
+                          unsigned count)
+{
+  return hidden_element(plan, shape, offset, count > 1 ? hash_below(plan, count) : NULL);
 }
 
 const char *hidden_edge(struct plan *plan, const struct shape *shape)

@@ -21,6 +21,7 @@ enum {
   CELLS = 8,
   REGION_BYTES = 128, /* memory has a region for each scalar type, the one for i64 first */
   EDGE_TABLE_LENGTH = 16,
+  SPECIAL_COUNT = 8,
   SHORT_FUEL = 24 /* with more fuel than this, a function goes straight to its tail calls */
 };
 
@@ -95,6 +96,8 @@ struct body {
   DVT_VECTOR(struct variable) variables;
   DVT_VECTOR(struct variable) unassigned; /* read already, and still to be given their type */
   const char *slot;                       /* CELLS initialised words in the frame, or NULL */
+  const struct shape *swept;              /* in a sweep, the type that operations are on */
+  const char *pair[2];                    /* and their operands */
   unsigned names;
   unsigned depth;  /* of nested statements */
   unsigned weight; /* how often the current line may run */
@@ -190,11 +193,16 @@ void end_loop(struct plan *plan, struct loop loop);
 
 /* constants.c: edge values, as bits and as text. */
 uint64_t float_bits(const struct shape *shape, double value);
+/* The INDEX-th of the few values that most identities and most mistakes turn on. */
+uint64_t special_bits(const struct shape *shape, unsigned index);
 uint64_t edge_bits(struct plan *plan, const struct shape *shape);
 const char *literal(struct plan *plan, const struct shape *shape, uint64_t bits);
 const char *edge_literal(struct plan *plan, const struct shape *shape);
 /* Puts COUNT constants into the edges, and returns their offset. */
 unsigned hide(struct plan *plan, const struct shape *shape, const uint64_t *bits, unsigned count);
+/* A temporary that holds the INDEX-th of them, or the first if that is NULL. */
+const char *hidden_element(struct plan *plan, const struct shape *shape, unsigned offset,
+                           const char *index);
 /* A temporary that holds one of COUNT hidden constants, chosen at run time. */
 const char *hidden_choice(struct plan *plan, const struct shape *shape, unsigned offset,
                           unsigned count);
@@ -236,6 +244,7 @@ void write_comparison(struct plan *plan);
 void write_conversion(struct plan *plan);
 void write_selection(struct plan *plan);
 void write_parallel_copy(struct plan *plan);
+void write_sweep(struct plan *plan);
 
 /* memory.c */
 void plan_memory(struct plan *plan);

@@ -8,16 +8,22 @@ enum { MAX_STRUCT_BYTES = 400 };
 const struct shape *any_integer(struct plan *plan)
 {
   static const enum dvt_type_kind kinds[] = {DVT_I8, DVT_I16, DVT_I32, DVT_I32, DVT_I64, DVT_I64};
+  if (plan->body.swept && is_integer(plan->body.swept))
+    return plan->body.swept;
   return SCALAR(plan, PICK(plan, kinds));
 }
 
 const struct shape *any_float(struct plan *plan)
 {
+  if (plan->body.swept && is_float(plan->body.swept))
+    return plan->body.swept;
   return SCALAR(plan, chance(plan, 50) ? DVT_F32 : DVT_F64);
 }
 
 const struct shape *any_scalar(struct plan *plan)
 {
+  if (plan->body.swept)
+    return plan->body.swept;
   if (chance(plan, 10))
     return SCALAR(plan, DVT_PTR);
   return chance(plan, 33) ? any_float(plan) : any_integer(plan);

@@ -97,6 +97,11 @@ const char *from_hash(struct plan *plan, const struct shape *shape)
 
 const char *local_operand(struct plan *plan, const struct shape *shape)
 {
+  if (shape == plan->body.swept) { /* each in turn */
+    const char *name = plan->body.pair[0];
+    plan->body.pair[0] = plan->body.pair[1];
+    return plan->body.pair[1] = name;
+  }
   if (plan->body.routine && chance(plan, 3)) {
     const char *name = add_variable(plan, shape, NULL);
     DVT_PUSH(plan->arena, plan->body.unassigned, (struct variable){name, shape});
@@ -139,7 +144,7 @@ const char *comparison(struct plan *plan)
                                          : PICK(plan, for_pointers);
   const char *left = NULL;
   const char *right = NULL;
-  if (shape->kind != DVT_PTR && chance(plan, 35)) {
+  if (shape->kind != DVT_PTR && !plan->body.swept && chance(plan, 35)) {
     /* Against a constant's neighbours, and what differs from it in one half only. */
     uint64_t bits = edge_bits(plan, shape);
     uint64_t near[] = {bits, bits + 1, bits - 1, bits ^ (uint64_t)1 << (8 * shape->size - 1),
@@ -239,6 +244,6 @@ void assign(struct plan *plan, const struct shape *shape, const char *format, ..
   va_end(arguments);
   const char *name = destination(plan, shape);
   emit(plan, "%s %s = %s", shape->name, name, right.bytes);
-  if (chance(plan, 70))
+  if (plan->body.swept || chance(plan, 70))
     absorb(plan, shape, name);
 }
