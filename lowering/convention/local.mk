@@ -30,3 +30,19 @@ libcore_la_SOURCES += \
   lowering/convention/lua/stages.c \
   lowering/convention/lua/values.c
 endif
+
+EXTRA_DIST += testsuite/convention testsuite/moves
+check_PROGRAMS += \
+  testsuite/convention/automata \
+  testsuite/convention/frames \
+  testsuite/convention/records \
+  testsuite/moves/resolver
+testsuite_convention_automata_SOURCES = testsuite/convention/automata.c testsuite/convention/toy.c
+testsuite_convention_frames_SOURCES = testsuite/convention/frames.c testsuite/convention/toy.c
+testsuite_convention_records_SOURCES = testsuite/convention/records.c testsuite/convention/toy.c
+testsuite_moves_resolver_SOURCES = testsuite/moves/resolver.c testsuite/moves/machine.c
+
+if WITH_LUA
+check_PROGRAMS += testsuite/convention/lua
+testsuite_convention_lua_SOURCES = testsuite/convention/lua.c testsuite/convention/toy.c
+endif

@@ -13,8 +13,8 @@ enum { STRIDE = 96, MAX_VALUES = 48 };
 
 extern unsigned char sent[], received[];
 
-#define SENT(T, i) (*(T *)(sent + (i) * STRIDE))
-#define RECEIVED(T, i) (*(T *)(received + (i) * STRIDE))
+#define SENT(T, i) (*(T *)(sent + (i)*STRIDE))
+#define RECEIVED(T, i) (*(T *)(received + (i)*STRIDE))
 
 /* An extra that C promotes to WIDE. If it is not a T that was widened properly, it is lost. */
 #define RECEIVE_PROMOTED(T, WIDE, i)                                                               \

@@ -11,7 +11,8 @@
 #include <string.h>
 
 /* Chosen to fall on both sides of every rule in the eight ABIs: sizes that are odd, that just fit
-   and that just do not; floats alone, mixed, nested and in arrays; padding inside and at the end. */
+   and that just do not; floats alone, mixed, nested and in arrays; padding inside and at the end.
+ */
 static const char structs[] = "struct b1 { i8 }\n"
                               "struct b2 { i8, i8 }\n"
                               "struct b3 { [3] i8 }\n"

@@ -77,7 +77,8 @@ static struct state *intern(struct graph *graph, struct state state)
   state.identity = dvt_run_state(&state.run);
   for (uint32_t i = 0; i < graph->states.count; i++) {
     struct state *known = graph->states.items[i];
-    if (known->mode == state.mode && !memcmp(&known->identity, &state.identity, sizeof state.identity))
+    if (known->mode == state.mode &&
+        !memcmp(&known->identity, &state.identity, sizeof state.identity))
       return known;
   }
   struct state *kept = dvt_arena_copy(graph->suite->arena, &state, 1, sizeof state);
@@ -237,7 +238,8 @@ static void add_signature(struct graph *graph, const struct state *state, bool r
 {
   const bool variadic = state->mode != PLAIN;
   struct results *results = &graph->results[variadic][result_in_memory];
-  struct signature signature = {.result = results->list.items[results->used++ % results->list.count],
+  struct signature signature = {.result =
+                                    results->list.items[results->used++ % results->list.count],
                                 .fixed_count = variadic};
   walk_to(graph, &signature, state);
   uint32_t type;

@@ -215,7 +215,8 @@ static void write_c_callee(const struct suite *suite, unsigned number, FILE *out
   if (signature->fixed_count)
     fputs("  va_end(extras);\n", out);
   if (!signature->result.is_void)
-    fprintf(out, "  return SENT(%s, %u);\n", c_result(suite, signature), signature->arguments.count);
+    fprintf(out, "  return SENT(%s, %u);\n", c_result(suite, signature),
+            signature->arguments.count);
   fputs("}\n", out);
 }
 

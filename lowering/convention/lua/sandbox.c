@@ -51,7 +51,9 @@ void dvt_sandbox_check(lua_State *lua, size_t bytes)
 static void hook(lua_State *lua, lua_Debug *event)
 {
   (void)event;
-  dvt_script_of(lua)->line = dvt_script_line(lua);
+  const int line = dvt_script_line(lua);
+  if (line)
+    dvt_script_of(lua)->line = line;
   dvt_sandbox_check(lua, 0);
 }
 
