@@ -5,10 +5,12 @@
 
 static bool is_name_character(char character)
 {
-  /* A bit for each of $ . 0-9, and then for each of A-Z _ a-z. */
-  static const uint64_t members[4] = {0x03ff401000000000, 0x07fffffe87fffffe};
-  const unsigned char code = (unsigned char)character;
-  return members[code / 64] >> code % 64 & 1;
+  /* ASCII in rows of 32, with a 1 for each of $ . 0-9 A-Z _ a-z. */
+  static const char members[256] = "00000000000000000000000000000000"
+                                   "00001000000000101111111111000000"
+                                   "01111111111111111111111111100001"
+                                   "01111111111111111111111111100000";
+  return members[(unsigned char)character] == '1';
 }
 
 size_t dvt_name_span(const char *text)
@@ -59,9 +61,11 @@ static void start_line(struct dvt_lexer *lexer, const char *start)
 static const char *skip_space(struct dvt_lexer *lexer, const char *next)
 {
   for (;;) {
-    if (*next > '#')
+    while (*next == ' ')
+      next++;
+    if (*next > '#' && *next <= '~')
       return next;
-    if (*next == ' ' || *next == '\t' || *next == '\r' || *next == '\f' || *next == '\v') {
+    if (*next == '\t' || *next == '\r' || *next == '\f' || *next == '\v') {
       next++;
     } else if (*next == '\xef' && strncmp(next, "\xef\xbb\xbf", 3) == 0) {
       next += 3; /* a byte-order mark, where two files were joined */
