@@ -1,0 +1,48 @@
+/* GCC's own headers, which must come in this order. */
+#ifndef DVT_PLUGIN_GCC_H
+#define DVT_PLUGIN_GCC_H
+
+#define INCLUDE_VECTOR
+
+/* clang-format off */
+#include "gcc-plugin.h"
+#include "backend.h"
+#include "target.h"
+#include "rtl.h"
+#include "tree.h"
+#include "c-family/c-common.h"
+#include "c-family/c-pragma.h"
+#include "gimple.h"
+#include "cfghooks.h"
+#include "tree-pass.h"
+#include "memmodel.h"
+#include "tm_p.h"
+#include "stringpool.h"
+#include "attribs.h"
+#include "ssa.h"
+#include "regs.h"
+#include "emit-rtl.h"
+#include "cgraph.h"
+#include "diagnostic.h"
+#include "asan.h"
+#include "calls.h"
+#include "cfgloop.h"
+#include "context.h"
+#include "explow.h"
+#include "function-abi.h"
+#include "gimple-iterator.h"
+#include "gimplify.h"
+#include "opts.h"
+#include "stor-layout.h"
+#include "tree-cfg.h"
+#include "tree-cfgcleanup.h"
+#include "tree-dfa.h"
+#include "tree-inline.h"
+#include "tree-into-ssa.h"
+#include "tree-iterator.h"
+#include "tree-nested.h"
+#include "tree-ssa.h"
+#include "varasm.h"
+/* clang-format on */
+
+#endif

@@ -1,0 +1,233 @@
+/* The edits that rewrite.h describes. Those in SSA form leave virtual operands, unreachable blocks
+   and the call graph stale, and finish_edits repairs all three at once. */
+#include "plugin/rewrite.h"
+
+namespace dovetail
+{
+namespace
+{
+
+vec<tree, va_gc> *asm_operand(const char *constraint, tree value)
+{
+  vec<tree, va_gc> *operands = nullptr;
+  tree text = build_string(strlen(constraint) + 1, constraint);
+  if (value)
+    vec_safe_push(operands, build_tree_list(build_tree_list(NULL_TREE, text), value));
+  return operands;
+}
+
+/* Makes the statement the last of a block with no successors. */
+basic_block cut_after(gimple *statement)
+{
+  basic_block block = gimple_bb(statement);
+  split_block(block, statement);
+  while (EDGE_COUNT(block->succs))
+    remove_edge(EDGE_SUCC(block, 0));
+  return block;
+}
+
+void append_return(gcall *call, tree value)
+{
+  gimple_call_set_ctrl_altering(call, false);
+  basic_block block = cut_after(call);
+  greturn *exit = gimple_build_return(value);
+  gimple_set_location(exit, gimple_location(call));
+  suppress_warning(exit);
+  gimple_stmt_iterator end = gsi_last_bb(block);
+  gsi_insert_after(&end, exit, GSI_NEW_STMT);
+  make_single_succ_edge(block, EXIT_BLOCK_PTR_FOR_FN(cfun), 0);
+}
+
+/* The argument as a value of its parameter's type: C passes small integers widened. */
+tree as_parameter(gcall *call, unsigned index, tree parameter)
+{
+  tree value = gimple_call_arg(call, index), type = TREE_TYPE(parameter);
+  if (useless_type_conversion_p(type, TREE_TYPE(value)))
+    return value;
+  tree narrowed = make_ssa_name(TYPE_MAIN_VARIANT(type));
+  gimple_stmt_iterator at = gsi_for_stmt(call);
+  gsi_insert_before(&at, gimple_build_assign(narrowed, NOP_EXPR, value), GSI_SAME_STMT);
+  return narrowed;
+}
+
+/* Makes every use of the parameter read a merge at the loop's head. Null if it needs none. */
+gphi *merge_parameter(tree parameter, edge entry)
+{
+  tree used = is_gimple_reg(parameter) ? ssa_default_def(cfun, parameter) : NULL_TREE;
+  if (!used)
+    return nullptr;
+  tree incoming = make_ssa_name(parameter, SSA_NAME_DEF_STMT(used));
+  set_ssa_default_def(cfun, parameter, incoming);
+  gphi *merge = create_phi_node(used, entry->dest);
+  add_phi_arg(merge, incoming, entry, UNKNOWN_LOCATION);
+  return merge;
+}
+
+} // namespace
+
+void refuse(location_t where, const char *reason)
+{
+  error_at(where, "cannot tail-call: %s", reason);
+}
+
+bool has_attribute(tree function, const char *name)
+{
+  return lookup_attribute(name, DECL_ATTRIBUTES(function));
+}
+
+void add_attribute(tree function, const char *name, tree value)
+{
+  if (!has_attribute(function, name))
+    DECL_ATTRIBUTES(function) = tree_cons(get_identifier(name), value, DECL_ATTRIBUTES(function));
+}
+
+inside_function::inside_function(tree function)
+{
+  push_cfun(DECL_STRUCT_FUNCTION(function));
+}
+
+inside_function::~inside_function()
+{
+  pop_cfun();
+}
+
+std::vector<gcall *> flagged_calls()
+{
+  std::vector<gcall *> calls;
+  basic_block block = nullptr;
+  FOR_EACH_BB_FN (block, cfun)
+    for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
+      auto *call = dyn_cast<gcall *>(gsi_stmt(at));
+      if (call && gimple_call_must_tail_p(call))
+        calls.push_back(call);
+    }
+  return calls;
+}
+
+gasm *build_asm(const char *text, tree output, tree input, bool clobbers_memory)
+{
+  vec<tree, va_gc> *clobbers = nullptr;
+  if (clobbers_memory)
+    vec_safe_push(clobbers, build_tree_list(NULL_TREE, build_string(sizeof "memory", "memory")));
+  gasm *statement = gimple_build_asm_vec(text, asm_operand(output ? "0" : "r", input),
+                                         asm_operand("=r", output), clobbers, nullptr);
+  gimple_asm_set_volatile(statement, true);
+  if (output && TREE_CODE(output) == SSA_NAME)
+    SSA_NAME_DEF_STMT(output) = statement;
+  return statement;
+}
+
+gasm *hide_callee(gcall *call)
+{
+  /* A function type's qualifiers say const and noreturn. */
+  tree type = build_qualified_type(gimple_call_fntype(call), TYPE_UNQUALIFIED);
+  tree pointer = make_ssa_name(build_pointer_type(type));
+  gasm *statement = build_asm("", pointer, gimple_call_fn(call), false);
+  gimple_set_location(statement, gimple_location(call));
+  if (gimple_call_flags(call) & ECF_NOTHROW)
+    gimple_call_set_nothrow(call, true);
+  gimple_call_set_fn(call, pointer);
+  gimple_call_set_fntype(call, type);
+  return statement;
+}
+
+gasm *hiding_asm(const gcall *call)
+{
+  tree pointer = gimple_call_fn(call);
+  if (TREE_CODE(pointer) != SSA_NAME)
+    return nullptr;
+  auto *statement = dyn_cast<gasm *>(SSA_NAME_DEF_STMT(pointer));
+  const bool is_ours = statement && !SSA_NAME_VAR(pointer) && !*gimple_asm_string(statement) &&
+                       gimple_asm_ninputs(statement) == 1 && gimple_asm_noutputs(statement) == 1 &&
+                       gimple_location(statement) == gimple_location(call);
+  return is_ours ? statement : nullptr;
+}
+
+tree known_callee(const gcall *call)
+{
+  const gasm *hider = hiding_asm(call);
+  return gimple_call_addr_fndecl(hider ? TREE_VALUE(gimple_asm_input_op(hider, 0))
+                                       : gimple_call_fn(call));
+}
+
+void return_after(gcall *call)
+{
+  append_return(call, NULL_TREE);
+}
+
+void return_result_of(gcall *call)
+{
+  tree result = DECL_RESULT(current_function_decl);
+  tree type = TREE_TYPE(TREE_TYPE(current_function_decl));
+  tree value = NULL_TREE;
+  if (DECL_BY_REFERENCE(result)) {
+    value = get_or_create_ssa_default_def(cfun, result);
+    gimple_call_set_lhs(call, build_simple_mem_ref(value));
+    gimple_call_set_return_slot_opt(call, true);
+  } else if (!VOID_TYPE_P(type)) {
+    const bool in_place = !is_gimple_reg_type(type) && aggregate_value_p(result, cfun->decl);
+    type = TYPE_MAIN_VARIANT(type);
+    value = in_place                   ? result
+            : is_gimple_reg_type(type) ? make_ssa_name(type)
+                                       : create_tmp_var(type);
+    gimple_call_set_lhs(call, value);
+    gimple_call_set_return_slot_opt(call, in_place);
+  }
+  update_stmt(call);
+  append_return(call, value);
+}
+
+void replace_call(gcall *call, tree function, const trees &arguments)
+{
+  auto_vec<tree> operands;
+  for (tree argument : arguments)
+    operands.safe_push(argument);
+  gcall *replacement = gimple_build_call_vec(function, operands);
+  gimple_set_location(replacement, gimple_location(call));
+  gimple_stmt_iterator at = gsi_for_stmt(call);
+  gsi_insert_before(&at, replacement, GSI_SAME_STMT);
+  return_result_of(replacement);
+}
+
+void make_loop(const std::vector<gcall *> &calls)
+{
+  basic_block head = split_edge(single_succ_edge(ENTRY_BLOCK_PTR_FOR_FN(cfun)));
+  edge entry = single_succ_edge(split_edge(single_pred_edge(head)));
+  std::vector<gphi *> merges;
+  for (tree parameter = DECL_ARGUMENTS(cfun->decl); parameter; parameter = DECL_CHAIN(parameter))
+    merges.push_back(merge_parameter(parameter, entry));
+
+  for (gcall *call : calls) {
+    edge back = make_single_succ_edge(cut_after(call), head, EDGE_FALLTHRU);
+    back->goto_locus = gimple_location(call);
+    gimple_stmt_iterator at = gsi_for_stmt(call);
+    tree parameter = DECL_ARGUMENTS(cfun->decl);
+    for (unsigned i = 0; parameter; parameter = DECL_CHAIN(parameter), i++) {
+      tree value = as_parameter(call, i, parameter);
+      if (merges[i]) {
+        add_phi_arg(merges[i], value, back, gimple_location(call));
+      } else if (!is_gimple_reg(parameter)) {
+        TREE_READONLY(parameter) = false;
+        gsi_insert_before(&at, gimple_build_assign(parameter, value), GSI_SAME_STMT);
+      }
+    }
+    unlink_stmt_vdef(call);
+    gsi_remove(&at, true);
+    release_defs(call);
+  }
+}
+
+void finish_edits()
+{
+  free_dominance_info(CDI_DOMINATORS);
+  if (current_loops)
+    loops_state_set(LOOPS_NEED_FIXUP);
+  mark_virtual_operands_for_renaming(cfun);
+  cleanup_tree_cfg(TODO_update_ssa);
+  if (need_ssa_update_p(cfun))
+    update_ssa(TODO_update_ssa);
+  free_dominance_info(CDI_DOMINATORS);
+  cgraph_edge::rebuild_edges();
+}
+
+} // namespace dovetail
