@@ -1,0 +1,76 @@
+# Runs the board's GCC with its plugin, directly and under DejaGnu's dg.exp. A test file starts by
+# sourcing this, and goes on only if plugin_is_built.
+
+load_lib dg.exp
+
+set plugin_tests $srcdir/plugin
+set dg-do-what-default compile
+set dg-linenum-format ":%d:"
+
+proc plugin_architecture {} {
+    return [lindex [split [dvt_triple] -] 0]
+}
+
+proc plugin_path {} {
+    return $::objdir/plugin/[plugin_architecture]/dovetail.so
+}
+
+proc plugin_is_built {} {
+    if {[dvt_has plugin] && [file exists [plugin_path]]} {
+        return 1
+    }
+    unsupported "no plugin is built for [dvt_triple]"
+    return 0
+}
+
+# The board's gcc or g++.
+proc plugin_driver {name} {
+    return [expr {[dvt_is_host] ? $name : "[dvt_triple]-$name"}]
+}
+
+proc stock_gcc {args} {
+    set is_cxx [expr {"-xc++" in $args || [lsearch -glob $args *.cc] >= 0}]
+    return [dvt_exec -timeout 600 -env LC_ALL=C [plugin_driver [expr {$is_cxx ? "g++" : "gcc"}]] \
+        -I$::top_srcdir/include -fdiagnostics-plain-output -Wno-psabi {*}$args]
+}
+
+proc plugin_gcc {args} {
+    return [stock_gcc -fplugin=[plugin_path] {*}$args]
+}
+
+# What dg.exp asks of a tool.
+
+proc dovetail-dg-test {source action flags} {
+    set output $::scratch/program
+    file delete $output
+    set stage [expr {$action eq "run" ? {-Wall -Wextra} : {-S}}]
+    set result [plugin_gcc -fchecking {*}$stage {*}$flags $source -o $output]
+    return [list [dict get $result errors] $output]
+}
+
+proc dovetail-dg-prune {target text} {
+    set context {In file included|In (member |lambda )?function|At top level|in expansion of macro}
+    return [regsub -all -line "^.*($context|in definition of macro).*\$" $text {}]
+}
+
+proc dovetail_load {program} {
+    set result [dvt_run $program]
+    verbose -log "[dict get $result output][dict get $result errors]" 2
+    set is_clean [expr {[dict get $result status] == 0 && [dict get $result errors] eq ""}]
+    return [list [expr {$is_clean ? "pass" : "fail"}] [dict get $result output]]
+}
+
+proc dg-message {args} {
+    upvar dg-messages dg-messages
+    dg-warning {*}$args
+}
+
+# Runs the dg tests that match PATTERNS, once with each list of flags in FLAG_SETS.
+proc plugin_dg {patterns flag_sets} {
+    set host $::target_triplet
+    set ::target_triplet [dvt_triple]
+    foreach flags $flag_sets {
+        dg-runtest [lsort [glob -directory $::plugin_tests {*}$patterns]] $flags ""
+    }
+    set ::target_triplet $host
+}
