@@ -30,6 +30,7 @@ static const char usage[] =
     "  --mix=NAME,...         with these conventions beside \"tail\" and \"c\"\n"
     "  --core                 with no arrays, type punning or extensions\n"
     "  --scalar-results       with no function that returns more than one scalar\n"
+    "  --small                a third of the size, for a slow compiler\n"
     "  --max-arity=N          (70; 24 with --core)\n"
     "  --max-modules=N        1 to 4\n"
     "how they are built; module N at -ON unless told otherwise:\n"
@@ -80,6 +81,7 @@ static bool read_plain_option(const char *word, struct request *request)
                {"--c-tails", &generator->c_tails},
                {"--long", &generator->long_chains},
                {"--core", &generator->core},
+               {"--small", &generator->small},
                {"--scalar-results", &generator->scalar_results},
                {"--frame-tables", &build->frame_tables},
                {"-g", &build->debug},

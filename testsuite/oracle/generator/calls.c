@@ -252,7 +252,7 @@ static void write_work(struct plan *plan, const struct routine *routine, bool re
   if (chance(plan, 15))
     write_frame_slot(plan);
   absorb_parameters(plan, routine, early);
-  write_statements(plan, chance(plan, 20) ? 0 : between(plan, 1, 6));
+  write_statements(plan, chance(plan, 20) ? 0 : between(plan, 1, plan->options->small ? 2 : 6));
   if (web->is_recursive && chance(plan, 60))
     write_recursion(plan, web);
   absorb_parameters(plan, routine, ~early);
@@ -374,6 +374,7 @@ void write_routine(struct plan *plan, struct routine *routine)
 
 void write_entry(struct plan *plan, struct symbol *entry, uint64_t seed)
 {
+  bool is_small = plan->options->small;
   struct symbol *format = new_data(plan, "line", true);
   dvt_text_printf(&format->definition, "\"%" PRIu64 " %%016llx\\n\", i8 0 }\n", seed);
   begin_body(plan, entry, "() cc \"c\"");
@@ -384,18 +385,20 @@ void write_entry(struct plan *plan, struct symbol *entry, uint64_t seed)
     unsigned fuel = ENTRY_BUDGET / 2 / web->cost + web->routines.count;
     if (fuel > SHORT_FUEL)
       fuel = SHORT_FUEL - below(plan, 8);
-    struct loop loop = begin_loop(plan, 2);
+    struct loop loop = is_small ? (struct loop){0} : begin_loop(plan, 2);
     call_web(plan, web, FORMAT(plan, "%u", fuel));
-    end_loop(plan, loop);
+    if (loop.trips)
+      end_loop(plan, loop);
     if (web->is_long) {
       fuel = LEAK_TRIPS * (web->tail_sites + 1);
       call_web(plan, web, FORMAT(plan, "%u", fuel < MAX_LONG_FUEL ? fuel : MAX_LONG_FUEL));
     }
-    write_statements(plan, below(plan, 2));
+    write_statements(plan, is_small ? 0 : below(plan, 2));
   }
-  write_sweep(plan);
-  write_sweep(plan);
-  absorb_memory(plan);
+  for (unsigned sweeps = is_small ? below(plan, 2) : 2; sweeps > 0; sweeps--)
+    write_sweep(plan);
+  if (!is_small || chance(plan, 20))
+    absorb_memory(plan);
   commit_hash(plan);
   emit(plan, "call @printf(%s, %%hash)", use(plan, format));
   emit(plan, "ret");

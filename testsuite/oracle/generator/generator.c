@@ -71,7 +71,7 @@ static void generate_program(struct dvt_arena *scratch, const struct generator_o
     for (unsigned count = below(plan, chance(plan, 70) ? 4 : 13); count > 0; count--)
       DVT_PUSH(scratch, plan->thrown, any_shape(plan));
 
-  unsigned webs = between(plan, 1, 4);
+  unsigned webs = options->small ? 1U + chance(plan, 40) : between(plan, 1, 4);
   unsigned long_web = chance(plan, 10) || options->long_chains ? below(plan, webs) : webs;
   for (unsigned i = 0; i < webs; i++)
     plan_web(plan, i == long_web);

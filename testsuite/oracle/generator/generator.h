@@ -15,6 +15,7 @@ struct generator_options {
   bool c_tails;        /* tail calls among "c" functions of one short signature */
   bool long_chains;    /* in every program, and not just one in ten */
   bool scalar_results; /* no function returns more than one scalar */
+  bool small;          /* fewer webs and statements, for a slow compiler */
   unsigned max_arity;
   unsigned max_modules;
   const char *conventions[MAX_CONVENTIONS]; /* to mix with "tail" and "c" */

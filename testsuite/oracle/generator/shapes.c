@@ -169,7 +169,7 @@ void plan_scalars(struct plan *plan)
 
 void plan_structs(struct plan *plan)
 {
-  for (unsigned count = below(plan, 5); count > 0; count--) {
+  for (unsigned count = below(plan, plan->options->small ? 3 : 5); count > 0; count--) {
     struct shape *shape = DVT_NEW(plan->arena, struct shape);
     shape->kind = DVT_STRUCT;
     shape->name = FORMAT(plan, "%srecord%u", plan->prefix, plan->structs.count);
