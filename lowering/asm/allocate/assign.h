@@ -1,0 +1,24 @@
+/* The allocator's walk, for one instruction. NEXT_USES has an entry for each operand: when its
+   value is next used, after this instruction. */
+#ifndef DVT_LOWERING_ASM_ALLOCATE_ASSIGN_H
+#define DVT_LOWERING_ASM_ALLOCATE_ASSIGN_H
+
+#include "lowering/asm/allocate/holdings.h"
+
+/* For an instruction that works on registers. */
+void dvt_assign_operands(struct lir_holdings *holdings, struct lir_instruction instruction,
+                         const uint32_t *next_uses);
+
+/* For an entry, a call, a tail call or a return. */
+void dvt_assign_transfer(struct lir_holdings *holdings, struct lir_instruction instruction,
+                         const uint32_t *next_uses);
+
+/* The registers that a shuffle may use freely, unless they hold something. */
+static inline lir_registers lir_spare_registers(const struct lir_holdings *holdings)
+{
+  const struct lir_function *function = holdings->function;
+  return function->allocatable & ~holdings->shunned &
+         (~function->preserved | holdings->lives->homes);
+}
+
+#endif

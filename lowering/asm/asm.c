@@ -1,0 +1,57 @@
+/* The assembly back end: its passes, in order. */
+#include "lowering/asm/allocate/allocate.h"
+#include "lowering/asm/emit.h"
+#include "lowering/asm/explain.h"
+#include "lowering/asm/flow.h"
+#include "lowering/asm/frame.h"
+#include "lowering/asm/liveness.h"
+#include "lowering/asm/lower/lower.h"
+#include "lowering/asm/select.h"
+
+static bool compile_function(struct lir_emitter *emitter, struct dvt_arena *arena,
+                             const struct dvt_function *source)
+{
+  struct lir_function *function = dvt_lower(emitter->unit, arena, source);
+  if (!function)
+    return false;
+  dvt_flow_sort(function);
+  dvt_flow_estimate(function);
+  dvt_liveness_find(function);
+  dvt_liveness_split_webs(function);
+  dvt_select(function);
+  dvt_allocate(function);
+  if (!dvt_frame_lay_out(function))
+    return false;
+  dvt_frame_wrap(function);
+  if (emitter->unit->job->report)
+    dvt_explain_function(function);
+  dvt_flow_arrange(function);
+  dvt_emit_function(emitter, function);
+  return true;
+}
+
+bool dvt_asm_compile(struct dvt_job *job)
+{
+  struct lir_unit unit;
+  if (!dvt_unit_begin(&unit, job))
+    return false;
+  struct lir_emitter emitter;
+  dvt_emit_unit_begin(&emitter, &unit);
+
+  /* After an error the other functions are still tried, so that one run reports them all. */
+  struct dvt_arena *arena = dvt_arena_new(job->ctx);
+  bool compiled = true;
+  for (uint32_t i = 0; i < unit.module->functions.count; i++) {
+    const struct dvt_function *function = unit.module->functions.items[i];
+    if (function->blocks.count)
+      compiled &= compile_function(&emitter, arena, function);
+    dvt_arena_reset(arena);
+  }
+  dvt_arena_free(arena);
+  if (!compiled)
+    return false;
+  dvt_emit_unit_end(&emitter);
+  if (job->report)
+    dvt_explain_the_rest(&unit);
+  return true;
+}

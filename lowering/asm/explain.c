@@ -1,0 +1,270 @@
+#include "lowering/asm/explain.h"
+
+#include "ir/names.h"
+#include "lowering/asm/machine.h"
+#include "lowering/convention/convention.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct explainer {
+  const struct lir_function *function;
+  struct dvt_arena *arena; /* the job's: the report outlives the function */
+  struct dvt_reported_tail tail;
+};
+
+static int64_t offset_of(const struct lir_function *function, struct lir_operand slot)
+{
+  return function->slots.items[slot.number].offset + slot.constant;
+}
+
+static const char *place_name(const struct explainer *explainer, struct lir_operand place)
+{
+  if (place.kind == LIR_REGISTER)
+    return explainer->function->machine->register_names[place.number];
+  if (place.kind == LIR_SLOT)
+    return dvt_arena_printf(explainer->arena, "[vfp%+" PRId64 "]",
+                            offset_of(explainer->function, place));
+  return dvt_arena_printf(explainer->arena, "%" PRId64, place.constant);
+}
+
+static void add_move(struct explainer *explainer, struct lir_operand to, struct lir_operand from,
+                     const char *carries)
+{
+  DVT_PUSH(explainer->arena, explainer->tail.moves,
+           (struct dvt_reported_move){place_name(explainer, to), place_name(explainer, from),
+                                      dvt_arena_string(explainer->arena, carries)});
+}
+
+static void add_slot(struct explainer *explainer, struct dvt_reported_frame *frame, int64_t offset,
+                     int64_t size, const char *holds)
+{
+  if (size > 0)
+    DVT_PUSH(explainer->arena, frame->slots,
+             (struct dvt_reported_slot){offset, (uint64_t)size,
+                                        dvt_arena_string(explainer->arena, holds)});
+}
+
+static int highest_first(const void *one, const void *other)
+{
+  const int64_t left = ((const struct dvt_reported_slot *)one)->offset;
+  const int64_t right = ((const struct dvt_reported_slot *)other)->offset;
+  return (left < right) - (left > right);
+}
+
+static void sort_slots(struct dvt_reported_frame *frame)
+{
+  if (frame->slots.count)
+    qsort(frame->slots.items, frame->slots.count, sizeof *frame->slots.items, highest_first);
+}
+
+/* Draws an overflow block: the cells that TRANSFER names, and FILLER between them. */
+static void add_arguments(struct explainer *explainer, struct dvt_reported_frame *frame,
+                          const struct lir_transfer *transfer, int64_t base, int64_t size,
+                          const char *filler)
+{
+  struct dvt_reported_frame cells = {0};
+  const int64_t word = explainer->function->machine->word;
+  for (uint32_t i = 0; i < transfer->count; i++) {
+    const struct lir_operand place = transfer->places[i];
+    if (place.kind == LIR_SLOT && transfer->return_address_operand != i + 1)
+      add_slot(explainer, &cells, place.constant, lir_size(place.type), transfer->carries[i]);
+  }
+  sort_slots(&cells);
+  int64_t top = base + size;
+  for (uint32_t i = 0; i < cells.slots.count; i++) {
+    const struct dvt_reported_slot *cell = &cells.slots.items[i];
+    int64_t end = cell->offset + lir_round_up((int64_t)cell->size, word);
+    end = end < top ? end : top;
+    add_slot(explainer, frame, end, top - end, filler);
+    add_slot(explainer, frame, cell->offset, end - cell->offset, cell->holds);
+    top = cell->offset;
+  }
+  add_slot(explainer, frame, base, top - base, filler);
+}
+
+static void add_link(struct explainer *explainer, struct dvt_reported_frame *frame, int64_t entry_sp)
+{
+  const struct lir_function *function = explainer->function;
+  const int64_t word = function->machine->word;
+  if (!function->convention->above_frame) {
+    add_slot(explainer, frame, entry_sp, lir_pushed_by_call(function->machine), "return address");
+    return;
+  }
+  add_slot(explainer, frame, function->frame.return_address, word, "return label");
+  add_slot(explainer, frame, function->frame.return_address - word, word, "frame pointer");
+}
+
+static void add_private_blocks(struct explainer *explainer, struct dvt_reported_frame *picture)
+{
+  static const char *const names[] = {[LIR_AREA_DATA] = "stack data",
+                                      [LIR_AREA_CONTINUATIONS] = "continuations",
+                                      [LIR_AREA_SPILLS] = "spills"};
+  const struct lir_function *function = explainer->function;
+  const struct lir_frame *frame = &function->frame;
+  for (lir_registers rest = frame->saved; rest; rest &= rest - 1) {
+    const struct lir_operand reg = lir_whole_register(function->machine, lir_first(rest));
+    add_slot(explainer, picture, frame->saved_at[reg.number], lir_size(reg.type),
+             dvt_arena_printf(explainer->arena, "saved %s", place_name(explainer, reg)));
+  }
+  for (unsigned area = 0; area < DVT_LENGTH(names); area++)
+    add_slot(explainer, picture, frame->areas[area].offset, (int64_t)frame->areas[area].size,
+             names[area]);
+  add_slot(explainer, picture, frame->low_end, (int64_t)frame->outbound_size, "outbound arguments");
+}
+
+static const char *filler_of(const struct lir_function *function)
+{
+  return function->frame.clears_inbound ? "arguments" : "padding or unnamed";
+}
+
+static void draw_before(struct explainer *explainer, const struct lir_block *block)
+{
+  const struct lir_function *function = explainer->function;
+  const struct lir_frame *frame = &function->frame;
+  struct dvt_reported_frame *picture = &explainer->tail.before;
+  const int64_t low_end = frame->inbound < 0 ? frame->inbound : 0;
+  add_arguments(explainer, picture, function->entry, frame->inbound, frame->inbound_size,
+                filler_of(function));
+  add_link(explainer, picture, 0);
+  add_slot(explainer, picture, frame->old_end, low_end - frame->old_end, "shuffle space");
+  if (block->framed)
+    add_private_blocks(explainer, picture);
+  picture->stack_pointer = block->framed ? frame->stable_sp : 0;
+  sort_slots(picture);
+}
+
+static void add_steps(struct explainer *explainer, const struct lir_block *block)
+{
+  const struct lir_instruction *last = lir_last(block);
+  const struct lir_transfer *transfer = last->transfer;
+  for (const struct lir_instruction *move = last - transfer->steps; move < last; move++)
+    add_move(explainer, move->operands[0], move->operands[1],
+             move->carries ? move->carries : "a local that stays live");
+  explainer->tail.cycles = transfer->cycles;
+  if (transfer->scratch.kind != LIR_NONE)
+    explainer->tail.scratch = place_name(explainer, transfer->scratch);
+  if (transfer->unmoved)
+    explainer->tail.note =
+        dvt_arena_printf(explainer->arena, "%" PRIu32 " already in place", transfer->unmoved);
+}
+
+static void describe_call(struct dvt_reported_tail *tail, const struct dvt_instruction *call)
+{
+  const struct dvt_function *callee = dvt_operand_function(&call->args[0]);
+  tail->where = call->where;
+  tail->callee = callee ? callee->global.name : NULL;
+  tail->signature = call->signature->name;
+}
+
+static void explain_jump(struct explainer *explainer, const struct lir_block *block)
+{
+  const struct lir_function *function = explainer->function;
+  const struct lir_frame *frame = &function->frame;
+  const struct lir_transfer *transfer = lir_last(block)->transfer;
+  struct dvt_reported_tail *tail = &explainer->tail;
+  *tail = (struct dvt_reported_tail){.caller = function->source->global.name,
+                                     .convention = transfer->convention->name,
+                                     .form = DVT_TAIL_JUMP};
+  describe_call(tail, transfer->source);
+  add_steps(explainer, block);
+  for (lir_registers rest = block->framed ? frame->saved : 0; rest; rest &= rest - 1) {
+    const struct lir_operand reg = lir_whole_register(function->machine, lir_first(rest));
+    add_move(explainer, reg,
+             (struct lir_operand){LIR_SLOT, reg.type, LIR_SLOT_VFP, frame->saved_at[reg.number]},
+             "a saved register");
+  }
+  if (frame->clears_inbound && transfer->arguments_size)
+    tail->note = "the inbound block was cleared on entry, so stack arguments are stored directly";
+  if (transfer->arguments < frame->inbound)
+    tail->shuffle_bytes = (uint64_t)(frame->inbound - transfer->arguments);
+
+  draw_before(explainer, block);
+  tail->after.stack_pointer = frame->cfa - transfer->exit_cfa;
+  add_arguments(explainer, &tail->after, transfer, transfer->arguments, transfer->arguments_size,
+                filler_of(function));
+  add_link(explainer, &tail->after, tail->after.stack_pointer);
+  sort_slots(&tail->after);
+}
+
+static void begin_merged(struct explainer *explainer, const struct dvt_merged_tail *merged)
+{
+  explainer->tail = (struct dvt_reported_tail){
+      .where = merged->where,
+      .caller = merged->caller->global.name,
+      .callee = merged->callee->global.name,
+      .convention = explainer->function->unit->functions[merged->callee->global.index].convention->name,
+      .form = merged->caller == merged->callee ? DVT_TAIL_LOOP : DVT_TAIL_MERGED};
+}
+
+void dvt_explain_function(const struct lir_function *function)
+{
+  struct dvt_report *report = function->unit->job->report;
+  struct explainer explainer = {.function = function, .arena = function->unit->arena};
+  for (uint32_t i = 0; i < function->blocks.count; i++) {
+    const struct lir_block *block = function->blocks.items[i];
+    const struct lir_instruction *last = lir_last(block);
+    if (last->op == LIR_TAIL)
+      explain_jump(&explainer, block);
+    else if (last->op == LIR_JUMP && last->transfer) {
+      begin_merged(&explainer, last->transfer->source->merged);
+      add_steps(&explainer, block);
+      draw_before(&explainer, block);
+      explainer.tail.after = explainer.tail.before;
+    } else
+      continue;
+    DVT_PUSH(explainer.arena, report->tails, explainer.tail);
+  }
+  for (uint32_t i = 0; i < function->inlined_tails.count; i++) {
+    begin_merged(&explainer, function->inlined_tails.items[i]->merged);
+    explainer.tail.note = "its arguments are ordinary locals, and need no shuffle of their own";
+    DVT_PUSH(explainer.arena, report->tails, explainer.tail);
+  }
+}
+
+static struct dvt_name *entry_for(struct dvt_arena *arena, struct dvt_names *seen,
+                                  dvt_location where, const char *caller)
+{
+  const char *key = dvt_arena_printf(arena, "%" PRIu32 ":%" PRIu32 ":%s", where.line, where.column,
+                                     where.line && where.file ? where.file : caller);
+  return dvt_names_enter(arena, seen, key, strlen(key));
+}
+
+/* A call is known by its place, or by its caller if it has none. One that was copied into another
+   function is listed under the one in which it was written. */
+void dvt_explain_the_rest(const struct lir_unit *unit)
+{
+  struct dvt_report *report = unit->job->report;
+  const struct dvt_module *module = unit->job->module;
+  const uint32_t reported = report->tails.count;
+  struct dvt_names seen = {0}, written_in = {0};
+  for (uint32_t i = unit->first_report; i < reported; i++)
+    entry_for(unit->arena, &seen, report->tails.items[i].where, report->tails.items[i].caller)
+        ->object = report;
+
+  for (uint32_t i = 0; i < module->functions.count; i++) {
+    struct dvt_function *function = module->functions.items[i];
+    for (uint32_t j = 0; j < function->blocks.count; j++) {
+      const struct dvt_instruction *last = dvt_block_terminator(function->blocks.items[j]);
+      if (last->op != DVT_OP_TAIL)
+        continue;
+      entry_for(unit->arena, &written_in, last->where, function->global.name)->object = function;
+      if (entry_for(unit->arena, &seen, last->where, function->global.name)->object)
+        continue;
+      struct dvt_reported_tail tail = {
+          .caller = function->global.name,
+          .convention = dvt_unit_convention(unit, last->signature, last->where)->name,
+          .form = DVT_TAIL_REMOVED};
+      describe_call(&tail, last);
+      DVT_PUSH(unit->arena, report->tails, tail);
+    }
+  }
+  for (uint32_t i = unit->first_report; i < reported; i++) {
+    struct dvt_reported_tail *tail = &report->tails.items[i];
+    const struct dvt_function *writer =
+        entry_for(unit->arena, &written_in, tail->where, tail->caller)->object;
+    if (writer && tail->form == DVT_TAIL_JUMP)
+      tail->caller = writer->global.name;
+  }
+}

@@ -1,0 +1,12 @@
+/* The report on a module's tail calls, read from the instructions that are about to be written. */
+#ifndef DVT_LOWERING_ASM_EXPLAIN_H
+#define DVT_LOWERING_ASM_EXPLAIN_H
+
+#include "lowering/asm/unit.h"
+
+/* For a function whose frame is laid out and wrapped. */
+void dvt_explain_function(const struct lir_function *function);
+/* Adds the tail calls of the module as written that no function reported. */
+void dvt_explain_the_rest(const struct lir_unit *unit);
+
+#endif

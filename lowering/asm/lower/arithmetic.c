@@ -1,0 +1,113 @@
+/* Arithmetic and comparisons. A narrow integer is extended only where its other bits would show. */
+#include "lowering/asm/lower/instructions.h"
+
+static const uint8_t operations[] = {
+    [DVT_OP_ADD] = LIR_ADD,   [DVT_OP_SUB] = LIR_SUB,   [DVT_OP_MUL] = LIR_MUL,
+    [DVT_OP_DIV] = LIR_SDIV,  [DVT_OP_SDIV] = LIR_SDIV, [DVT_OP_UDIV] = LIR_UDIV,
+    [DVT_OP_SREM] = LIR_SREM, [DVT_OP_UREM] = LIR_UREM, [DVT_OP_AND] = LIR_AND,
+    [DVT_OP_OR] = LIR_OR,     [DVT_OP_XOR] = LIR_XOR,   [DVT_OP_SHL] = LIR_SHL,
+    [DVT_OP_LSHR] = LIR_LSHR, [DVT_OP_ASHR] = LIR_ASHR, [DVT_OP_NEG] = LIR_NEG,
+    [DVT_OP_NOT] = LIR_NOT};
+
+static bool is_division(enum lir_op op)
+{
+  return op >= LIR_SDIV && op <= LIR_UREM;
+}
+
+static const char *helper_for(enum lir_op op, bool is_wide)
+{
+  static const char *const names[][2] = {{"__divsi3", "__divdi3"},
+                                         {"__udivsi3", "__udivdi3"},
+                                         {"__modsi3", "__moddi3"},
+                                         {"__umodsi3", "__umoddi3"}};
+  return names[op - LIR_SDIV][is_wide];
+}
+
+static struct lir_operand divide(struct lir_builder *builder, enum lir_op op,
+                                 const struct lir_object *left, const struct lir_object *right)
+{
+  const bool is_signed = op == LIR_SDIV || op == LIR_SREM;
+  const struct lir_operand dividend = dvt_object_extended(builder, left, is_signed);
+  const struct lir_operand divisor = dvt_object_extended(builder, right, is_signed);
+  if (divisor.kind == LIR_CONSTANT && divisor.constant != 0)
+    return dvt_lower_divide_by_constant(builder, op, dividend, divisor.constant);
+  if (builder->machine->has_divide)
+    return dvt_build_binary(builder, op, dividend, divisor);
+
+  const enum dvt_type_kind kind = dividend.type == LIR_I64 ? DVT_I64 : DVT_I32;
+  const struct lir_object result = dvt_object_new(builder, &dvt_scalar_types[kind]);
+  const struct lir_object arguments[] = {dvt_object_holding(builder, kind, dividend),
+                                         dvt_object_holding(builder, kind, divisor)};
+  dvt_lower_helper_call(builder, helper_for(op, kind == DVT_I64), &result, &arguments[0],
+                        &arguments[1]);
+  return result.held[0];
+}
+
+static struct lir_operand shift(struct lir_builder *builder, enum lir_op op,
+                                const struct lir_object *left, struct lir_operand count)
+{
+  const int64_t mask = (int64_t)left->size * 8 - 1;
+  if (count.kind == LIR_CONSTANT)
+    count.constant &= mask;
+  else if (left->size < 4 || !builder->machine->masks_shift_counts)
+    count = dvt_build_with_constant(builder, LIR_AND, count, mask);
+  return dvt_build_binary(
+      builder, op,
+      op == LIR_SHL ? left->held[0] : dvt_object_extended(builder, left, op == LIR_ASHR), count);
+}
+
+void dvt_lower_arithmetic(struct lir_builder *builder, const struct dvt_instruction *instruction)
+{
+  const enum lir_op op = operations[instruction->op];
+  const struct lir_object *to = lir_dest(builder, instruction, 0);
+  const struct lir_object left = dvt_object_of(builder, &instruction->args[0]);
+  const struct lir_object right =
+      instruction->arg_count == 2 ? dvt_object_of(builder, &instruction->args[1]) : left;
+  if (to->count == 2) {
+    if (is_division(op))
+      dvt_lower_helper_call(builder, helper_for(op, true), to, &left, &right);
+    else
+      dvt_lower_set_pair(builder, to,
+                         dvt_lower_wide(builder, op, lir_pair_of(&left), lir_pair_of(&right)));
+    return;
+  }
+
+  const struct lir_operand result = to->held[0];
+  const bool is_integer = !lir_is_float(result.type);
+  if (is_integer && is_division(op))
+    dvt_build_result(builder, result, divide(builder, op, &left, &right));
+  else if (is_integer && op == LIR_MUL)
+    dvt_build_result(builder, result, dvt_lower_multiply(builder, left.held[0], right.held[0]));
+  else if (op >= LIR_SHL && op <= LIR_ASHR)
+    dvt_build_result(builder, result, shift(builder, op, &left, right.held[0]));
+  else
+    dvt_build_into(builder, op, result, left.held[0],
+                   instruction->arg_count == 2 ? right.held[0] : lir_none());
+}
+
+void dvt_lower_comparison(struct lir_builder *builder, const struct dvt_instruction *instruction)
+{
+  static const uint8_t conditions[] = {
+      [DVT_OP_EQ] = LIR_EQ,   [DVT_OP_NE] = LIR_NE,   [DVT_OP_SLT] = LIR_SLT,
+      [DVT_OP_SLE] = LIR_SLE, [DVT_OP_SGT] = LIR_SGT, [DVT_OP_SGE] = LIR_SGE,
+      [DVT_OP_ULT] = LIR_ULT, [DVT_OP_ULE] = LIR_ULE, [DVT_OP_UGT] = LIR_UGT,
+      [DVT_OP_UGE] = LIR_UGE, [DVT_OP_LT] = LIR_FLT,  [DVT_OP_LE] = LIR_FLE,
+      [DVT_OP_GT] = LIR_FLT,  [DVT_OP_GE] = LIR_FLE};
+  const enum lir_condition condition = conditions[instruction->op];
+  const bool reversed = instruction->op == DVT_OP_GT || instruction->op == DVT_OP_GE;
+  const struct lir_object left = dvt_object_of(builder, &instruction->args[reversed]);
+  const struct lir_object right = dvt_object_of(builder, &instruction->args[!reversed]);
+  struct lir_operand result;
+  if (left.count == 2)
+    result = dvt_lower_wide_comparison(builder, condition, lir_pair_of(&left), lir_pair_of(&right));
+  else if (dvt_type_is_float(left.type))
+    result = dvt_build_set(builder, condition <= LIR_NE ? LIR_FEQ + condition : condition,
+                           left.held[0], right.held[0]);
+  else {
+    const bool is_signed = condition >= LIR_SLT && condition <= LIR_SGT;
+    const struct lir_operand first = dvt_object_extended(builder, &left, is_signed);
+    result =
+        dvt_build_set(builder, condition, first, dvt_object_extended(builder, &right, is_signed));
+  }
+  dvt_build_result(builder, lir_dest(builder, instruction, 0)->held[0], result);
+}

@@ -1,0 +1,115 @@
+/* The state of one function's lowering, and ways to add low instructions to it. */
+#ifndef DVT_LOWERING_ASM_LOWER_BUILDER_H
+#define DVT_LOWERING_ASM_LOWER_BUILDER_H
+
+#include "lowering/asm/machine.h"
+#include "lowering/asm/unit.h"
+
+/* A piece of an IR value that fits a register. Of an i64's two, the low one comes first. */
+struct lir_part {
+  uint32_t offset; /* in memory */
+  uint8_t size;
+  uint8_t type; /* enum lir_type */
+  bool is_pointer;
+};
+
+/* An IR value, either as its parts or, if it is a large struct, in memory. */
+struct lir_object {
+  const struct dvt_type *type; /* NULL for several results taken together */
+  const char *name;
+  uint32_t size, align;
+  uint32_t count;
+  bool zero_extended; /* a narrow integer whose other bits are known to be clear */
+  const struct lir_part *parts;
+  struct lir_operand *held;   /* a value or a constant for each part */
+  struct lir_operand address; /* of a slot padded to 8 bytes; LIR_NONE if it is in parts */
+};
+
+struct lir_call_plan;
+
+struct lir_builder {
+  struct lir_function *function;
+  struct lir_unit *unit;
+  struct dvt_arena *arena;
+  const struct dvt_machine *machine;
+  enum lir_type word;
+  struct lir_block *block;
+  const struct dvt_block *source_block;
+  const dvt_location *where;
+
+  struct lir_part scalar_parts[DVT_PTR + 1][2];
+  struct lir_object *locals;
+  uint32_t first_temporary; /* the values before it are the locals' parts */
+  struct lir_block **blocks;         /* by the IR's index */
+  struct lir_operand *continuations; /* likewise: the records of those that receive */
+  uint32_t *successor_of;            /* likewise, for a switch: its edge, plus one */
+
+  const struct lir_call_plan *own; /* how the function itself is called */
+  const struct lir_call_plan *next_tail;
+  bool makes_tail_calls;
+  bool failed;
+  /* Values made on demand, and set on entry. */
+  struct lir_operand got, result_address, extras, extra_count;
+  /* Slots made on demand, each of which serves one instruction at a time. */
+  struct lir_operand staging, results, copies, tuple;
+};
+
+struct lir_instruction *dvt_build(struct lir_builder *builder, enum lir_op op, uint32_t def_count,
+                                  const struct lir_operand *operands, uint32_t count);
+void dvt_build_move(struct lir_builder *builder, struct lir_operand to, struct lir_operand from);
+/* The same, for a FROM that nothing else will read: it may be computed into TO instead. */
+void dvt_build_result(struct lir_builder *builder, struct lir_operand to, struct lir_operand from);
+/* TO = LEFT op RIGHT, where RIGHT is LIR_NONE for an operation on one value. */
+void dvt_build_into(struct lir_builder *builder, enum lir_op op, struct lir_operand to,
+                    struct lir_operand left, struct lir_operand right);
+
+/* Each of these returns its result: a new value, or an operand that already is the answer. */
+struct lir_operand dvt_build_binary(struct lir_builder *builder, enum lir_op op,
+                                    struct lir_operand left, struct lir_operand right);
+struct lir_operand dvt_build_with_constant(struct lir_builder *builder, enum lir_op op,
+                                           struct lir_operand left, int64_t right);
+struct lir_operand dvt_build_unary(struct lir_builder *builder, enum lir_op op, enum lir_type type,
+                                   struct lir_operand from);
+struct lir_operand dvt_build_in_register(struct lir_builder *builder, struct lir_operand operand);
+/* The low WIDTH bytes of FROM, extended or cut to TYPE. */
+struct lir_operand dvt_build_resize(struct lir_builder *builder, enum lir_type type,
+                                    struct lir_operand from, uint32_t width, bool is_signed);
+struct lir_operand dvt_build_set(struct lir_builder *builder, enum lir_condition condition,
+                                 struct lir_operand left, struct lir_operand right);
+/* CHOICE is an integer, and true if it is not zero. */
+struct lir_operand dvt_build_select(struct lir_builder *builder, struct lir_operand choice,
+                                    struct lir_operand if_true, struct lir_operand if_false);
+struct lir_operand dvt_build_float(struct lir_builder *builder, enum lir_type type, uint64_t bits);
+/* A value that holds BASE with its displacement, whatever kind of base it is. */
+struct lir_operand dvt_build_address(struct lir_builder *builder, struct lir_operand base);
+
+/* These take a value or a slot's address as BASE. A narrow load extends with zeros. */
+void dvt_build_load_into(struct lir_builder *builder, struct lir_operand to,
+                         struct lir_operand base, uint32_t width);
+struct lir_operand dvt_build_load(struct lir_builder *builder, enum lir_type type,
+                                  struct lir_operand base);
+void dvt_build_store(struct lir_builder *builder, struct lir_operand from, struct lir_operand base,
+                     uint32_t width);
+/* FROM may be the constant 0, to clear the bytes. The two ranges are the same or apart. */
+void dvt_build_copy_bytes(struct lir_builder *builder, struct lir_operand to,
+                          struct lir_operand from, uint64_t size, uint32_t align);
+
+/* These end the current block. */
+void dvt_build_jump(struct lir_builder *builder, struct lir_block *to);
+void dvt_build_branch(struct lir_builder *builder, enum lir_condition condition,
+                      struct lir_operand left, struct lir_operand right, struct lir_block *if_true,
+                      struct lir_block *if_false);
+
+static inline struct lir_operand lir_fresh(struct lir_builder *builder, enum lir_type type)
+{
+  return dvt_lir_new_value(builder->function, type);
+}
+
+/* An address at a fixed distance from the vfp, or from the stack pointer. */
+static inline struct lir_operand lir_from(const struct lir_builder *builder, uint32_t slot,
+                                          int64_t offset)
+{
+  return (struct lir_operand){LIR_SLOT_ADDRESS, builder->word, slot, offset};
+}
+
+#endif

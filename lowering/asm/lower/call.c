@@ -1,0 +1,121 @@
+/* Ordinary calls. A callee that pops its arguments is given room for them just before the call, so
+   that its return brings the stack pointer back to the stable place. Any other finds them in the
+   frame's young block, or below the stack pointer. */
+#include "lowering/asm/lower/arguments.h"
+#include "lowering/asm/lower/instructions.h"
+
+struct call {
+  const struct lir_call_plan *plan;
+  struct lir_operand callee;
+  const struct lir_object *arguments;
+  uint32_t argument_count;
+  const struct lir_object *results; /* NULL if they are dropped */
+};
+
+static void make_room(struct lir_builder *builder, const struct lir_call_plan *plan)
+{
+  struct lir_frame *frame = &builder->function->frame;
+  frame->makes_calls = true;
+  const int64_t popped = plan->cfa - plan->pushed + plan->extras_size;
+  if (popped)
+    dvt_build(builder, LIR_LOWER_STACK, 0, LIR_OPERANDS(lir_constant(builder->word, popped)));
+  else if (!plan->convention->arguments_below_sp && (uint64_t)plan->size > frame->outbound_size)
+    frame->outbound_size = (uint64_t)plan->size;
+}
+
+/* A register that is not allocated, such as the top of a stack, must be read even so. */
+static bool must_take_results(const struct lir_builder *builder, const struct lir_call_plan *plan)
+{
+  for (uint32_t i = 0; i < lir_placed_results(plan); i++)
+    for (uint32_t j = 0; j < plan->places.results[i].piece_count; j++) {
+      const dvt_register *reg = plan->places.results[i].pieces[j].reg;
+      if (reg && !(builder->machine->allocatable & lir_bit((int)reg->number)))
+        return true;
+    }
+  return false;
+}
+
+static void build_call(struct lir_builder *builder, const struct call *call)
+{
+  const struct lir_call_plan *plan = call->plan;
+  struct lir_operand block = lir_none(), block_address = lir_none();
+  if (plan->places.has_result_address) {
+    const int64_t size = lir_round_up((int64_t)plan->places.result_block.block_size + 1, 8);
+    block = dvt_lir_shared_slot(builder->function, &builder->results, (uint64_t)size, 8);
+    block_address = dvt_build_address(builder, block);
+  }
+
+  const bool is_tuple = call->results && plan->places.result_offsets;
+  const struct lir_object tuple =
+      is_tuple ? dvt_arguments_tuple(builder, plan, call->results) : (struct lir_object){0};
+  const uint32_t taken = call->results ? lir_placed_results(plan) : 0;
+  struct lir_arrival *arrivals = DVT_ARRAY(builder->arena, struct lir_arrival, taken);
+  for (uint32_t i = 0; i < taken; i++)
+    arrivals[i] = (struct lir_arrival){.object = is_tuple ? &tuple : &call->results[i],
+                                       .overflow = dvt_arguments_result_block(plan, block)};
+  struct lir_handover handover = {.convention = plan->convention};
+  dvt_handover_expect(builder, &handover, arrivals, plan->places.results, taken);
+
+  make_room(builder, plan);
+  dvt_arguments_send(builder, &handover, plan, call->arguments, call->argument_count,
+                     (struct lir_overflow){lir_from(builder, LIR_SLOT_SP, -plan->pushed), true},
+                     block_address);
+  const struct lir_operand callee = dvt_arguments_aim(builder, &handover, call->callee);
+  struct lir_transfer *transfer = dvt_handover_build(builder, &handover, LIR_CALL);
+  transfer->callee = callee;
+  transfer->clobbers = builder->machine->allocatable & ~dvt_unit_preserved(plan->convention);
+  transfer->popped = plan->sp_afterwards - plan->pushed + plan->extras_size;
+  transfer->callee_pops = lir_moves_sp(plan->convention);
+  transfer->link_offset = plan->size;
+
+  for (uint32_t i = 0; i < taken; i++)
+    dvt_handover_collect(builder, &handover, &arrivals[i]);
+  for (uint32_t i = 0; is_tuple && !tuple.parts && i < plan->signature->result_count; i++)
+    dvt_object_load(builder, &call->results[i],
+                    lir_offset(tuple.address, plan->places.result_offsets[i]));
+}
+
+void dvt_lower_call(struct lir_builder *builder, const struct dvt_instruction *instruction)
+{
+  struct lir_call_plan plan;
+  if (!dvt_plan_call(builder->unit, builder->arena, instruction, &plan)) {
+    builder->failed = true;
+    return;
+  }
+  struct lir_object *results = NULL;
+  if (instruction->dest_count || must_take_results(builder, &plan)) {
+    results = DVT_ARRAY(builder->arena, struct lir_object, plan.signature->result_count);
+    for (uint32_t i = 0; i < plan.signature->result_count; i++)
+      results[i] = instruction->dest_count
+                       ? *lir_dest(builder, instruction, i)
+                       : dvt_object_new(builder, plan.signature->results[i].type);
+  }
+  const struct lir_operand callee = dvt_arguments_callee(builder, &instruction->args[0]);
+  build_call(builder, &(struct call){&plan, callee, dvt_arguments_of(builder, &plan, instruction),
+                                     instruction->arg_count - 1, results});
+}
+
+void dvt_lower_helper_call(struct lir_builder *builder, const char *name,
+                           const struct lir_object *to, const struct lir_object *left,
+                           const struct lir_object *right)
+{
+  const struct dvt_formal formals[] = {{to->type, false}, {to->type, false}};
+  const struct dvt_signature signature = {
+      .convention = "c", .params = formals, .results = formals, .param_count = 2, .result_count = 1};
+  struct dvt_operand operands[3] = {{.kind = DVT_OPERAND_CONSTANT}};
+  const struct dvt_instruction call = {.op = DVT_OP_CALL,
+                                       .arg_count = 3,
+                                       .args = operands,
+                                       .signature = &signature,
+                                       .where = *builder->where};
+  struct lir_call_plan plan;
+  if (!dvt_plan_call(builder->unit, builder->arena, &call, &plan)) {
+    builder->failed = true;
+    return;
+  }
+  const struct lir_object arguments[] = {*left, *right};
+  build_call(builder,
+             &(struct call){&plan,
+                            dvt_unit_add_symbol(builder->unit, (struct lir_symbol){name, false, true}),
+                            arguments, 2, to});
+}

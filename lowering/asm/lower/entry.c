@@ -1,0 +1,215 @@
+/* A function's entry, and what it must know beforehand of its tail calls.
+
+   Parameters that come on the stack normally stay there until a tail call's shuffle overwrites
+   them. That works while every place involved is a cell: one that a single move reads or writes
+   whole. If some tail call's arguments are not, the function clears its inbound block on entry,
+   and such arguments are simply stored. */
+#include "lowering/asm/lower/arguments.h"
+#include "lowering/asm/lower/instructions.h"
+
+enum { GRAIN = 4 };
+
+/* For each four bytes of the inbound block: where the cell that holds them starts, or NO_CELL. */
+struct cell_map {
+  int64_t low, high;
+  int32_t *starts;
+};
+
+enum { NO_CELL = INT32_MIN };
+
+/* Notes a cell; or, if COMPARES, returns whether it meets a noted one only in part. */
+static bool meet_cell(const struct cell_map *map, int64_t start, int64_t width, bool compares)
+{
+  for (int64_t at = start; at < start + width; at += GRAIN) {
+    if (at < map->low || at >= map->high)
+      continue;
+    int32_t *noted = &map->starts[(at - map->low) / GRAIN];
+    if (!compares)
+      *noted = (int32_t)start;
+    else if (*noted != NO_CELL && *noted != start)
+      return true;
+  }
+  return false;
+}
+
+static bool meet_placement(struct lir_builder *builder, const struct cell_map *map,
+                           const struct dvt_type *type, const dvt_placement *placement,
+                           int64_t origin, bool compares)
+{
+  if (placement->piece_count == 1 && placement->pieces[0].reg)
+    return false;
+  const struct lir_object shape =
+      dvt_object_shape(builder, placement->by_reference ? &dvt_scalar_types[DVT_PTR] : type);
+  const struct lir_crossings crossings = dvt_crossings_of(builder, &shape, placement);
+  for (uint32_t i = 0; i < crossings.count; i++) {
+    const struct lir_crossing *crossing = &crossings.items[i];
+    if (!crossing->reg && (lir_is_cell(crossing)
+                               ? meet_cell(map, origin + crossing->at, crossing->width, compares)
+                               : compares))
+      return true;
+  }
+  return false;
+}
+
+/* Does that for all of a plan's cells. TAIL is the call, or NULL for the function's own plan. */
+static bool meet_plan(struct lir_builder *builder, const struct cell_map *map,
+                      const struct lir_call_plan *plan, const struct dvt_instruction *tail)
+{
+  const int64_t origin = plan->entry_sp + plan->origin;
+  bool clashes = meet_cell(map, plan->entry_sp, plan->pushed, tail);
+  if (plan->places.has_result_address)
+    clashes |= meet_placement(builder, map, &dvt_scalar_types[DVT_PTR],
+                              &plan->places.result_address, origin, tail);
+  for (uint32_t i = 0; i < plan->placed_count && !clashes; i++) {
+    const struct dvt_type *type = i < plan->signature->param_count
+                                      ? plan->signature->params[i].type
+                                      : dvt_plan_promoted(tail->args[i + 1].type);
+    clashes = meet_placement(builder, map, type, &plan->places.arguments[i], origin, tail);
+  }
+  return clashes;
+}
+
+static bool must_clear_inbound(struct lir_builder *builder, struct cell_map *map,
+                               const struct lir_call_plan *plan, const struct dvt_instruction *tail)
+{
+  if (plan->has_extras)
+    return true;
+  if (!plan->size && !plan->entry_sp)
+    return false;
+  if (!map->starts) {
+    const struct lir_call_plan *own = builder->own;
+    map->low = own->base < 0 ? own->base : 0;
+    map->high = own->base + own->size;
+    const size_t count = (size_t)(map->high - map->low) / GRAIN;
+    map->starts = DVT_ARRAY(builder->arena, int32_t, count);
+    for (size_t i = 0; i < count; i++)
+      map->starts[i] = NO_CELL;
+    meet_plan(builder, map, own, NULL);
+  }
+  return meet_plan(builder, map, plan, tail);
+}
+
+static void plan_tail_calls(struct lir_builder *builder)
+{
+  const struct dvt_function *source = builder->function->source;
+  struct lir_frame *frame = &builder->function->frame;
+  DVT_VECTOR(struct lir_call_plan) plans = {0};
+  struct cell_map map = {0};
+  for (uint32_t i = 0; i < source->blocks.count; i++) {
+    const struct dvt_instruction *last = dvt_block_terminator(source->blocks.items[i]);
+    struct lir_call_plan plan;
+    if (last->op != DVT_OP_TAIL)
+      continue;
+    if (!dvt_plan_call(builder->unit, builder->arena, last, &plan) ||
+        !dvt_plan_tail(builder->unit, builder->own, &plan, last->where)) {
+      builder->failed = true;
+      continue;
+    }
+    DVT_PUSH(builder->arena, plans, plan);
+    builder->makes_tail_calls = true;
+    const int64_t low_end = plan.entry_sp + (plan.base < 0 ? plan.base : 0);
+    frame->old_end = low_end < frame->old_end ? low_end : frame->old_end;
+    frame->clears_inbound = frame->clears_inbound || must_clear_inbound(builder, &map, &plan, last);
+  }
+  builder->next_tail = plans.items;
+}
+
+void dvt_lower_prepare(struct lir_builder *builder)
+{
+  const struct lir_call_plan *own = builder->own;
+  struct lir_function *function = builder->function;
+  struct lir_frame *frame = &function->frame;
+  const uint32_t word = builder->machine->word;
+  frame->cfa = own->cfa;
+  frame->inbound = own->base;
+  frame->inbound_size = own->size;
+  frame->old_end = own->base < 0 ? own->base : 0;
+  frame->return_address = own->convention->above_frame ? own->size + word : 0;
+  frame->clears_inbound = own->has_extras || (own->pushed && own->cfa > LIR_MOST_POPPED);
+  plan_tail_calls(builder);
+
+  if (frame->clears_inbound && own->pushed && !own->convention->arguments_below_sp)
+    frame->kept_return_address = dvt_lir_new_slot(function, LIR_AREA_SPILLS, word, word);
+  if (own->has_extras) {
+    frame->kept_top = dvt_lir_new_slot(function, LIR_AREA_SPILLS, word, word);
+    builder->extras = lir_fresh(builder, builder->word);
+    builder->extra_count = lir_fresh(builder, builder->word);
+  }
+  if (own->places.has_result_address)
+    builder->result_address = lir_fresh(builder, builder->word);
+}
+
+static void expect_word(struct lir_builder *builder, struct lir_arrival *arrival,
+                        struct lir_operand value, const char *name)
+{
+  struct lir_object *object = DVT_NEW(builder->arena, struct lir_object);
+  *object = dvt_object_holding(builder, DVT_PTR, value);
+  object->name = name;
+  arrival->object = object;
+}
+
+static void receive_parameters(struct lir_builder *builder, struct lir_operand own_address,
+                               struct lir_operand extras)
+{
+  const struct lir_call_plan *own = builder->own;
+  const uint32_t fixed = own->signature->param_count;
+  const uint32_t count = own->placed_count + own->places.has_result_address;
+  struct lir_arrival *arrivals = DVT_ARRAY(builder->arena, struct lir_arrival, count);
+  dvt_placement *placements = DVT_ARRAY(builder->arena, dvt_placement, count);
+  for (uint32_t i = 0; i < count; i++) {
+    placements[i] = i < own->placed_count ? own->places.arguments[i] : own->places.result_address;
+    arrivals[i].overflow = (struct lir_overflow){lir_from(builder, LIR_SLOT_VFP, own->origin),
+                                                 !builder->function->frame.clears_inbound};
+    if (i < fixed)
+      arrivals[i].object = &builder->locals[i];
+    else if (i < own->placed_count)
+      expect_word(builder, &arrivals[i], extras, "the extra arguments");
+    else
+      expect_word(builder, &arrivals[i], builder->result_address, "the result address");
+  }
+  struct lir_handover handover = {.convention = own->convention};
+  dvt_handover_expect(builder, &handover, arrivals, placements, count);
+  if (own_address.kind != LIR_NONE) {
+    dvt_handover_add(builder, &handover, own_address,
+                     lir_register(builder->word, (int)own->convention->jump_register->number),
+                     "its own address");
+    handover.def_count++;
+  }
+  builder->function->entry = dvt_handover_build(builder, &handover, LIR_ENTRY);
+  for (uint32_t i = 0; i < count; i++)
+    dvt_handover_collect(builder, &handover, &arrivals[i]);
+}
+
+void dvt_lower_entry(struct lir_builder *builder)
+{
+  const struct lir_call_plan *own = builder->own;
+  const struct lir_frame *frame = &builder->function->frame;
+  const uint32_t word = builder->machine->word;
+  const bool needs_got = builder->got.kind != LIR_NONE;
+  const struct lir_operand own_address = needs_got && builder->machine->got == LIR_GOT_FROM_ENTRY
+                                             ? lir_fresh(builder, builder->word)
+                                             : lir_none();
+  const struct lir_operand extras = own->has_extras ? lir_fresh(builder, builder->word) : lir_none();
+  receive_parameters(builder, own_address, extras);
+  if (needs_got)
+    dvt_build(builder, LIR_GOT, 1, (struct lir_operand[]){builder->got, own_address},
+              own_address.kind == LIR_NONE ? 1 : 2);
+  if (own->has_extras) {
+    dvt_build_store(builder, dvt_variadic_find(builder, extras), frame->kept_top, word);
+    lir_last(builder->block)->keeps_top = true;
+  }
+  if (frame->kept_return_address.kind != LIR_NONE) {
+    dvt_build_store(builder,
+                    dvt_build_load(builder, builder->word, lir_from(builder, LIR_SLOT_VFP, 0)),
+                    frame->kept_return_address, word);
+    lir_last(builder->block)->moves_return_address = true;
+  }
+  dvt_objects_clear_unset(builder);
+
+  /* The copy-args strategy: parameters are copied to the frame, and only the copies are used. */
+  if (builder->unit->settings->shuffle == DVT_SHUFFLE_COPY_ARGS && builder->makes_tail_calls)
+    for (uint32_t i = 0; i < own->signature->param_count; i++)
+      for (uint32_t j = 0; j < builder->locals[i].count; j++)
+        builder->function->values.items[builder->locals[i].held[j].number].pinned = true;
+  dvt_build_jump(builder, builder->blocks[0]);
+}

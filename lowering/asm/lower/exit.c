@@ -1,0 +1,118 @@
+/* Tail calls and returns. Both leave the stack as the function's caller expects to find it, a tail
+   call less what its callee will pop. A return address on the stack is one more thing to move. */
+#include "lowering/asm/lower/arguments.h"
+#include "lowering/asm/lower/instructions.h"
+
+/* The address OFFSET bytes from the vfp; but in a variadic function, from where the vfp would be
+   if it had no extra arguments. */
+static struct lir_operand exit_address(struct lir_builder *builder, int64_t offset)
+{
+  if (!builder->own->has_extras)
+    return lir_from(builder, LIR_SLOT_VFP, offset);
+  return lir_offset(dvt_build_load(builder, builder->word, builder->function->frame.kept_top),
+                    offset - builder->own->cfa);
+}
+
+static struct lir_transfer *leave(struct lir_builder *builder, struct lir_handover *handover,
+                                  enum lir_op op, struct lir_operand stack_pointer)
+{
+  const struct lir_frame *frame = &builder->function->frame;
+  const struct lir_operand kept = frame->kept_return_address;
+  uint32_t return_address = 0;
+  if (stack_pointer.kind == LIR_VALUE) {
+    /* The last thing that it does is to load the stack pointer from the frame. */
+    if (kept.kind != LIR_NONE)
+      dvt_build_store(builder, dvt_build_load(builder, builder->word, kept), stack_pointer,
+                      builder->machine->word);
+    const struct lir_operand slot =
+        dvt_lir_shared_slot(builder->function, &builder->copies, 8, 8);
+    dvt_build_store(builder, dvt_build_address(builder, stack_pointer), slot,
+                    builder->machine->word);
+    stack_pointer = lir_content(slot, builder->word);
+  } else if (builder->own->pushed &&
+             (stack_pointer.constant != 0 || (kept.kind != LIR_NONE && op == LIR_TAIL))) {
+    const struct lir_operand from = kept.kind != LIR_NONE ? kept : lir_from(builder, LIR_SLOT_VFP, 0);
+    dvt_handover_add(builder, handover, lir_content(from, builder->word),
+                     lir_content(stack_pointer, builder->word), "the return address");
+    return_address = handover->operands.count;
+  }
+  struct lir_transfer *transfer = dvt_handover_build(builder, handover, op);
+  transfer->exit_sp = stack_pointer;
+  transfer->return_address_operand = return_address;
+  return transfer;
+}
+
+void dvt_lower_tail(struct lir_builder *builder, const struct dvt_instruction *instruction)
+{
+  const struct lir_call_plan *plan = builder->next_tail++;
+  const struct lir_object *arguments = dvt_arguments_of(builder, plan, instruction);
+  const struct lir_operand entry_sp = exit_address(builder, plan->entry_sp);
+  struct lir_handover handover = {.convention = plan->convention};
+  dvt_arguments_send(builder, &handover, plan, arguments, instruction->arg_count - 1,
+                     (struct lir_overflow){entry_sp, !builder->function->frame.clears_inbound},
+                     builder->result_address);
+  const struct lir_operand callee =
+      dvt_arguments_aim(builder, &handover, dvt_arguments_callee(builder, &instruction->args[0]));
+  if (plan->entry_sp < 0)
+    dvt_build(builder, LIR_COVER, 0, LIR_OPERANDS(lir_constant(builder->word, plan->entry_sp)));
+
+  struct lir_transfer *transfer = leave(builder, &handover, LIR_TAIL, entry_sp);
+  transfer->callee = callee;
+  transfer->exit_cfa = builder->own->cfa - plan->entry_sp;
+  transfer->source = instruction;
+  transfer->arguments = plan->entry_sp + plan->base;
+  transfer->arguments_size = plan->size + plan->extras_size;
+}
+
+static void send_results(struct lir_builder *builder, struct lir_handover *handover,
+                         const struct dvt_instruction *instruction)
+{
+  const struct lir_call_plan *own = builder->own;
+  struct lir_object *results = DVT_ARRAY(builder->arena, struct lir_object, instruction->arg_count);
+  for (uint32_t i = 0; i < instruction->arg_count; i++)
+    results[i] = dvt_object_of(builder, &instruction->args[i]);
+  if (own->places.result_offsets) {
+    const struct lir_object tuple = dvt_arguments_tuple(builder, own, results);
+    for (uint32_t i = 0; !tuple.parts && i < instruction->arg_count; i++)
+      dvt_object_store(builder, &results[i],
+                       lir_offset(tuple.address, own->places.result_offsets[i]));
+    results[0] = tuple;
+  }
+  const struct lir_overflow block = dvt_arguments_result_block(own, builder->result_address);
+  for (uint32_t i = 0; i < lir_placed_results(own); i++)
+    dvt_handover_send(builder, handover, &results[i], &own->places.results[i], block);
+  if (!own->places.has_result_address || !own->convention->returns_result_address)
+    return;
+
+  const struct dvt_formal pointer = {&dvt_scalar_types[DVT_PTR], false};
+  const struct dvt_signature returns_pointer = {.results = &pointer, .result_count = 1};
+  struct dvt_call_places places;
+  if (!dvt_convention_place(builder->arena, own->convention, &returns_pointer, NULL, 0,
+                            instruction->where, &places)) {
+    builder->failed = true;
+    return;
+  }
+  struct lir_object address = dvt_object_holding(builder, DVT_PTR, builder->result_address);
+  address.name = "the result address";
+  if (!places.has_result_address)
+    dvt_handover_send(builder, handover, &address, &places.results[0], block);
+}
+
+void dvt_lower_return(struct lir_builder *builder, const struct dvt_instruction *instruction)
+{
+  const struct lir_call_plan *own = builder->own;
+  struct lir_handover handover = {.convention = own->convention};
+  send_results(builder, &handover, instruction);
+
+  /* A return instruction that pops its address can pop a few bytes more. */
+  int64_t exit_sp = own->sp_afterwards - own->pushed, popped = 0;
+  if (own->pushed && !own->has_extras && exit_sp <= LIR_MOST_POPPED) {
+    popped = exit_sp;
+    exit_sp = 0;
+  } else if (own->convention->above_frame)
+    exit_sp -= lir_pushed_by_call(builder->machine);
+  struct lir_transfer *transfer =
+      leave(builder, &handover, LIR_RETURN, exit_address(builder, exit_sp));
+  transfer->popped = popped;
+  transfer->exit_cfa = own->cfa - exit_sp;
+}

@@ -1,0 +1,125 @@
+/* What a target tells the assembly back end: its registers, which forms of instruction it has,
+   and how to write them. Everything else is shared. doc/porting.md walks through it. */
+#ifndef DVT_LOWERING_ASM_MACHINE_H
+#define DVT_LOWERING_ASM_MACHINE_H
+
+#include "lowering/asm/lir.h"
+
+struct lir_emitter;
+
+enum lir_tie {
+  LIR_UNTIED,
+  LIR_TIE_HELPS, /* there is a shorter form when d is operand 1 */
+  LIR_TIED       /* otherwise the target must first move operand 1 to d */
+};
+
+/* What one instruction asks of the register allocator. Sets of operands have a bit for each.
+   With all zeros, every operand is any register of its class, and d may share with any other. */
+struct lir_demands {
+  lir_registers clobbers;
+  uint8_t unclobbered;   /* operands that must not be in one of those */
+  uint8_t late;          /* operands that are read after d is written */
+  uint8_t bytes;         /* operands that must be in byte_registers */
+  uint8_t may_be_memory; /* operands of which any one may be LIR_STACK */
+  bool updates_memory;   /* d and operand 1 may together be that one */
+  uint8_t tie;           /* enum lir_tie */
+  lir_registers hints[3]; /* where the first operands would best be */
+  /* Further operands, added in this order: integer registers that share with no other operand,
+     and eight bytes of LIR_STACK. */
+  uint8_t temporaries;
+  bool scratch_slot;
+};
+
+enum lir_got {
+  LIR_GOT_NONE,      /* symbols are reached from the program counter */
+  LIR_GOT_FROM_PC,   /* LIR_GOT finds the GOT by itself, and may write just below the stack */
+  LIR_GOT_FROM_ENTRY /* it needs the function's address, which callers leave in the jump register */
+};
+
+struct dvt_machine {
+  uint8_t word; /* bytes */
+  uint8_t stack_align;
+  uint16_t red_zone;
+
+  /* Registers are numbered below LIR_MAX_REGISTERS, as in the target's dvt_register list. Where a
+     float register's halves have names, they have its number. Lower numbers are tried first.
+     A target keeps for itself any register that it leaves out of ALLOCATABLE. */
+  lir_registers allocatable, floats, byte_registers;
+  int8_t stack_pointer;
+  int8_t frame_pointer; /* for above-frame conventions only */
+  int8_t link_register; /* not allocatable; LIR_NO_REGISTER if a call pushes the return address */
+  const char *const *register_names;
+  const uint8_t *dwarf_numbers;
+  uint8_t dwarf_return_address;
+
+  enum lir_got got;
+  bool pushes;           /* has LIR_PUSH and LIR_POP */
+  bool sign_extends_i32; /* keeps an LIR_I32 in a 64-bit register sign-extended */
+  bool masks_shift_counts;
+  bool has_carry;
+  bool has_test;
+  bool has_divide; /* otherwise libgcc's functions are called */
+  bool converts_unsigned;
+  bool selects_on_floats;   /* LIR_SELECT may compare floats */
+  bool branches_to_symbols; /* a conditional tail call is one instruction */
+
+  const char *comment; /* what starts one */
+  uint8_t function_align, loop_align; /* powers of two */
+
+  /* Whether operand INDEX may be the constant that it is. Never asked of what every target must
+     take: an integer, or +0.0, in LIR_MOVE; any integer in an LIR_ADD that involves the stack
+     pointer, and -8 to 8 in any other; 0 as the second operand of LIR_BRANCH. */
+  bool (*takes_constant)(const struct lir_instruction *instruction, uint32_t index);
+  /* Whether a load, a store or LIR_ADDRESS may have this address, which has an index or a symbol.
+     Every target must take a lone base with any displacement, and a bare symbol in LIR_ADDRESS.
+     A slot's address becomes the stack pointer, with a displacement that is not yet known. */
+  bool (*takes_address)(const struct lir_unit *unit, const struct lir_instruction *instruction);
+  /* Whether calls and jumps can name SYMBOL; if not, they go through the jump register. They must
+     then disturb no allocatable register that the callee's CONVENTION uses or preserves. */
+  bool (*calls_by_name)(const struct lir_unit *unit, struct lir_operand symbol,
+                        const struct dvt_convention *convention);
+  /* Fills in DEMANDS, which start as zeros. NULL if there never are any. */
+  void (*demand)(const struct lir_instruction *instruction, struct lir_demands *demands);
+
+  /* Writes one instruction. The stack pointer may be an operand of LIR_MOVE, LIR_ADD with a
+     constant, LIR_LOAD, a base, and the first of LIR_BRANCH; it must change in a single step. */
+  void (*emit)(struct lir_emitter *emitter, const struct lir_instruction *instruction);
+  /* What %o and %a write in dvt_emit: an operand, and an address that starts at BASE. Optional. */
+  void (*write_operand)(struct lir_emitter *emitter, const struct lir_operand *operand);
+  void (*write_address)(struct lir_emitter *emitter, const struct lir_operand *base);
+  /* Directives, each optional: for the file; after a function's label; before its end. */
+  void (*begin_unit)(struct lir_emitter *emitter);
+  void (*begin_function)(struct lir_emitter *emitter);
+  void (*end_function)(struct lir_emitter *emitter);
+};
+
+static inline enum lir_type lir_word(const struct dvt_machine *machine)
+{
+  return machine->word == 8 ? LIR_I64 : LIR_I32;
+}
+
+/* The bytes that a call pushes. */
+static inline int64_t lir_pushed_by_call(const struct dvt_machine *machine)
+{
+  return machine->link_register == LIR_NO_REGISTER ? machine->word : 0;
+}
+
+static inline lir_registers lir_class(const struct dvt_machine *machine, enum lir_type type)
+{
+  return lir_is_float(type) ? machine->floats : ~machine->floats;
+}
+
+/* A register, as wide as it can be. */
+static inline struct lir_operand lir_whole_register(const struct dvt_machine *machine, int number)
+{
+  return lir_register(machine->floats & lir_bit(number) ? LIR_F64 : lir_word(machine), number);
+}
+
+/* The machine's demands, or those of an instruction that shared code expands. */
+struct lir_demands dvt_lir_demands(const struct dvt_machine *machine,
+                                   const struct lir_instruction *instruction);
+/* Every register that an allocated instruction names or clobbers, a call's clobbers apart. */
+lir_registers dvt_lir_touched(const struct dvt_machine *machine,
+                              const struct lir_instruction *instruction);
+
+#endif
