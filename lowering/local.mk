@@ -9,4 +9,4 @@ libcore_la_SOURCES += \
   lowering/moves.c lowering/moves.h lowering/moves_order.c lowering/moves_temporaries.c \
   lowering/report.h \
   lowering/symbol.c lowering/symbol.h \
-  lowering/target.h
+  lowering/target.h lowering/targets.c

@@ -65,8 +65,8 @@ static dvt_convention *begin(const struct maker *maker, const char *name, const 
   dvt_convention *convention = dvt_convention_new(maker->ctx, maker->target, name);
   dvt_convention_set_summary(convention, summary);
   dvt_convention_set_preserved(convention, named(maker, maker->roles->preserved));
-  dvt_convention_set_jump_register(convention,
-                                   dvt_register_named(maker->ctx, maker->target, maker->roles->jump));
+  dvt_convention_set_jump_register(
+      convention, dvt_register_named(maker->ctx, maker->target, maker->roles->jump));
   return convention;
 }
 
@@ -167,8 +167,8 @@ void dvt_conventions_add_shared(dvt_context *ctx, const dvt_target *target,
   add_variadic_style(callee_pops, "flipped-args",
                      "callee-pops, with extra arguments pushed from left to right",
                      DVT_VARIADIC_FLIPPED);
-  add_variadic_style(callee_pops, "counted-args", "callee-pops, with a count of the extra arguments",
-                     DVT_VARIADIC_COUNTED);
-  add_variadic_style(callee_pops, "vector-args", "callee-pops, with the extra arguments as a vector",
-                     DVT_VARIADIC_VECTOR);
+  add_variadic_style(callee_pops, "counted-args",
+                     "callee-pops, with a count of the extra arguments", DVT_VARIADIC_COUNTED);
+  add_variadic_style(callee_pops, "vector-args",
+                     "callee-pops, with the extra arguments as a vector", DVT_VARIADIC_VECTOR);
 }

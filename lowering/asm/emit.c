@@ -6,7 +6,8 @@
 
 static struct lir_operand label_of(const struct lir_emitter *emitter, const struct lir_block *block)
 {
-  return (struct lir_operand){LIR_LABEL, lir_word(emitter->machine), block->label, block->index + 1};
+  return (struct lir_operand){LIR_LABEL, lir_word(emitter->machine), block->label,
+                              block->index + 1};
 }
 
 static bool follows(const struct lir_block *block, const struct lir_block *before)
@@ -127,10 +128,10 @@ static void emit_instruction(struct lir_emitter *emitter, const struct lir_block
     dvt_sequence_exit(emitter, instruction, block->framed);
     break;
   case LIR_CUT:
-    dvt_sequence_simple(emitter, LIR_MOVE, 1,
-                        LIR_OPERANDS(lir_register(instruction->operands[1].type,
-                                                  emitter->machine->stack_pointer),
-                                     instruction->operands[1]));
+    dvt_sequence_simple(
+        emitter, LIR_MOVE, 1,
+        LIR_OPERANDS(lir_register(instruction->operands[1].type, emitter->machine->stack_pointer),
+                     instruction->operands[1]));
     /* This frame is gone, and the one that receives is described at its own code. */
     dvt_emit(emitter, "\t.cfi_remember_state\n\t.cfi_undefined %d\n",
              emitter->machine->dwarf_return_address);
@@ -198,8 +199,8 @@ static uint64_t size_bound(const struct lir_function *function)
     const struct lir_block *block = function->blocks.items[i];
     const enum lir_op last = lir_last(block)->op;
     size += block->code.count + 1;
-    size += saves * (block->has_prologue + block->has_epilogue + (last == LIR_RETURN) +
-                     (last == LIR_TAIL));
+    size += saves *
+            (block->has_prologue + block->has_epilogue + (last == LIR_RETURN) + (last == LIR_TAIL));
     for (uint32_t j = 0; j < block->code.count; j++) {
       const enum lir_op op = block->code.items[j].op;
       size += op == LIR_CALL || op == LIR_COPY_BYTES || op == LIR_LOWER_STACK ? 10 : 0;

@@ -84,7 +84,8 @@ static void add_arguments(struct explainer *explainer, struct dvt_reported_frame
   add_slot(explainer, frame, base, top - base, filler);
 }
 
-static void add_link(struct explainer *explainer, struct dvt_reported_frame *frame, int64_t entry_sp)
+static void add_link(struct explainer *explainer, struct dvt_reported_frame *frame,
+                     int64_t entry_sp)
 {
   const struct lir_function *function = explainer->function;
   const int64_t word = function->machine->word;
@@ -194,7 +195,8 @@ static void begin_merged(struct explainer *explainer, const struct dvt_merged_ta
       .where = merged->where,
       .caller = merged->caller->global.name,
       .callee = merged->callee->global.name,
-      .convention = explainer->function->unit->functions[merged->callee->global.index].convention->name,
+      .convention =
+          explainer->function->unit->functions[merged->callee->global.index].convention->name,
       .form = merged->caller == merged->callee ? DVT_TAIL_LOOP : DVT_TAIL_MERGED};
 }
 

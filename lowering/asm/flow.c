@@ -37,9 +37,9 @@ void dvt_flow_sort(struct lir_function *function)
   struct dvt_arena *arena = function->arena;
   const uint32_t count = function->blocks.count;
   struct lir_block **blocks = function->blocks.items;
-  struct search search = {
-      DVT_ARRAY(arena, struct lir_block *, count), DVT_ARRAY(arena, struct lir_block *, count),
-      DVT_ARRAY(arena, uint32_t, count), DVT_ARRAY(arena, bool, count), 0};
+  struct search search = {DVT_ARRAY(arena, struct lir_block *, count),
+                          DVT_ARRAY(arena, struct lir_block *, count),
+                          DVT_ARRAY(arena, uint32_t, count), DVT_ARRAY(arena, bool, count), 0};
   for (uint32_t i = 1; i < count; i++)
     if (blocks[i]->is_continuation)
       search_from(&search, blocks[i]);
@@ -64,7 +64,6 @@ void dvt_flow_sort(struct lir_function *function)
   }
   function->tables.count = kept;
 }
-
 
 /* A loop is a block that a later one jumps to, and the later blocks that lead back to it. Inner
    loops are found first, and then stand as single blocks. Returns which blocks head loops. */

@@ -108,13 +108,16 @@ bool dvt_frame_lay_out(struct lir_function *function)
   struct dvt_frame_shape shape = {
       .align = machine->stack_align,
       .skew = (uint32_t)((entry_sp + frame->old_end) & (machine->stack_align - 1))};
-  shape.parts[DVT_PART_OLD].size = (uint64_t)(frame->inbound + frame->inbound_size - frame->old_end);
+  shape.parts[DVT_PART_OLD].size =
+      (uint64_t)(frame->inbound + frame->inbound_size - frame->old_end);
   fill_saved(function, &shape.parts[DVT_PART_SAVED]);
   fill_areas(function, &shape);
-  const uint32_t align = frame->makes_calls || !machine->pushes ? machine->stack_align : machine->word;
+  const uint32_t align =
+      frame->makes_calls || !machine->pushes ? machine->stack_align : machine->word;
   shape.parts[DVT_PART_YOUNG] = (struct dvt_frame_extent){frame->outbound_size, align, 0};
   shape.parts[DVT_PART_STABLE_SP].align = align;
-  if (!dvt_layout_solve(function->arena, convention->layout, &shape, function->source->global.where))
+  if (!dvt_layout_solve(function->arena, convention->layout, &shape,
+                        function->source->global.where))
     return false;
 
   for (unsigned part = 0; part < DVT_PART_COUNT; part++)

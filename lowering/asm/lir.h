@@ -110,11 +110,11 @@ enum lir_op {
   LIR_GOT,     /* d[, the function's own address]: the GOT pointer */
 
   /* From here on, they do more than define d. */
-  LIR_STORE,        /* a, base, index: WIDTH bytes */
-  LIR_READ_SPECIAL, /* d, register: takes a value from a register that is not allocated */
+  LIR_STORE,         /* a, base, index: WIDTH bytes */
+  LIR_READ_SPECIAL,  /* d, register: takes a value from a register that is not allocated */
   LIR_WRITE_SPECIAL, /* a, register */
-  LIR_CALL, /* results, arguments; for the target, just a symbol or a register to call */
-  LIR_PUSH, /* register; on a machine that pushes */
+  LIR_CALL,          /* results, arguments; for the target, just a symbol or a register to call */
+  LIR_PUSH,          /* register; on a machine that pushes */
   LIR_POP,
 
   /* No target sees these four. */
@@ -155,8 +155,8 @@ struct lir_transfer {
   const struct dvt_convention *convention;
   struct lir_operand *places; /* a register or a slot for each operand; NULL for a jump */
   uint32_t count;
-  const char **carries;       /* for each operand, what to call it */
-  struct lir_operand callee;  /* a symbol, or the register that one of the operands goes to */
+  const char **carries;      /* for each operand, what to call it */
+  struct lir_operand callee; /* a symbol, or the register that one of the operands goes to */
   lir_registers clobbers;
 
   /* For a call, how far it leaves the stack pointer above where it found it; and whether that is
@@ -171,7 +171,7 @@ struct lir_transfer {
   /* For a tail call or a return, the stack pointer to leave with: a slot's address, or a slot
      that holds it. A return then pops POPPED bytes. */
   struct lir_operand exit_sp;
-  int64_t exit_cfa; /* how far above that the canonical frame address is */
+  int64_t exit_cfa;                /* how far above that the canonical frame address is */
   uint32_t return_address_operand; /* its index plus one, if a tail call moves it */
 
   /* For a tail call, or the jump that one became: the instruction in the IR, and what its shuffle
@@ -188,7 +188,7 @@ struct lir_instruction {
   uint8_t width;
   bool is_signed : 1;
   bool moves_return_address : 1; /* the unwinder must look in its destination from now on */
-  bool keeps_top : 1; /* stores a variadic function's kept_top */
+  bool keeps_top : 1;            /* stores a variadic function's kept_top */
   bool names_new_sp : 1; /* a call whose unwind row must describe the stack as it is afterwards */
   uint32_t def_count, operand_count;
   struct lir_operand *operands;
@@ -239,11 +239,11 @@ struct lir_table {
 
 /* Offsets are from the vfp. */
 struct lir_frame {
-  int64_t cfa;            /* the stack pointer once the function has returned */
+  int64_t cfa;                   /* the stack pointer once the function has returned */
   int64_t inbound, inbound_size; /* the overflow block of its arguments */
-  int64_t old_end;        /* the low end of that, the return address and the shuffle space */
-  int64_t return_address; /* where it is on entry, unless that is the link register */
-  uint64_t outbound_size; /* of the arguments that it builds at its stable stack pointer */
+  int64_t old_end;               /* the low end of that, the return address and the shuffle space */
+  int64_t return_address;        /* where it is on entry, unless that is the link register */
+  uint64_t outbound_size;        /* of the arguments that it builds at its stable stack pointer */
   bool makes_calls;
 
   /* A function that writes tail calls' arguments ahead of their shuffles first moves all that it
@@ -326,7 +326,8 @@ static inline struct lir_operand lir_none(void)
 
 static inline struct lir_operand lir_constant(enum lir_type type, int64_t constant)
 {
-  return (struct lir_operand){LIR_CONSTANT, type, 0, type == LIR_I32 ? (int32_t)constant : constant};
+  return (struct lir_operand){LIR_CONSTANT, type, 0,
+                              type == LIR_I32 ? (int32_t)constant : constant};
 }
 
 static inline struct lir_operand lir_register(enum lir_type type, int number)

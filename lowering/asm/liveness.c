@@ -177,7 +177,8 @@ static const struct lir_operand *make_slots(struct lir_function *function)
   for (uint32_t i = 0; i < parameters->def_count; i++)
     is_parameter[parameters->operands[i].number] = true;
 
-  struct lir_operand *slots = DVT_ARRAY(function->arena, struct lir_operand, function->values.count);
+  struct lir_operand *slots =
+      DVT_ARRAY(function->arena, struct lir_operand, function->values.count);
   for (uint32_t value = 0; value < function->values.count; value++) {
     const struct lir_value *pinned = &function->values.items[value];
     if (!pinned->pinned)

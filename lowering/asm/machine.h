@@ -17,12 +17,12 @@ enum lir_tie {
    With all zeros, every operand is any register of its class, and d may share with any other. */
 struct lir_demands {
   lir_registers clobbers;
-  uint8_t unclobbered;   /* operands that must not be in one of those */
-  uint8_t late;          /* operands that are read after d is written */
-  uint8_t bytes;         /* operands that must be in byte_registers */
-  uint8_t may_be_memory; /* operands of which any one may be LIR_STACK */
-  bool updates_memory;   /* d and operand 1 may together be that one */
-  uint8_t tie;           /* enum lir_tie */
+  uint8_t unclobbered;    /* operands that must not be in one of those */
+  uint8_t late;           /* operands that are read after d is written */
+  uint8_t bytes;          /* operands that must be in byte_registers */
+  uint8_t may_be_memory;  /* operands of which any one may be LIR_STACK */
+  bool updates_memory;    /* d and operand 1 may together be that one */
+  uint8_t tie;            /* enum lir_tie */
   lir_registers hints[3]; /* where the first operands would best be */
   /* Further operands, added in this order: integer registers that share with no other operand,
      and eight bytes of LIR_STACK. */
@@ -63,7 +63,7 @@ struct dvt_machine {
   bool selects_on_floats;   /* LIR_SELECT may compare floats */
   bool branches_to_symbols; /* a conditional tail call is one instruction */
 
-  const char *comment; /* what starts one */
+  const char *comment;                /* what starts one */
   uint8_t function_align, loop_align; /* powers of two */
 
   /* Whether operand INDEX may be the constant that it is. Never asked of what every target must

@@ -1,6 +1,6 @@
 /* The graph has a node for each function of each module, and node 0 for "whatever a pointer holds".
-   A tail call is an edge, as is the link from a declaration to its definition; node 0 leads to every
-   function whose address is taken. */
+   A tail call is an edge, as is the link from a declaration to its definition; node 0 leads to
+   every function whose address is taken. */
 #include "lowering/asm/padding.h"
 
 #include "ir/names.h"
@@ -115,7 +115,8 @@ static void link_module(struct padder *padder, const struct dvt_module *module)
     const uint32_t node = padder->first + i;
     if (global->linkage != DVT_LINKAGE_EXTERN || !padder->is_padded[node])
       continue;
-    const uint64_t *definition = dvt_names_find(&padder->exports, global->name, strlen(global->name));
+    const uint64_t *definition =
+        dvt_names_find(&padder->exports, global->name, strlen(global->name));
     padder->is_unseen[node] = !definition;
     if (definition)
       add_edge(padder, node, (uint32_t)(definition - padder->need));

@@ -303,10 +303,10 @@ static void load_constants(struct lir_function *function, struct lir_block *bloc
 void dvt_select(struct lir_function *function)
 {
   struct lir_block **blocks = function->blocks.items;
-  struct selector selector = {
-      .function = function,
-      .machine = function->machine,
-      .usage = DVT_ARRAY(function->arena, struct usage, function->values.count)};
+  struct selector selector = {.function = function,
+                              .machine = function->machine,
+                              .usage =
+                                  DVT_ARRAY(function->arena, struct usage, function->values.count)};
   count_usage(&selector);
   for (uint32_t i = 0; i < function->blocks.count; i++)
     fold_block(&selector, blocks[i]);

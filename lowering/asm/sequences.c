@@ -47,8 +47,9 @@ void dvt_sequence_put(struct lir_emitter *emitter, const struct lir_instruction 
     if (operand.kind != LIR_SLOT && operand.kind != LIR_SLOT_ADDRESS)
       continue;
     const int64_t distance = lir_slot_offset(emitter, operand) - emitter->sp;
-    operands[i] = operand.kind == LIR_SLOT ? (struct lir_operand){LIR_STACK, operand.type, 0, distance}
-                                           : lir_offset(stack_pointer(emitter), distance);
+    operands[i] = operand.kind == LIR_SLOT
+                      ? (struct lir_operand){LIR_STACK, operand.type, 0, distance}
+                      : lir_offset(stack_pointer(emitter), distance);
   }
   if (placed.op == LIR_MOVE) {
     if (lir_same(operands[0], operands[1]))
@@ -283,7 +284,8 @@ void dvt_sequence_exit(struct lir_emitter *emitter, const struct lir_instruction
   }
 
   if (exit->op == LIR_RETURN)
-    dvt_sequence_simple(emitter, LIR_RETURN, 0, LIR_OPERANDS(word_constant(emitter, transfer->popped)));
+    dvt_sequence_simple(emitter, LIR_RETURN, 0,
+                        LIR_OPERANDS(word_constant(emitter, transfer->popped)));
   else
     put_as(emitter, (struct lir_instruction){.op = LIR_JUMP, .transfer = transfer},
            LIR_OPERANDS(transfer->callee));
@@ -301,8 +303,8 @@ static void call_above_frame(struct lir_emitter *emitter, const struct lir_instr
   const struct lir_operand pointer = word_register(emitter, emitter->machine->frame_pointer);
   const int64_t link = emitter->sp + transfer->link_offset;
   const struct lir_operand back = dvt_unit_add_symbol(
-      unit,
-      (struct lir_symbol){dvt_arena_printf(unit->arena, ".L%u_return", unit->labels++), true, false});
+      unit, (struct lir_symbol){dvt_arena_printf(unit->arena, ".L%u_return", unit->labels++), true,
+                                false});
   move(emitter, in_frame(pointer.type, link), pointer);
   dvt_sequence_simple(emitter, LIR_ADDRESS, 1, LIR_OPERANDS(pointer, back, lir_none()));
   move(emitter, in_frame(pointer.type, link + emitter->machine->word), pointer);
@@ -353,8 +355,9 @@ void dvt_sequence_copy(struct lir_emitter *emitter, const struct lir_instruction
   for (int loads = !clears; loads >= 0; loads--) {
     add(emitter, address, operands[loads], left);
     put_as(emitter,
-           (struct lir_instruction){
-               .op = loads ? LIR_LOAD : LIR_STORE, .def_count = (uint32_t)loads, .width = copy->width},
+           (struct lir_instruction){.op = loads ? LIR_LOAD : LIR_STORE,
+                                    .def_count = (uint32_t)loads,
+                                    .width = copy->width},
            LIR_OPERANDS(carried, address, lir_none()));
   }
   loop_unless_equal(emitter, left, word_constant(emitter, 0), again);

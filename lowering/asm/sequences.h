@@ -14,7 +14,8 @@ void dvt_sequence_prologue(struct lir_emitter *emitter);
 void dvt_sequence_epilogue(struct lir_emitter *emitter);
 /* For LIR_CALL; LIR_TAIL and LIR_RETURN; LIR_LOWER_STACK and LIR_COVER; and LIR_COPY_BYTES. */
 void dvt_sequence_call(struct lir_emitter *emitter, const struct lir_instruction *call);
-void dvt_sequence_exit(struct lir_emitter *emitter, const struct lir_instruction *exit, bool framed);
+void dvt_sequence_exit(struct lir_emitter *emitter, const struct lir_instruction *exit,
+                       bool framed);
 void dvt_sequence_lower_stack(struct lir_emitter *emitter, const struct lir_instruction *lowering);
 void dvt_sequence_copy(struct lir_emitter *emitter, const struct lir_instruction *copy);
 

@@ -73,11 +73,10 @@ struct lir_operand dvt_unit_symbol(const struct lir_unit *unit, uint32_t number)
   return (struct lir_operand){LIR_SYMBOL, lir_word(unit->machine), number, 0};
 }
 
-struct lir_operand dvt_unit_address_of(const struct lir_unit *unit,
-                                       const struct dvt_global *global)
+struct lir_operand dvt_unit_address_of(const struct lir_unit *unit, const struct dvt_global *global)
 {
-  return dvt_unit_symbol(unit,
-                         global->is_function ? unit->functions[global->index].address : global->index);
+  return dvt_unit_symbol(unit, global->is_function ? unit->functions[global->index].address
+                                                   : global->index);
 }
 
 struct lir_operand dvt_unit_add_symbol(struct lir_unit *unit, struct lir_symbol symbol)
@@ -133,9 +132,9 @@ static uint32_t add_global(struct lir_unit *unit, const struct dvt_global *globa
   const bool is_internal = global->linkage == DVT_LINKAGE_INTERNAL;
   const bool is_local = is_internal || (global->linkage == DVT_LINKAGE_EXPORT &&
                                         unit->settings->code_model == DVT_CODE_EXECUTABLE);
-  return dvt_unit_add_symbol(unit,
-                             (struct lir_symbol){is_internal ? private_label(unit, global) : symbol.label,
-                                                 is_local, global->is_function})
+  return dvt_unit_add_symbol(
+             unit, (struct lir_symbol){is_internal ? private_label(unit, global) : symbol.label,
+                                       is_local, global->is_function})
       .number;
 }
 
@@ -157,7 +156,8 @@ static void name_function(struct lir_unit *unit, const struct dvt_global *global
   function->entry = function->address = add_global(unit, global, function->symbol);
   if (abi && global->linkage == DVT_LINKAGE_EXPORT)
     function->entry =
-        dvt_unit_add_symbol(unit, (struct lir_symbol){private_label(unit, global), true, true}).number;
+        dvt_unit_add_symbol(unit, (struct lir_symbol){private_label(unit, global), true, true})
+            .number;
 }
 
 /* Even a signature that nothing uses must name a convention that there is. */
@@ -189,9 +189,9 @@ bool dvt_unit_begin(struct lir_unit *unit, struct dvt_job *job)
                             .machine = settings->target->machine,
                             .first_report = job->report ? job->report->tails.count : 0};
   unit->c = look_up(unit, "c", DVT_NOWHERE);
-  unit->tail = look_up(
-      unit, settings->tail_convention ? settings->tail_convention : DVT_DEFAULT_CONVENTION,
-      DVT_NOWHERE);
+  unit->tail =
+      look_up(unit, settings->tail_convention ? settings->tail_convention : DVT_DEFAULT_CONVENTION,
+              DVT_NOWHERE);
   if (!unit->c || !unit->tail || !find_conventions(unit) || !dvt_padding_find(unit))
     return false;
 

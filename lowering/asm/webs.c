@@ -6,10 +6,10 @@
 struct webs {
   struct lir_function *function;
   uint32_t *parent;
-  uint32_t *origin;       /* the value that each node stands for */
-  uint32_t *first_live;   /* for each block, the node of its first live-in value */
-  uint32_t *current;      /* for each value, its node at this point */
-  uint32_t *renamed;      /* for each root, its new number plus one */
+  uint32_t *origin;     /* the value that each node stands for */
+  uint32_t *first_live; /* for each block, the node of its first live-in value */
+  uint32_t *current;    /* for each value, its node at this point */
+  uint32_t *renamed;    /* for each root, its new number plus one */
   const struct lir_value *old;
   uint32_t count;
 };

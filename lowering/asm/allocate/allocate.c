@@ -98,10 +98,10 @@ static struct lir_shuffle homecoming(struct walk *walk, const struct lir_block *
     const struct lir_operand itself = {LIR_VALUE, type, value, 0};
     const struct lir_operand source = copied ? jump->operands[copied] : itself;
     const int home = holdings->lives->of[value].home;
-    struct lir_move move = {
-        home == LIR_NO_REGISTER ? dvt_holdings_slot(holdings, value) : lir_register(type, home),
-        dvt_holdings_locate(holdings, source),
-        copied && shuffle.tail ? shuffle.tail->carries[copied] : NULL, false};
+    struct lir_move move = {home == LIR_NO_REGISTER ? dvt_holdings_slot(holdings, value)
+                                                    : lir_register(type, home),
+                            dvt_holdings_locate(holdings, source),
+                            copied && shuffle.tail ? shuffle.tail->carries[copied] : NULL, false};
     if (home == LIR_NO_REGISTER && lir_same(source, itself) && holdings->at[value].stored)
       move.from = move.to;
     if (lir_same(move.to, move.from) && !move.carries) {

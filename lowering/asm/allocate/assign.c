@@ -127,8 +127,8 @@ static void add_temporaries(struct assignment *assignment)
       allowed &= machine->byte_registers;
     const lir_registers free = allowed & ~holdings->held;
     const lir_registers spare = free & lir_spare_registers(holdings);
-    const int reg = free ? lir_first(spare ? spare : free)
-                         : dvt_holdings_evict(holdings, allowed, taken);
+    const int reg =
+        free ? lir_first(spare ? spare : free) : dvt_holdings_evict(holdings, allowed, taken);
     assignment->locked |= lir_bit(reg);
     assignment->late |= lir_bit(reg);
     assignment->placed[assignment->count++] = lir_register(lir_word(machine), reg);

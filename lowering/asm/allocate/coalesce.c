@@ -75,7 +75,8 @@ static bool try_merge(struct coalescer *coalescer, uint32_t into, uint32_t from,
   const struct lir_value *absorbed = &lives->function->values.items[from];
   const uint32_t work = life->range_count + other->range_count;
   if ((work > ALWAYS_AFFORDABLE && (coalescer->budget -= work) < 0) ||
-      (lives->function->unit->settings->frame_tables && value->is_pointer != absorbed->is_pointer) ||
+      (lives->function->unit->settings->frame_tables &&
+       value->is_pointer != absorbed->is_pointer) ||
       !fits_slot(value, absorbed) || !fits_slot(absorbed, value) ||
       would_lose_hint(life, other, is_copy) || would_lose_hint(other, life, is_copy) ||
       overlap(lives->ranges.items, life->ranges, other->ranges))
@@ -170,7 +171,8 @@ void dvt_lives_coalesce(struct lir_lives *lives)
   const struct lir_function *function = lives->function;
   const uint32_t count = lives->affinities.count;
   struct coalescer coalescer = {lives, lir_singletons(function->arena, function->values.count),
-                                (int64_t)lives->positions * BUDGET_FOR_EACH_POSITION + LEAST_BUDGET};
+                                (int64_t)lives->positions * BUDGET_FOR_EACH_POSITION +
+                                    LEAST_BUDGET};
   /* They were found backwards. */
   uint64_t *keys = DVT_ARRAY(function->arena, uint64_t, count);
   for (uint32_t i = 0; i < count; i++)

@@ -31,10 +31,10 @@ static bool ever_exceeds(const struct lir_lives *lives, const uint64_t *keys, ui
   int32_t *change = DVT_ARRAY(lives->function->arena, int32_t, (size_t)lives->positions + 1);
   for (uint32_t i = 0; i < count; i++)
     FOR_EACH_RANGE(range, lives, &lives->of[(uint32_t)keys[i]])
-  {
-    change[range->start]++;
-    change[range->end]--;
-  }
+    {
+      change[range->start]++;
+      change[range->end]--;
+    }
   int32_t live = 0;
   for (uint32_t position = 0; position < lives->positions; position++)
     if ((live += change[position]) > limit)

@@ -5,7 +5,7 @@
 
 struct builder {
   struct lir_lives *lives;
-  uint32_t *open_until;  /* for each value, the end of the range being built, or 0 */
+  uint32_t *open_until; /* for each value, the end of the range being built, or 0 */
   double *calls_before; /* for each instruction, the total frequency of the earlier calls */
 };
 
@@ -82,7 +82,8 @@ static void step_back(struct builder *builder, const struct lir_instruction *ins
     const uint32_t value = instruction->operands[i].number;
     uint32_t *until = &builder->open_until[value];
     if (i < instruction->def_count) {
-      add_range(builder, value, position + LIR_AT_WRITE, *until ? *until : position + LIR_POSITIONS);
+      add_range(builder, value, position + LIR_AT_WRITE,
+                *until ? *until : position + LIR_POSITIONS);
       continue;
     }
     const unsigned bit = i < 8 ? 1U << i : 0;

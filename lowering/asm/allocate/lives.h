@@ -37,9 +37,9 @@ struct lir_lives {
   DVT_VECTOR(struct lir_range) ranges;
   DVT_VECTOR(struct lir_affinity) affinities;
   uint32_t positions;
-  struct lir_occupancy busy;         /* homes, and what single instructions clobber */
+  struct lir_occupancy busy;          /* homes, and what single instructions clobber */
   struct lir_occupancy call_clobbers; /* only in a function that makes calls */
-  lir_registers homes;               /* every register that is one */
+  lir_registers homes;                /* every register that is one */
 };
 
 void dvt_lives_find(struct lir_lives *lives, struct lir_function *function);

@@ -111,7 +111,8 @@ static void add_steps(struct lir_function *function, struct lir_block *block,
 
   for (uint32_t i = 0; i < plan->step_count; i++) {
     const dvt_move *step = &plan->steps[i];
-    const struct lir_move *served = step->tag == DVT_TAG_BORROWED ? NULL : &shuffle->moves[step->tag];
+    const struct lir_move *served =
+        step->tag == DVT_TAG_BORROWED ? NULL : &shuffle->moves[step->tag];
     const dvt_place *reg = step->to.kind == DVT_PLACE_REGISTER ? &step->to : &step->from;
     const enum lir_type type =
         served ? served->to.type
@@ -135,8 +136,8 @@ static void order(struct lir_function *function, const struct lir_shuffle *shuff
   dvt_move *moves = DVT_ARRAY(function->arena, dvt_move, shuffle->count);
   for (uint32_t i = 0; i < shuffle->count; i++) {
     const struct lir_move *move = &shuffle->moves[i];
-    moves[i] = (dvt_move){place_of(function, move, move->to), place_of(function, move, move->from),
-                          i, 0};
+    moves[i] =
+        (dvt_move){place_of(function, move, move->to), place_of(function, move, move->from), i, 0};
   }
   if (!dvt_shuffle_order(resolved, function->arena, moves, shuffle->count))
     dvt_guard_escape(function->unit->ctx);
@@ -220,6 +221,6 @@ void dvt_shuffle_emit(struct lir_function *function, struct lir_block *block,
     return;
   shuffle->tail->steps = block->code.count - first;
   for (uint32_t i = 0; i < shuffle->count && !by_the_stack; i++)
-    shuffle->tail->unmoved +=
-        !shuffle->moves[i].is_return_address && lir_same(shuffle->moves[i].to, shuffle->moves[i].from);
+    shuffle->tail->unmoved += !shuffle->moves[i].is_return_address &&
+                              lir_same(shuffle->moves[i].to, shuffle->moves[i].from);
 }

@@ -27,7 +27,8 @@ static lir_registers refuges_for(const struct lir_holdings *holdings,
 {
   const struct lir_function *function = holdings->function;
   const struct lir_value *described = &function->values.items[value];
-  if (function->unit->settings->frame_tables && described->is_pointer && call->convention->c_symbols)
+  if (function->unit->settings->frame_tables && described->is_pointer &&
+      call->convention->c_symbols)
     return 0;
   return function->allocatable & lir_class(function->machine, described->type) & ~call->clobbers;
 }
@@ -78,10 +79,10 @@ static void send(struct lir_holdings *holdings, const struct lir_instruction *in
 {
   struct lir_transfer *transfer = instruction->transfer;
   const uint32_t most = instruction->operand_count + (uint32_t)__builtin_popcountll(holdings->held);
-  struct lir_shuffle shuffle = {
-      .moves = DVT_ARRAY(holdings->function->arena, struct lir_move, most),
-      .tail = instruction->op == LIR_TAIL ? transfer : NULL,
-      .where = instruction->where};
+  struct lir_shuffle shuffle = {.moves =
+                                    DVT_ARRAY(holdings->function->arena, struct lir_move, most),
+                                .tail = instruction->op == LIR_TAIL ? transfer : NULL,
+                                .where = instruction->where};
   for (uint32_t i = instruction->def_count; i < instruction->operand_count; i++) {
     const struct lir_operand operand = instruction->operands[i];
     const struct lir_operand place = lir_as(operand.type, transfer->places[i]);

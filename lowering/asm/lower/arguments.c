@@ -9,11 +9,11 @@ struct lir_object *dvt_arguments_of(struct lir_builder *builder, const struct li
     const struct dvt_type *promoted = dvt_plan_promoted(given.type);
     if (i < plan->signature->param_count || plan->has_extras || promoted == given.type)
       continue;
-    arguments[i] = dvt_object_holding(
-        builder, promoted->kind,
-        promoted->kind == DVT_F64
-            ? dvt_build_unary(builder, LIR_FLOAT_TO_FLOAT, LIR_F64, given.held[0])
-            : dvt_object_extended(builder, &given, false));
+    arguments[i] =
+        dvt_object_holding(builder, promoted->kind,
+                           promoted->kind == DVT_F64 ? dvt_build_unary(builder, LIR_FLOAT_TO_FLOAT,
+                                                                       LIR_F64, given.held[0])
+                                                     : dvt_object_extended(builder, &given, false));
     arguments[i].name = given.name;
   }
   return arguments;
@@ -33,7 +33,8 @@ void dvt_arguments_send(struct lir_builder *builder, struct lir_handover *handov
                         uint32_t count, struct lir_overflow entry_sp,
                         struct lir_operand result_address)
 {
-  const struct lir_overflow block = {lir_offset(entry_sp.origin, plan->origin), entry_sp.in_shuffle};
+  const struct lir_overflow block = {lir_offset(entry_sp.origin, plan->origin),
+                                     entry_sp.in_shuffle};
   const dvt_placement *placements = plan->places.arguments;
   const uint32_t placed = plan->placed_count - plan->has_extras, first = handover->operands.count;
   if (plan->places.has_result_address)
@@ -51,8 +52,8 @@ void dvt_arguments_send(struct lir_builder *builder, struct lir_handover *handov
         dvt_lir_shared_slot(builder->function, &builder->copies, (uint64_t)end, 8), copied);
     copied = end;
     dvt_object_store(builder, &arguments[i], copy);
-    send_word(builder, handover, dvt_build_address(builder, copy), arguments[i].name, &placements[i],
-              block);
+    send_word(builder, handover, dvt_build_address(builder, copy), arguments[i].name,
+              &placements[i], block);
   }
   if (plan->has_extras)
     send_word(builder, handover,
@@ -127,6 +128,7 @@ struct lir_overflow dvt_arguments_result_block(const struct lir_call_plan *plan,
                                                struct lir_operand address)
 {
   const dvt_frozen *block = &plan->places.result_block;
-  const int64_t size = block->growth == DVT_GROW_DOWN ? lir_round_up((int64_t)block->block_size, 8) : 0;
+  const int64_t size =
+      block->growth == DVT_GROW_DOWN ? lir_round_up((int64_t)block->block_size, 8) : 0;
   return (struct lir_overflow){lir_offset(address, size), false};
 }

@@ -38,11 +38,11 @@ void dvt_build_into(struct lir_builder *builder, enum lir_op op, struct lir_oper
 struct lir_operand dvt_build_binary(struct lir_builder *builder, enum lir_op op,
                                     struct lir_operand left, struct lir_operand right)
 {
-  const bool is_identity = right.kind == LIR_CONSTANT &&
-                           (op == LIR_AND ? right.constant == -1
-                                          : right.constant == 0 &&
-                                                (op == LIR_ADD || op == LIR_SUB ||
-                                                 (op >= LIR_OR && op <= LIR_ASHR)));
+  const bool is_identity =
+      right.kind == LIR_CONSTANT &&
+      (op == LIR_AND ? right.constant == -1
+                     : right.constant == 0 &&
+                           (op == LIR_ADD || op == LIR_SUB || (op >= LIR_OR && op <= LIR_ASHR)));
   if (is_identity)
     return left;
   const struct lir_operand result = lir_fresh(builder, left.type);

@@ -39,7 +39,7 @@ struct lir_builder {
 
   struct lir_part scalar_parts[DVT_PTR + 1][2];
   struct lir_object *locals;
-  uint32_t first_temporary; /* the values before it are the locals' parts */
+  uint32_t first_temporary;          /* the values before it are the locals' parts */
   struct lir_block **blocks;         /* by the IR's index */
   struct lir_operand *continuations; /* likewise: the records of those that receive */
   uint32_t *successor_of;            /* likewise, for a switch: its edge, plus one */

@@ -100,8 +100,11 @@ void dvt_lower_helper_call(struct lir_builder *builder, const char *name,
                            const struct lir_object *right)
 {
   const struct dvt_formal formals[] = {{to->type, false}, {to->type, false}};
-  const struct dvt_signature signature = {
-      .convention = "c", .params = formals, .results = formals, .param_count = 2, .result_count = 1};
+  const struct dvt_signature signature = {.convention = "c",
+                                          .params = formals,
+                                          .results = formals,
+                                          .param_count = 2,
+                                          .result_count = 1};
   struct dvt_operand operands[3] = {{.kind = DVT_OPERAND_CONSTANT}};
   const struct dvt_instruction call = {.op = DVT_OP_CALL,
                                        .arg_count = 3,
@@ -115,7 +118,7 @@ void dvt_lower_helper_call(struct lir_builder *builder, const char *name,
   }
   const struct lir_object arguments[] = {*left, *right};
   build_call(builder,
-             &(struct call){&plan,
-                            dvt_unit_add_symbol(builder->unit, (struct lir_symbol){name, false, true}),
-                            arguments, 2, to});
+             &(struct call){
+                 &plan, dvt_unit_add_symbol(builder->unit, (struct lir_symbol){name, false, true}),
+                 arguments, 2, to});
 }

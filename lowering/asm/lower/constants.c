@@ -84,8 +84,8 @@ static struct lir_operand unsigned_quotient(struct lir_builder *builder,
   uint64_t remainder;
   const uint64_t magic = divide_power(bits + shift, divisor, &remainder) + 1;
   if (divisor - remainder < (uint64_t)1 << shift)
-    return dvt_build_with_constant(builder, LIR_LSHR,
-                                   high_product(builder, dividend, magic, false), shift);
+    return dvt_build_with_constant(builder, LIR_LSHR, high_product(builder, dividend, magic, false),
+                                   shift);
 
   /* The multiplier needs one bit more than a word has. That bit is added without overflow. */
   const struct lir_operand high = high_product(

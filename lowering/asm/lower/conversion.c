@@ -35,8 +35,9 @@ static struct lir_operand word_to_float(struct lir_builder *builder, enum lir_ty
     const struct lir_operand lowered =
         convert(builder, LIR_INT_TO_FLOAT, LIR_F64,
                 dvt_build_with_constant(builder, LIR_XOR, from, INT32_MIN), true);
-    return as_float(builder, type,
-                    dvt_build_binary(builder, LIR_ADD, lowered, power_of_two(builder, LIR_F64, 31)));
+    return as_float(
+        builder, type,
+        dvt_build_binary(builder, LIR_ADD, lowered, power_of_two(builder, LIR_F64, 31)));
   }
   /* With its top bit set it is halved, keeping the lost bit for the rounding, and then doubled. */
   const struct lir_operand lost = dvt_build_with_constant(builder, LIR_AND, from, 1);
@@ -130,10 +131,10 @@ static void resize(struct lir_builder *builder, const struct lir_object *to,
   if (to->count == 1)
     dvt_build_result(builder, to->held[0], low);
   else
-    dvt_lower_set_pair(builder, to,
-                       (struct lir_pair){low, is_signed
-                                                  ? dvt_build_with_constant(builder, LIR_ASHR, low, 31)
-                                                  : lir_constant(LIR_I32, 0)});
+    dvt_lower_set_pair(
+        builder, to,
+        (struct lir_pair){low, is_signed ? dvt_build_with_constant(builder, LIR_ASHR, low, 31)
+                                         : lir_constant(LIR_I32, 0)});
 }
 
 static void bitcast(struct lir_builder *builder, const struct lir_object *to,
@@ -170,8 +171,9 @@ void dvt_lower_conversion(struct lir_builder *builder, const struct dvt_instruct
     if (to->count == 2)
       dvt_lower_set_pair(builder, to, float_to_pair(builder, from.held[0], is_signed));
     else
-      dvt_build_result(builder, result,
-                       float_to_word(builder, result.type, from.held[0], is_signed || to->size < 4));
+      dvt_build_result(
+          builder, result,
+          float_to_word(builder, result.type, from.held[0], is_signed || to->size < 4));
     break;
   case DVT_OP_FCONV:
     dvt_build_result(builder, result, as_float(builder, result.type, from.held[0]));

@@ -45,15 +45,15 @@ static bool cuts_a_part(const struct lir_object *object, const dvt_piece *piece)
 struct lir_crossings dvt_crossings_of(struct lir_builder *builder, const struct lir_object *object,
                                       const dvt_placement *placement)
 {
-  struct lir_crossings crossings = {
-      DVT_ARRAY(builder->arena, struct lir_crossing,
-                object->count == 1 ? placement->piece_count
-                                   : (size_t)placement->piece_count + object->count),
-      0};
+  struct lir_crossings crossings = {DVT_ARRAY(builder->arena, struct lir_crossing,
+                                              object->count == 1
+                                                  ? placement->piece_count
+                                                  : (size_t)placement->piece_count + object->count),
+                                    0};
   for (uint32_t i = 0; i < placement->piece_count; i++) {
     const dvt_piece *piece = &placement->pieces[i];
-    struct lir_crossing crossing = {piece->reg,  piece->block_offset, -1,
-                                    piece->offset, piece->size,         piece->width,
+    struct lir_crossing crossing = {piece->reg,       piece->block_offset, -1,
+                                    piece->offset,    piece->size,         piece->width,
                                     piece->extension, lir_none()};
     if (piece->reg || is_widened(piece->extension))
       crossing.part = matching_part(builder, object, piece);
@@ -64,11 +64,15 @@ struct lir_crossings dvt_crossings_of(struct lir_builder *builder, const struct 
     for (uint32_t j = 0; j < object->count; j++) {
       const struct lir_part *part = &object->parts[j];
       if (part->offset >= piece->offset && part->offset < piece->offset + piece->size)
-        crossings.items[crossings.count++] = (struct lir_crossing){
-            NULL,       piece->block_offset + (part->offset - piece->offset),
-            (int32_t)j, part->offset,
-            part->size, part->size,
-            DVT_EXTEND_NONE, lir_none()};
+        crossings.items[crossings.count++] =
+            (struct lir_crossing){NULL,
+                                  piece->block_offset + (part->offset - piece->offset),
+                                  (int32_t)j,
+                                  part->offset,
+                                  part->size,
+                                  part->size,
+                                  DVT_EXTEND_NONE,
+                                  lir_none()};
     }
   }
   return crossings;
@@ -165,9 +169,9 @@ void dvt_handover_send(struct lir_builder *builder, struct lir_handover *handove
       dvt_build_copy_bytes(builder, at, bytes, crossing->size, copy_align(object, crossing));
       continue;
     }
-    const struct lir_operand operand = crossing->part < 0
-                                           ? dvt_build_load(builder, container_type(crossing), bytes)
-                                           : widened(builder, object, crossing);
+    const struct lir_operand operand =
+        crossing->part < 0 ? dvt_build_load(builder, container_type(crossing), bytes)
+                           : widened(builder, object, crossing);
     if (crossing->reg)
       send_to_register(builder, handover, operand, crossing->reg, object->name);
     else if (overflow.in_shuffle && lir_is_cell(crossing))
@@ -195,8 +199,9 @@ static enum lir_type arriving_type(const struct lir_builder *builder,
     return type;
   if (lir_is_float(type) != (crossing->reg->register_class == DVT_CLASS_FLOAT))
     return type ^ LIR_F32;
-  const bool is_trusted = crossing->extension == DVT_EXTEND_SIGN ||
-                          (crossing->extension == DVT_EXTEND_NONE && !handover->convention->c_symbols);
+  const bool is_trusted =
+      crossing->extension == DVT_EXTEND_SIGN ||
+      (crossing->extension == DVT_EXTEND_NONE && !handover->convention->c_symbols);
   return type == LIR_I32 && builder->machine->sign_extends_i32 && !is_trusted ? LIR_I64 : type;
 }
 
@@ -241,7 +246,8 @@ void dvt_handover_expect(struct lir_builder *builder, struct lir_handover *hando
       arrivals[i].reference = reference;
     }
     arrivals[i].crossings = dvt_crossings_of(
-        builder, arrivals[i].reference ? arrivals[i].reference : arrivals[i].object, &placements[i]);
+        builder, arrivals[i].reference ? arrivals[i].reference : arrivals[i].object,
+        &placements[i]);
     for (uint32_t j = 0; j < placements[i].piece_count; j++) {
       const dvt_register *reg = placements[i].pieces[j].reg;
       handover->high_halves |= reg && is_high_half(reg) ? lir_bit((int)reg->number) : 0;

@@ -37,7 +37,7 @@ struct lir_handover {
   DVT_VECTOR(struct lir_operand) places;
   DVT_VECTOR(const char *) carries;
   uint32_t def_count;
-  lir_registers high_halves; /* the float registers whose upper halves are used */
+  lir_registers high_halves;  /* the float registers whose upper halves are used */
   struct lir_operand *halves; /* by register: what goes to the upper half, or the whole arrival */
 };
 

@@ -43,8 +43,8 @@ static bool meet_placement(struct lir_builder *builder, const struct cell_map *m
   const struct lir_crossings crossings = dvt_crossings_of(builder, &shape, placement);
   for (uint32_t i = 0; i < crossings.count; i++) {
     const struct lir_crossing *crossing = &crossings.items[i];
-    if (!crossing->reg && (lir_is_cell(crossing)
-                               ? meet_cell(map, origin + crossing->at, crossing->width, compares)
+    if (!crossing->reg &&
+        (lir_is_cell(crossing) ? meet_cell(map, origin + crossing->at, crossing->width, compares)
                                : compares))
       return true;
   }
@@ -189,7 +189,8 @@ void dvt_lower_entry(struct lir_builder *builder)
   const struct lir_operand own_address = needs_got && builder->machine->got == LIR_GOT_FROM_ENTRY
                                              ? lir_fresh(builder, builder->word)
                                              : lir_none();
-  const struct lir_operand extras = own->has_extras ? lir_fresh(builder, builder->word) : lir_none();
+  const struct lir_operand extras =
+      own->has_extras ? lir_fresh(builder, builder->word) : lir_none();
   receive_parameters(builder, own_address, extras);
   if (needs_got)
     dvt_build(builder, LIR_GOT, 1, (struct lir_operand[]){builder->got, own_address},

@@ -24,14 +24,14 @@ static struct lir_transfer *leave(struct lir_builder *builder, struct lir_handov
     if (kept.kind != LIR_NONE)
       dvt_build_store(builder, dvt_build_load(builder, builder->word, kept), stack_pointer,
                       builder->machine->word);
-    const struct lir_operand slot =
-        dvt_lir_shared_slot(builder->function, &builder->copies, 8, 8);
+    const struct lir_operand slot = dvt_lir_shared_slot(builder->function, &builder->copies, 8, 8);
     dvt_build_store(builder, dvt_build_address(builder, stack_pointer), slot,
                     builder->machine->word);
     stack_pointer = lir_content(slot, builder->word);
   } else if (builder->own->pushed &&
              (stack_pointer.constant != 0 || (kept.kind != LIR_NONE && op == LIR_TAIL))) {
-    const struct lir_operand from = kept.kind != LIR_NONE ? kept : lir_from(builder, LIR_SLOT_VFP, 0);
+    const struct lir_operand from =
+        kept.kind != LIR_NONE ? kept : lir_from(builder, LIR_SLOT_VFP, 0);
     dvt_handover_add(builder, handover, lir_content(from, builder->word),
                      lir_content(stack_pointer, builder->word), "the return address");
     return_address = handover->operands.count;

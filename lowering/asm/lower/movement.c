@@ -10,8 +10,8 @@ static void lower_copy(struct lir_builder *builder, const struct dvt_instruction
   struct lir_object *sources = DVT_ARRAY(builder->arena, struct lir_object, copy->arg_count);
   for (uint32_t i = 0; i < copy->arg_count; i++) {
     sources[i] = dvt_object_of(builder, &copy->args[i]);
-    const bool may_be_overwritten = i > 0 && copy->args[i].kind == DVT_OPERAND_LOCAL &&
-                                    copy->args[i].local != copy->dests[i];
+    const bool may_be_overwritten =
+        i > 0 && copy->args[i].kind == DVT_OPERAND_LOCAL && copy->args[i].local != copy->dests[i];
     if (may_be_overwritten) {
       const struct lir_object held = dvt_object_new(builder, sources[i].type);
       dvt_object_copy(builder, &held, &sources[i]);
@@ -82,8 +82,9 @@ static void lower_index(struct lir_builder *builder, const struct dvt_instructio
   const uint32_t size = index->element->size[builder->unit->target->model];
   const struct lir_operand offset = dvt_lower_multiply(
       builder, lir_index_of(builder, &index->args[1]), lir_constant(builder->word, size));
-  dvt_build_result(builder, lir_dest(builder, index, 0)->held[0],
-                   dvt_build_binary(builder, LIR_ADD, base_of(builder, &index->args[0], 0), offset));
+  dvt_build_result(
+      builder, lir_dest(builder, index, 0)->held[0],
+      dvt_build_binary(builder, LIR_ADD, base_of(builder, &index->args[0], 0), offset));
 }
 
 /* The stack is never realigned: a slot that needs more has room to be rounded up in. */
@@ -112,7 +113,8 @@ static void lower_make(struct lir_builder *builder, const struct dvt_instruction
   for (uint32_t i = 0, part = 0; i < make->arg_count; i++) {
     const struct lir_object field = dvt_object_of(builder, &make->args[i]);
     if (!to->parts)
-      dvt_object_store(builder, &field, lir_offset(to->address, field_offset(builder, to->type, i)));
+      dvt_object_store(builder, &field,
+                       lir_offset(to->address, field_offset(builder, to->type, i)));
     for (uint32_t j = 0; to->parts && j < field.count; j++)
       dvt_build_move(builder, to->held[part++], field.held[j]);
   }

@@ -38,7 +38,8 @@ static bool has_wide_container(const struct dvt_machine *machine, const dvt_plac
   for (uint32_t i = 0; i < count; i++)
     for (uint32_t j = 0; j < placements[i].piece_count; j++) {
       const dvt_piece *piece = &placements[i].pieces[j];
-      const bool extends = piece->extension == DVT_EXTEND_SIGN || piece->extension == DVT_EXTEND_ZERO;
+      const bool extends =
+          piece->extension == DVT_EXTEND_SIGN || piece->extension == DVT_EXTEND_ZERO;
       const bool in_ordinary_place =
           !piece->reg || machine->allocatable & lir_bit((int)piece->reg->number);
       if ((extends && (piece->width > machine->word || !piece->size)) ||
@@ -61,10 +62,11 @@ static bool place(const struct lir_unit *unit, struct dvt_arena *arena, struct l
   else if (signature->variadic) {
     if (convention->variadic == DVT_VARIADIC_NONE || !lir_moves_sp(convention) ||
         convention->above_frame) {
-      dvt_error(unit->ctx, where,
-                "convention \"%s\" cannot pass a variable number of arguments; use \"counted-args\", "
-                "\"flipped-args\" or \"vector-args\"",
-                convention->name);
+      dvt_error(
+          unit->ctx, where,
+          "convention \"%s\" cannot pass a variable number of arguments; use \"counted-args\", "
+          "\"flipped-args\" or \"vector-args\"",
+          convention->name);
       return false;
     }
     const int64_t slots = (int64_t)extra_count + (convention->variadic == DVT_VARIADIC_VECTOR);
@@ -182,7 +184,8 @@ static const char *objection(const struct lir_unit *unit, const struct lir_call_
   for (uint32_t i = 0; i < callee->placed_count; i++)
     if (callee->places.arguments[i].by_reference)
       return "an argument is passed by reference, to a copy that would die with the caller's frame";
-  if (callee->entry_sp + callee->base + callee->size + callee->extras_size > own->base + own->size ||
+  if (callee->entry_sp + callee->base + callee->size + callee->extras_size >
+          own->base + own->size ||
       (lir_moves_sp(from) && !lir_moves_sp(to) && callee->size))
     return "the callee needs more stack for its arguments than the caller can leave it, and does "
            "not pop them";

@@ -72,11 +72,11 @@ static void dispatch(struct lir_builder *builder, struct lir_operand value,
   DVT_PUSH(builder->arena, builder->function->tables,
            (struct lir_table){symbol.number, builder->block, entries, size});
   const struct lir_operand table = dvt_build_address(builder, symbol);
-  const struct lir_operand offset = dvt_build_with_constant(
-      builder, LIR_SHL,
-      dvt_build_resize(builder, builder->word, index, lir_size(index.type),
-                       builder->machine->sign_extends_i32),
-      2);
+  const struct lir_operand offset =
+      dvt_build_with_constant(builder, LIR_SHL,
+                              dvt_build_resize(builder, builder->word, index, lir_size(index.type),
+                                               builder->machine->sign_extends_i32),
+                              2);
   const struct lir_operand distance = lir_fresh(builder, builder->word);
   dvt_build_load_into(builder, distance, dvt_build_binary(builder, LIR_ADD, table, offset), 4);
   lir_last(builder->block)->is_signed = true;

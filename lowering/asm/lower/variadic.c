@@ -67,6 +67,7 @@ void dvt_lower_extra(struct lir_builder *builder, const struct dvt_instruction *
   const struct lir_operand offset =
       dvt_lower_multiply(builder, lir_index_of(builder, &instruction->args[0]),
                          lir_constant(builder->word, LIR_EXTRA_SIZE));
-  dvt_object_load(builder, to,
-                  dvt_build_binary(builder, is_flipped ? LIR_SUB : LIR_ADD, builder->extras, offset));
+  dvt_object_load(
+      builder, to,
+      dvt_build_binary(builder, is_flipped ? LIR_SUB : LIR_ADD, builder->extras, offset));
 }

@@ -37,8 +37,10 @@ static struct lir_pair multiply(struct lir_builder *builder, struct lir_pair lef
                                 struct lir_pair right)
 {
   struct lir_operand high = dvt_build_binary(builder, LIR_UMUL_HIGH, left.low, right.low);
-  high = dvt_build_binary(builder, LIR_ADD, high, dvt_lower_multiply(builder, left.low, right.high));
-  high = dvt_build_binary(builder, LIR_ADD, high, dvt_lower_multiply(builder, left.high, right.low));
+  high =
+      dvt_build_binary(builder, LIR_ADD, high, dvt_lower_multiply(builder, left.low, right.high));
+  high =
+      dvt_build_binary(builder, LIR_ADD, high, dvt_lower_multiply(builder, left.high, right.low));
   return (struct lir_pair){dvt_lower_multiply(builder, left.low, right.low), high};
 }
 

@@ -85,11 +85,11 @@ static void add_i686_conventions(dvt_context *ctx, const dvt_target *target)
   const dvt_stage *words = dvt_stage_widen(ctx, 32);
   dvt_convention_set_arguments(c, dvt_stages(ctx, words, dvt_stage_overflow(ctx, DVT_GROW_UP, 4)));
   dvt_convention_set_results(
-      c, dvt_stage_choice(
-             ctx,
-             {DVT_IS_FLOAT, dvt_stages(ctx, dvt_stage_widen(ctx, 80), in_named(ctx, target, "st0"))},
-             {DVT_IS_STRUCT, dvt_stage_by_reference(ctx, 32)},
-             {DVT_IS_ANY, dvt_stages(ctx, words, in_named(ctx, target, "eax edx"))}));
+      c, dvt_stage_choice(ctx,
+                          {DVT_IS_FLOAT,
+                           dvt_stages(ctx, dvt_stage_widen(ctx, 80), in_named(ctx, target, "st0"))},
+                          {DVT_IS_STRUCT, dvt_stage_by_reference(ctx, 32)},
+                          {DVT_IS_ANY, dvt_stages(ctx, words, in_named(ctx, target, "eax edx"))}));
   dvt_convention_set_trait(c, DVT_RETURNS_RESULT_ADDRESS, true);
   dvt_convention_set_trait(c, DVT_POPS_RESULT_ADDRESS, true);
   dvt_convention_register(c, DVT_NOWHERE);

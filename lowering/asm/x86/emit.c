@@ -22,7 +22,8 @@ static const char *suffix(struct lir_operand value)
 
 static void write_register(struct lir_emitter *emitter, operand *reg)
 {
-  static const char *const stems[] = {"a", "c", "d", "si", "di", [X86_BX] = "b", "bp", [X86_SP] = "sp"};
+  static const char *const stems[] = {
+      "a", "c", "d", "si", "di", [X86_BX] = "b", "bp", [X86_SP] = "sp"};
   const int number = (int)reg->number;
   const char *stem = number <= X86_SP ? stems[number] : NULL;
   const char *x = stem && !stem[1] ? "x" : "";
@@ -43,7 +44,8 @@ void dvt_x86_write_operand(struct lir_emitter *emitter, operand *value)
   else if (value->kind == LIR_STACK)
     dvt_emit(emitter, value->constant ? "%l(%%%r)" : "%_(%%%r)", value->constant, X86_SP);
   else if (value->type == BYTE || value->type == HALF)
-    dvt_emit(emitter, "$%d", value->type == BYTE ? (int8_t)value->constant : (int16_t)value->constant);
+    dvt_emit(emitter, "$%d",
+             value->type == BYTE ? (int8_t)value->constant : (int16_t)value->constant);
   else
     dvt_emit(emitter, "$%l", value->constant);
 }
@@ -91,7 +93,8 @@ static void load_constant(struct lir_emitter *emitter, operand constant, operand
   else if (constant.constant == (uint32_t)constant.constant)
     binary(emitter, "mov", constant, sized(to, 4));
   else
-    binary(emitter, constant.constant == (int32_t)constant.constant ? "mov" : "movabs", constant, to);
+    binary(emitter, constant.constant == (int32_t)constant.constant ? "mov" : "movabs", constant,
+           to);
 }
 
 static void two_addresses(struct lir_emitter *emitter, const char *name, operand *operands)
@@ -140,15 +143,16 @@ static void double_width(struct lir_emitter *emitter, enum lir_op op, operand *o
     dvt_emit_line(emitter, !is_signed ? "xorl %%edx, %%edx" : type == LIR_I64 ? "cqto" : "cltd");
   dvt_emit_line(emitter, "%s%s%s %o", is_signed ? "i" : "", multiplies ? "mul" : "div",
                 suffix(operands[0]), &operands[2]);
-  move(emitter, lir_register(type, op == LIR_SDIV || op == LIR_UDIV ? X86_AX : X86_DX), operands[0]);
+  move(emitter, lir_register(type, op == LIR_SDIV || op == LIR_UDIV ? X86_AX : X86_DX),
+       operands[0]);
 }
 
 static void arithmetic(struct lir_emitter *emitter, enum lir_op op, operand *operands)
 {
   static const char *const names[] = {
-      [LIR_SUB] = "sub",      [LIR_MUL] = "mul",     [LIR_SDIV] = "div",     [LIR_AND] = "and",
-      [LIR_OR] = "or",        [LIR_XOR] = "xor",     [LIR_SHL] = "shl",      [LIR_LSHR] = "shr",
-      [LIR_ASHR] = "sar",     [LIR_ADD_LOW] = "add", [LIR_ADD_HIGH] = "adc", [LIR_SUB_LOW] = "sub",
+      [LIR_SUB] = "sub",     [LIR_MUL] = "mul",     [LIR_SDIV] = "div",     [LIR_AND] = "and",
+      [LIR_OR] = "or",       [LIR_XOR] = "xor",     [LIR_SHL] = "shl",      [LIR_LSHR] = "shr",
+      [LIR_ASHR] = "sar",    [LIR_ADD_LOW] = "add", [LIR_ADD_HIGH] = "adc", [LIR_SUB_LOW] = "sub",
       [LIR_SUB_HIGH] = "sbb"};
   const bool is_integer = !lir_is_float(operands[0].type);
   if (op == LIR_ADD)
@@ -338,7 +342,8 @@ static void access_memory(struct lir_emitter *emitter, const struct lir_instruct
   } else {
     const bool is_in_got =
         address->kind == LIR_SYMBOL && !lir_symbol_of(emitter->unit, *address)->is_local;
-    dvt_emit_line(emitter, "%s%s %a, %o", is_in_got ? "mov" : "lea", suffix(value), address, &value);
+    dvt_emit_line(emitter, "%s%s %a, %o", is_in_got ? "mov" : "lea", suffix(value), address,
+                  &value);
   }
 }
 
