@@ -242,7 +242,11 @@ dvt_gccjit_function *dvt_gccjit_function_new(dvt_gccjit *layer, gcc_jit_location
                                              const char *name, const char *const *param_names)
 {
   ENTER(layer, NULL);
-  struct dvt_gccjit_declaration declaration = {where, kind, signature, name, param_names, NULL};
+  struct dvt_gccjit_declaration declaration = {.where = where,
+                                               .kind = kind,
+                                               .signature = signature,
+                                               .name = name,
+                                               .param_names = param_names};
   need_declaration(layer, &declaration);
   if (kind == GCC_JIT_FUNCTION_EXPORTED)
     claim_export(layer, where, name);
@@ -274,11 +278,12 @@ dvt_gccjit_function *dvt_gccjit_function_new_member(dvt_gccjit_function *host,
 {
   ENTER(host ? host->layer : NULL, NULL);
   struct dvt_gccjit_declaration declaration = {
-      where, GCC_JIT_FUNCTION_INTERNAL, signature, name, param_names, NULL};
+      .where = where, .signature = signature, .name = name, .param_names = param_names};
   need_declaration(host->layer, &declaration);
   need_body(host, where);
   need_same_result(host->layer, where, host->frame, name, signature);
-  dvt_gccjit_function *function = dvt_gccjit_member_make(host->layer, host->frame, &declaration);
+  dvt_gccjit_function *function =
+      dvt_gccjit_member_make(host->layer, host->frame, &declaration, NULL);
   finish(host->layer, where, &guard);
   return function;
 }
@@ -289,7 +294,7 @@ dvt_gccjit_function *dvt_gccjit_function_from_result(dvt_gccjit *layer, gcc_jit_
 {
   ENTER(layer, NULL);
   struct dvt_gccjit_declaration declaration = {
-      where, GCC_JIT_FUNCTION_IMPORTED, signature, name, NULL, NULL};
+      .where = where, .signature = signature, .name = name};
   need_declaration(layer, &declaration);
   need(layer, where, result, "the gcc_jit_result");
   void *code =
@@ -378,8 +383,10 @@ gcc_jit_function *dvt_gccjit_entry_new(dvt_gccjit *layer, gcc_jit_location *wher
   gcc_jit_type **types = DVT_ARRAY(layer->scratch, gcc_jit_type *, signature->param_count);
   for (uint32_t i = 0; i < signature->param_count; i++)
     types[i] = dvt_gccjit_unqualified(signature->params[i]);
-  gcc_jit_function *entry = dvt_gccjit_declare(layer, where, kind, signature->result, name,
-                                               signature->param_count, types, false);
+  gcc_jit_function *entry = dvt_gccjit_declare(
+      layer, where, kind, name,
+      (struct dvt_gccjit_prototype){
+          .returns = signature->result, .count = signature->param_count, .types = types});
   if (entry)
     fill_entry(layer, where, entry, function);
   finish(layer, where, &guard);

@@ -426,8 +426,7 @@ void dvt_gccjit_lower_body(struct dvt_gccjit_lowering *lowering, const struct dv
       .lowering = lowering,
       .unit = unit,
       .function = function,
-      .site = {lowering->layer, member->start,
-               dvt_gccjit_location(lowering, function->global.where)},
+      .site = {lowering->layer, member->start, NULL},
       .locals = DVT_ARRAY(lowering->arena, gcc_jit_lvalue *, function->locals.count),
       .blocks = DVT_ARRAY(lowering->arena, gcc_jit_block *, function->blocks.count)};
   for (uint32_t i = 0; i < function->locals.count; i++) {

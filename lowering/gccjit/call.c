@@ -2,9 +2,9 @@
    sibling call. What the registers cannot hold is put in the area, and the callee copies it out
    before it does anything else; so one area serves a whole chain of calls, ordinary ones included.
 
-   A chain starts with no area. The tail call that finds it missing or too small makes one of twice
-   the size that it needs, on the stack, and is for that once an ordinary call. Areas are handed on
-   and only grow, so this happens at most once for each doubling. */
+   A chain starts with no area. The tail call that finds it missing or too small makes one on the
+   stack, half as large again as it needs, and is for that once an ordinary call. Areas are handed
+   on and only grow, so the stack that they take is bounded by the largest call. */
 #include "lowering/gccjit/layer.h"
 
 static gcc_jit_type *bits_of_float(const dvt_gccjit *layer)
@@ -32,19 +32,20 @@ static gcc_jit_rvalue *from_word(const dvt_gccjit *layer, const struct dvt_gccji
   return dvt_gccjit_bitcast(layer, word, piece->type);
 }
 
-static uint32_t register_of(const dvt_gccjit_signature *signature,
-                            const struct dvt_gccjit_piece *piece)
+static gcc_jit_lvalue *contents_of(const dvt_gccjit *layer, const dvt_gccjit_signature *signature,
+                                   gcc_jit_rvalue *area)
 {
-  return piece->index + (piece->home == DVT_GCCJIT_IN_FLOATING ? signature->general_count : 0);
+  return gcc_jit_rvalue_dereference(
+      dvt_gccjit_cast(layer, area, gcc_jit_type_get_pointer(signature->layout)), NULL);
 }
 
 static gcc_jit_lvalue *in_area(const dvt_gccjit *layer, const dvt_gccjit_signature *signature,
                                gcc_jit_rvalue *area, enum dvt_gccjit_home home, uint32_t index)
 {
-  area = dvt_gccjit_cast(layer, area, gcc_jit_type_get_pointer(signature->layout));
+  gcc_jit_lvalue *contents = contents_of(layer, signature, area);
   if (home == DVT_GCCJIT_IN_FIELD)
-    return gcc_jit_rvalue_dereference_field(area, NULL, signature->fields[index]);
-  gcc_jit_lvalue *words = gcc_jit_rvalue_dereference_field(area, NULL, signature->fields[0]);
+    return gcc_jit_lvalue_access_field(contents, NULL, signature->fields[index]);
+  gcc_jit_lvalue *words = gcc_jit_lvalue_access_field(contents, NULL, signature->fields[0]);
   return gcc_jit_context_new_array_access(layer->jit, NULL, dvt_gccjit_read(words),
                                           dvt_gccjit_word(layer, index));
 }
@@ -89,6 +90,8 @@ void dvt_gccjit_receive(const struct dvt_gccjit_site *site, const dvt_gccjit_fun
   }
   for (uint32_t i = 0; i < signature->piece_count; i++) {
     const struct dvt_gccjit_piece *piece = &signature->pieces[i];
+    if (dvt_gccjit_is_direct(signature, piece))
+      continue;
     gcc_jit_rvalue *value;
     if (piece->home >= DVT_GCCJIT_IN_WORD) {
       value = dvt_gccjit_read(
@@ -96,7 +99,7 @@ void dvt_gccjit_receive(const struct dvt_gccjit_site *site, const dvt_gccjit_fun
       if (piece->home == DVT_GCCJIT_IN_WORD)
         value = from_word(layer, piece, value);
     } else {
-      uint32_t index = register_of(signature, piece);
+      uint32_t index = dvt_gccjit_register_of(signature, piece);
       value = gcc_jit_param_as_rvalue(gcc_jit_function_get_param(function->frame->jit, (int)index));
       if (signature->registers[index] != piece->type)
         value = from_word(layer, piece, dvt_gccjit_bitcast(layer, value, layer->word_type));
@@ -134,7 +137,7 @@ static struct outgoing send(const struct dvt_gccjit_site *site,
                      piece->home == DVT_GCCJIT_IN_WORD ? to_word(layer, piece, value) : value);
       continue;
     }
-    uint32_t index = register_of(signature, piece);
+    uint32_t index = dvt_gccjit_register_of(signature, piece);
     if (signature->registers[index] != piece->type)
       value = dvt_gccjit_bitcast(layer, to_word(layer, piece, value), signature->registers[index]);
     outgoing.registers[index] = value;
@@ -253,25 +256,61 @@ static void require(struct dvt_gccjit_site *site, gcc_jit_rvalue *left, enum gcc
   site->block = next;
 }
 
-/* The area is made with alloca, so that it costs no stack on the paths that do not need it. */
-static void call_with_new_area(const struct dvt_gccjit_site *site,
-                               const dvt_gccjit_signature *signature, gcc_jit_rvalue *code,
-                               gcc_jit_rvalue *const *arguments)
+/* Goes on only if the frame has an area that holds CONTENTS, which may be NULL for a small one. */
+static void require_area(struct dvt_gccjit_site *site, gcc_jit_type *contents,
+                         gcc_jit_block *otherwise)
 {
   const dvt_gccjit *layer = site->layer;
   const struct dvt_gccjit_frame *frame = dvt_gccjit_frame_at(site);
-  gcc_jit_rvalue *size =
-      gcc_jit_context_new_binary_op(layer->jit, NULL, GCC_JIT_BINARY_OP_MULT, layer->word_type,
-                                    size_of(layer, signature->room), dvt_gccjit_word(layer, 2));
+  gcc_jit_rvalue *area = area_address(layer, frame);
+  if (!frame->signature || !frame->signature->layout)
+    require(site, area, GCC_JIT_COMPARISON_NE,
+            gcc_jit_context_null(layer->jit, layer->address_type), otherwise);
+  if (contents)
+    require(site, dvt_gccjit_read(capacity_of(layer, area)), GCC_JIT_COMPARISON_GE,
+            size_of(layer, contents), otherwise);
+}
+
+/* An area half as large again as ROOM. With alloca it costs no stack on paths that make none. */
+static gcc_jit_rvalue *new_area(const struct dvt_gccjit_site *site, gcc_jit_type *room,
+                                const dvt_gccjit_signature *keep)
+{
+  const dvt_gccjit *layer = site->layer;
+  gcc_jit_context *jit = layer->jit;
+  gcc_jit_rvalue *half =
+      gcc_jit_context_new_binary_op(jit, NULL, GCC_JIT_BINARY_OP_DIVIDE, layer->word_type,
+                                    size_of(layer, room), dvt_gccjit_word(layer, 2));
+  gcc_jit_rvalue *size = gcc_jit_context_new_binary_op(
+      jit, NULL, GCC_JIT_BINARY_OP_PLUS, layer->word_type, size_of(layer, room), half);
   gcc_jit_rvalue *request =
-      dvt_gccjit_cast(layer, size, gcc_jit_context_get_type(layer->jit, GCC_JIT_TYPE_SIZE_T));
-  gcc_jit_function *allocate = gcc_jit_context_get_builtin_function(layer->jit, "__builtin_alloca");
+      dvt_gccjit_cast(layer, size, gcc_jit_context_get_type(jit, GCC_JIT_TYPE_SIZE_T));
+  gcc_jit_function *allocate = gcc_jit_context_get_builtin_function(jit, "__builtin_alloca");
   gcc_jit_lvalue *area = dvt_gccjit_new_local(site, layer->address_type, "_area");
-  dvt_gccjit_set(site, area, gcc_jit_context_new_call(layer->jit, NULL, allocate, 1, &request));
+  dvt_gccjit_set(site, area, gcc_jit_context_new_call(jit, NULL, allocate, 1, &request));
+  if (keep && keep->layout) {
+    gcc_jit_rvalue *old = area_address(layer, dvt_gccjit_frame_at(site));
+    dvt_gccjit_set(site, contents_of(layer, keep, dvt_gccjit_read(area)),
+                   dvt_gccjit_read(contents_of(layer, keep, old)));
+  }
   dvt_gccjit_set(site, capacity_of(layer, dvt_gccjit_read(area)), size);
-  struct outgoing outgoing =
-      send(site, signature, arguments, dvt_gccjit_read(area), frame->result_address);
-  return_call(site, call_of(site, &outgoing, code, frame->returns));
+  return dvt_gccjit_read(area);
+}
+
+void dvt_gccjit_emit_gate(const struct dvt_gccjit_site *start, gcc_jit_rvalue *code,
+                          gcc_jit_type *room)
+{
+  struct dvt_gccjit_site site = *start;
+  struct dvt_gccjit_site grow = {site.layer, dvt_gccjit_new_block(&site), site.where};
+  const struct dvt_gccjit_frame *frame = dvt_gccjit_frame_at(&site);
+  const dvt_gccjit_signature *signature = frame->signature;
+  struct outgoing outgoing = {.signature = signature};
+  for (uint32_t i = 0; i < signature->general_count + signature->floating_count; i++)
+    outgoing.registers[i] = gcc_jit_param_as_rvalue(gcc_jit_function_get_param(frame->jit, (int)i));
+  require_area(&site, room, grow.block);
+  dvt_gccjit_require_tail(&site, call_of(&site, &outgoing, code, dvt_gccjit_tail_type(&site)));
+  outgoing.registers[signature->general_count] =
+      as_double(site.layer, new_area(&grow, room, signature));
+  return_call(&grow, call_of(&grow, &outgoing, code, frame->returns));
 }
 
 void dvt_gccjit_emit_sibling(const struct dvt_gccjit_site *start,
@@ -279,20 +318,18 @@ void dvt_gccjit_emit_sibling(const struct dvt_gccjit_site *start,
                              gcc_jit_rvalue *const *arguments)
 {
   struct dvt_gccjit_site site = *start;
-  const dvt_gccjit *layer = site.layer;
   const struct dvt_gccjit_frame *frame = dvt_gccjit_frame_at(&site);
-  gcc_jit_rvalue *area = signature->layout ? area_address(layer, frame) : NULL;
-  if (dvt_gccjit_may_outgrow(frame, signature)) {
+  struct outgoing outgoing;
+  if (!frame->is_gated && dvt_gccjit_may_outgrow(frame, signature)) {
     struct dvt_gccjit_site grow = {site.layer, dvt_gccjit_new_block(&site), site.where};
-    call_with_new_area(&grow, signature, code, arguments);
-    if (!frame->signature || !frame->signature->layout)
-      require(&site, area, GCC_JIT_COMPARISON_NE,
-              gcc_jit_context_null(layer->jit, layer->address_type), grow.block);
-    if (!fits_any_area(signature))
-      require(&site, dvt_gccjit_read(capacity_of(layer, area)), GCC_JIT_COMPARISON_GE,
-              size_of(layer, signature->layout), grow.block);
+    require_area(&site, fits_any_area(signature) ? NULL : signature->layout, grow.block);
+    outgoing = send(&grow, signature, arguments, new_area(&grow, signature->room, NULL),
+                    frame->result_address);
+    return_call(&grow, call_of(&grow, &outgoing, code, frame->returns));
   }
-  struct outgoing outgoing = send(&site, signature, arguments, area, frame->result_address);
+  outgoing =
+      send(&site, signature, arguments, signature->layout ? area_address(site.layer, frame) : NULL,
+           frame->result_address);
   dvt_gccjit_require_tail(&site, call_of(&site, &outgoing, code, dvt_gccjit_tail_type(&site)));
 }
 

@@ -77,6 +77,32 @@ static bool read_file(struct dvt_job *job, const struct run *run)
   return true;
 }
 
+/* libgccjit cannot say where a function ends, so GCC gives each epilogue the function's first line,
+   and a debugger would step back to it before every tail call and return. This drops each repeat
+   of a function's first .loc directive. */
+static void drop_epilogue_lines(struct dvt_text *assembly)
+{
+  static const char directive[] = "\t.loc ", function_end[] = "\t.cfi_endproc";
+  char *out = assembly->bytes, *end = out + assembly->length;
+  const char *first = NULL;
+  for (char *line = out, *next; line < end; line = next) {
+    next = strchrnul(line, '\n');
+    next += next < end;
+    size_t length = (size_t)(next - line);
+    if (strncmp(line, function_end, strlen(function_end)) == 0) {
+      first = NULL;
+    } else if (strncmp(line, directive, strlen(directive)) == 0) {
+      if (first && memcmp(first, line, length) == 0)
+        continue;
+      first = first ? first : out;
+    }
+    memmove(out, line, length);
+    out += length;
+  }
+  *out = '\0';
+  assembly->length = (size_t)(out - assembly->bytes);
+}
+
 static void set_options(gcc_jit_context *jit, const struct dvt_settings *settings)
 {
   gcc_jit_context_set_bool_print_errors_to_stderr(jit, false);
@@ -85,6 +111,12 @@ static void set_options(gcc_jit_context *jit, const struct dvt_settings *setting
   gcc_jit_context_add_command_line_option(jit, "-w");
   if (settings->code_model == DVT_CODE_EXECUTABLE)
     gcc_jit_context_add_command_line_option(jit, "-fPIE");
+  /* Tail calls make many short loops, and closures of a few words. Working out such a loop's last
+     values, or packing those words in a vector, only puts more on the way to the next jump. */
+  if (settings->level < 3) {
+    gcc_jit_context_add_command_line_option(jit, "-fno-tree-scev-cprop");
+    gcc_jit_context_add_command_line_option(jit, "-fno-tree-slp-vectorize");
+  }
 }
 
 static bool compile(struct dvt_job *job, struct run *run)
@@ -109,7 +141,11 @@ static bool compile(struct dvt_job *job, struct run *run)
               job->module->name, error);
     return false;
   }
-  return read_file(job, run);
+  if (!read_file(job, run))
+    return false;
+  if (job->settings->debug && job->assembly.length > 0)
+    drop_epilogue_lines(&job->assembly);
+  return true;
 }
 
 static bool compile_under_guard(struct dvt_job *job, struct run *run)

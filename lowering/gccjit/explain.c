@@ -165,10 +165,14 @@ static void explain_places(struct dvt_gccjit_body *body, const struct dvt_instru
   }
   const struct dvt_reported_slot *top = entry->after.slots.items;
   entry->shuffle_bytes = (uint64_t)top->offset + top->size;
-  entry->note = dvt_gccjit_may_outgrow(body->unit->member->frame, places)
-                    ? "If the shuffle area is missing or too small, this makes one of twice the "
-                      "size, which later calls keep using"
-                    : "The shuffle area that brought the caller's arguments is large enough";
+  const struct dvt_gccjit_frame *frame = body->unit->member->frame;
+  if (!dvt_gccjit_may_outgrow(frame, places))
+    entry->note = "The shuffle area that brought the caller's arguments is large enough";
+  else if (frame->is_gated)
+    entry->note = "The caller makes sure of a large enough shuffle area before it makes its frame";
+  else
+    entry->note = "If the shuffle area is missing or too small, this makes one, by a call that "
+                  "keeps the caller's frame; later tail calls use that area";
 }
 
 void dvt_gccjit_explain_sibling(struct dvt_gccjit_body *body, const struct dvt_instruction *tail)

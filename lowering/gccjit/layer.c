@@ -61,16 +61,18 @@ void dvt_gccjit_add_directives(dvt_gccjit *layer, const char *format, ...)
 }
 
 gcc_jit_function *dvt_gccjit_declare(dvt_gccjit *layer, gcc_jit_location *where,
-                                     enum gcc_jit_function_kind kind, gcc_jit_type *returns,
-                                     const char *name, uint32_t count, gcc_jit_type *const *types,
-                                     bool variadic)
+                                     enum gcc_jit_function_kind kind, const char *name,
+                                     struct dvt_gccjit_prototype prototype)
 {
-  gcc_jit_param **params = DVT_ARRAY(layer->scratch, gcc_jit_param *, count);
-  for (uint32_t i = 0; i < count; i++)
-    params[i] = gcc_jit_context_new_param(layer->jit, NULL, types[i],
-                                          dvt_arena_printf(layer->scratch, "_%u", i));
-  return gcc_jit_context_new_function(layer->jit, where, kind, returns, name, (int)count, params,
-                                      variadic);
+  gcc_jit_param **params = DVT_ARRAY(layer->scratch, gcc_jit_param *, prototype.count);
+  for (uint32_t i = 0; i < prototype.count; i++) {
+    const char *given = prototype.names ? prototype.names[i] : NULL;
+    params[i] =
+        gcc_jit_context_new_param(layer->jit, NULL, prototype.types[i],
+                                  given ? given : dvt_arena_printf(layer->scratch, "_%u", i));
+  }
+  return gcc_jit_context_new_function(layer->jit, where, kind, prototype.returns, name,
+                                      (int)prototype.count, params, prototype.variadic);
 }
 
 const char *dvt_gccjit_alias(dvt_gccjit *layer, const char *name, const char *label)

@@ -110,6 +110,7 @@ struct dvt_gccjit_frame {
   gcc_jit_type *result, *returns;
   const dvt_gccjit_signature *signature; /* by which it was entered; NULL if from C */
   gcc_jit_rvalue *area, *result_address; /* as doubles, or NULL */
+  bool is_gated;                         /* its area is large enough for all its tail calls */
 };
 
 struct dvt_gccjit_function {
@@ -136,10 +137,18 @@ void dvt_gccjit_add_text(dvt_gccjit *layer, const struct dvt_text *text);
 /* True the first time that the layer, its parents included, is shown KEY. */
 bool dvt_gccjit_claim(dvt_gccjit *layer, const char *key);
 void dvt_gccjit_add_directives(dvt_gccjit *layer, const char *format, ...) DVT_PRINTF(2, 3);
+
+struct dvt_gccjit_prototype {
+  gcc_jit_type *returns;
+  uint32_t count;
+  gcc_jit_type *const *types;
+  const char *const *names; /* the array, or any in it, may be NULL */
+  bool variadic;
+};
+
 gcc_jit_function *dvt_gccjit_declare(dvt_gccjit *layer, gcc_jit_location *where,
-                                     enum gcc_jit_function_kind kind, gcc_jit_type *returns,
-                                     const char *name, uint32_t count, gcc_jit_type *const *types,
-                                     bool variadic);
+                                     enum gcc_jit_function_kind kind, const char *name,
+                                     struct dvt_gccjit_prototype prototype);
 /* A fresh name for LABEL, of which GCC knows nothing. */
 const char *dvt_gccjit_alias(dvt_gccjit *layer, const char *name, const char *label);
 /* GCC drops a function that it sees no use of, unless it is exported. This, in the first block of
@@ -178,12 +187,17 @@ struct dvt_gccjit_declaration {
   const char *name;
   const char *const *param_names; /* or NULL */
   const char *debug_name;         /* an unused C identifier, or NULL for a fresh one */
+  /* For a function whose frame is too large to keep while it makes an area: a type as large as any
+     that its tail calls need. A gate in front of the function makes the area instead. */
+  gcc_jit_type *reserve;
 };
 
 dvt_gccjit_function *dvt_gccjit_function_make(dvt_gccjit *layer,
                                               const struct dvt_gccjit_declaration *declaration);
+/* PARAMS is NULL, or an array in the layer's arena whose gaps are to be filled with new locals. */
 dvt_gccjit_function *dvt_gccjit_member_make(dvt_gccjit *layer, struct dvt_gccjit_frame *frame,
-                                            const struct dvt_gccjit_declaration *declaration);
+                                            const struct dvt_gccjit_declaration *declaration,
+                                            gcc_jit_lvalue **params);
 dvt_gccjit_function *dvt_gccjit_loaded_make(dvt_gccjit *layer,
                                             const struct dvt_gccjit_declaration *declaration,
                                             void *code);
@@ -195,6 +209,21 @@ struct dvt_gccjit_frame *dvt_gccjit_frame_at(const struct dvt_gccjit_site *site)
 
 /* call.c. Arguments have the parameters' types and no side effects. CODE is any pointer. */
 
+static inline uint32_t dvt_gccjit_register_of(const dvt_gccjit_signature *signature,
+                                              const struct dvt_gccjit_piece *piece)
+{
+  return piece->index + (piece->home == DVT_GCCJIT_IN_FLOATING ? signature->general_count : 0);
+}
+
+/* Whether PIECE is a whole parameter, which GCC passes as it is. */
+static inline bool dvt_gccjit_is_direct(const dvt_gccjit_signature *signature,
+                                        const struct dvt_gccjit_piece *piece)
+{
+  return piece->home < DVT_GCCJIT_IN_WORD &&
+         signature->registers[dvt_gccjit_register_of(signature, piece)] ==
+             signature->params[piece->param];
+}
+
 /* Copies the arguments with which FUNCTION's frame was entered to its parameters. */
 void dvt_gccjit_receive(const struct dvt_gccjit_site *site, const dvt_gccjit_function *function);
 /* INTO takes the result, unless that is void. */
@@ -205,7 +234,9 @@ void dvt_gccjit_emit_call(const struct dvt_gccjit_site *site, const dvt_gccjit_s
 bool dvt_gccjit_may_outgrow(const struct dvt_gccjit_frame *frame,
                             const dvt_gccjit_signature *signature);
 gcc_jit_type *dvt_gccjit_tail_type(const struct dvt_gccjit_site *site);
-/* These end the block. */
+/* These end the block. A gate passes its registers on to CODE, with an area that holds ROOM. */
+void dvt_gccjit_emit_gate(const struct dvt_gccjit_site *site, gcc_jit_rvalue *code,
+                          gcc_jit_type *room);
 void dvt_gccjit_emit_sibling(const struct dvt_gccjit_site *site,
                              const dvt_gccjit_signature *signature, gcc_jit_rvalue *code,
                              gcc_jit_rvalue *const *arguments);

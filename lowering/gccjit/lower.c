@@ -61,6 +61,18 @@ void dvt_gccjit_bind(struct dvt_gccjit_lowering *lowering, const struct dvt_glob
     dvt_gccjit_add_text(lowering->layer, &text);
 }
 
+static const char **param_names(struct dvt_gccjit_lowering *lowering,
+                                const struct dvt_function *function)
+{
+  if (function->blocks.count == 0)
+    return NULL;
+  const char **names =
+      DVT_ARRAY(lowering->layer->scratch, const char *, function->signature->param_count);
+  for (uint32_t i = 0; i < function->signature->param_count; i++)
+    names[i] = function->locals.items[i]->name;
+  return names;
+}
+
 static gcc_jit_function *declare_native(struct dvt_gccjit_lowering *lowering,
                                         const struct dvt_function *function,
                                         enum gcc_jit_function_kind kind, const char *name)
@@ -70,8 +82,10 @@ static gcc_jit_function *declare_native(struct dvt_gccjit_lowering *lowering,
   gcc_jit_location *where = kind == GCC_JIT_FUNCTION_IMPORTED
                                 ? NULL
                                 : dvt_gccjit_location(lowering, function->global.where);
-  return dvt_gccjit_declare(lowering->layer, where, kind, types[0], name, signature->param_count,
-                            types + 1, signature->variadic);
+  return dvt_gccjit_declare(
+      lowering->layer, where, kind, name,
+      (struct dvt_gccjit_prototype){types[0], signature->param_count, types + 1,
+                                    param_names(lowering, function), signature->variadic});
 }
 
 static void declare_c(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_unit *unit)
@@ -119,16 +133,40 @@ static struct dvt_gccjit_declaration declaration_of(struct dvt_gccjit_lowering *
       [DVT_LINKAGE_INTERNAL] = GCC_JIT_FUNCTION_INTERNAL,
       [DVT_LINKAGE_EXPORT] = GCC_JIT_FUNCTION_EXPORTED,
       [DVT_LINKAGE_EXTERN] = GCC_JIT_FUNCTION_IMPORTED};
-  uint32_t count = function->blocks.count > 0 ? function->signature->param_count : 0;
-  const char **names = DVT_ARRAY(lowering->layer->scratch, const char *, count);
-  for (uint32_t i = 0; i < count; i++)
-    names[i] = function->locals.items[i]->name;
   return (struct dvt_gccjit_declaration){
       .where = dvt_gccjit_location(lowering, function->global.where),
       .kind = kinds[function->global.linkage],
       .signature = dvt_gccjit_layer_signature(lowering, function->signature),
       .name = function->global.name,
-      .param_names = names};
+      .param_names = param_names(lowering, function)};
+}
+
+/* A union of the areas that a unit's sibling calls need, if its frame is too large to keep. */
+static gcc_jit_type *reserve_for(struct dvt_gccjit_lowering *lowering,
+                                 const struct dvt_gccjit_unit *unit)
+{
+  enum { MAX_KEPT_FRAME = 1024 };
+  const struct dvt_function *function = unit->function;
+  if (unit->frame <= MAX_KEPT_FRAME)
+    return NULL;
+  gcc_jit_context *jit = lowering->layer->jit;
+  const struct dvt_gccjit_frame entered = {
+      .signature = dvt_gccjit_layer_signature(lowering, function->signature)};
+  DVT_VECTOR(gcc_jit_field *) rooms = {0};
+  for (uint32_t i = 0; i < function->blocks.count; i++) {
+    const struct dvt_instruction *last = dvt_block_terminator(function->blocks.items[i]);
+    if (last->op != DVT_OP_TAIL || dvt_gccjit_is_c(last->signature))
+      continue;
+    const dvt_gccjit_signature *callee = dvt_gccjit_layer_signature(lowering, last->signature);
+    if (dvt_gccjit_may_outgrow(&entered, callee))
+      DVT_PUSH(lowering->arena, rooms, gcc_jit_context_new_field(jit, NULL, callee->room, "out"));
+  }
+  if (rooms.count == 0)
+    return NULL;
+  if (entered.signature->room)
+    DVT_PUSH(lowering->arena, rooms,
+             gcc_jit_context_new_field(jit, NULL, entered.signature->room, "in"));
+  return gcc_jit_context_new_union_type(jit, NULL, "dvt_reserve", (int)rooms.count, rooms.items);
 }
 
 static void declare_tail(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_unit *unit)
@@ -143,6 +181,7 @@ static void declare_tail(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit
       return;
   } else if (is_defined) {
     declaration.debug_name = private_name(lowering, global->name);
+    declaration.reserve = reserve_for(lowering, unit);
   }
   unit->entry = dvt_gccjit_function_make(lowering->layer, &declaration);
   unit->label = unit->entry->label;
@@ -179,17 +218,20 @@ static dvt_gccjit_function *open_native(struct dvt_gccjit_lowering *lowering,
   dvt_gccjit *layer = lowering->layer;
   struct dvt_gccjit_declaration declaration = declaration_of(lowering, unit->function);
   const dvt_gccjit_signature *signature = declaration.signature;
-  struct dvt_gccjit_site site = {layer, gcc_jit_function_new_block(unit->native, NULL),
-                                 declaration.where};
-  dvt_gccjit_function *first = dvt_gccjit_member_make(
-      layer, dvt_gccjit_adopt(layer, unit->native, signature->result), &declaration);
+  struct dvt_gccjit_site site = {layer, gcc_jit_function_new_block(unit->native, NULL), NULL};
+  gcc_jit_lvalue **params = DVT_ARRAY(layer->arena, gcc_jit_lvalue *, signature->param_count);
   if (unit->is_kept)
     dvt_gccjit_keep_local(&site, unit->label);
   for (uint32_t i = 0; i < signature->param_count; i++) {
-    gcc_jit_param *param = gcc_jit_function_get_param(unit->native, (int)i);
-    dvt_gccjit_set(&site, first->params[i],
-                   dvt_gccjit_cast(layer, gcc_jit_param_as_rvalue(param), signature->params[i]));
+    params[i] = gcc_jit_param_as_lvalue(gcc_jit_function_get_param(unit->native, (int)i));
+    gcc_jit_rvalue *wide = dvt_gccjit_read(params[i]);
+    if (gcc_jit_rvalue_get_type(wide) != signature->params[i]) {
+      params[i] = dvt_gccjit_new_local(&site, signature->params[i], declaration.param_names[i]);
+      dvt_gccjit_set(&site, params[i], dvt_gccjit_cast(layer, wide, signature->params[i]));
+    }
   }
+  dvt_gccjit_function *first = dvt_gccjit_member_make(
+      layer, dvt_gccjit_adopt(layer, unit->native, signature->result), &declaration, params);
   gcc_jit_block_end_with_jump(site.block, site.where, first->start);
   return first;
 }
@@ -202,7 +244,7 @@ static void lower_unit(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_u
   for (uint32_t i = 1; i < unit->members.count; i++) {
     struct dvt_gccjit_declaration declaration = declaration_of(lowering, unit->members.items[i]);
     dvt_gccjit_unit_of(lowering, unit->members.items[i])->member =
-        dvt_gccjit_member_make(lowering->layer, unit->member->frame, &declaration);
+        dvt_gccjit_member_make(lowering->layer, unit->member->frame, &declaration, NULL);
   }
   for (uint32_t i = 0; i < unit->members.count; i++)
     dvt_gccjit_lower_body(lowering, unit, unit->members.items[i]);

@@ -62,10 +62,11 @@ static void note_uses(struct dvt_gccjit_lowering *lowering,
 static void survey_function(struct planner *planner, const struct dvt_function *function)
 {
   struct group *group = &planner->groups[planner->group_of[function->global.index]];
+  struct dvt_gccjit_unit *unit = dvt_gccjit_unit_of(planner->lowering, function);
   DVT_PUSH(planner->lowering->arena, group->functions, function);
   for (uint32_t i = 0; i < function->locals.count; i++)
     if (function->locals.items[i]->type->leaves > DVT_GCCJIT_MAX_PIECES)
-      group->frame += function->locals.items[i]->type->size[DVT_GCCJIT_MODEL];
+      unit->frame += function->locals.items[i]->type->size[DVT_GCCJIT_MODEL];
   for (uint32_t i = 0; i < function->blocks.count; i++) {
     const struct dvt_block *block = function->blocks.items[i];
     for (uint32_t j = 0; j < block->code.count; j++) {
@@ -73,9 +74,10 @@ static void survey_function(struct planner *planner, const struct dvt_function *
       note_uses(planner->lowering, instruction);
       group->weight += 1 + instruction->arg_count + dvt_successor_count(instruction);
       if (instruction->op == DVT_OP_ALLOCA)
-        group->frame += (uint64_t)instruction->slot.size + instruction->slot.align;
+        unit->frame += (uint64_t)instruction->slot.size + instruction->slot.align;
     }
   }
+  group->frame += unit->frame;
 }
 
 static void find_groups(struct planner *planner)
