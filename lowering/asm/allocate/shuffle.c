@@ -7,6 +7,9 @@
 
 enum { CELL = 8 };
 
+/* Neither is 0, the class with which the resolver would carry any value in pieces. */
+enum { INTEGER_CLASS = 1, FLOAT_CLASS };
+
 /* A slot's number is its space. The function's scratch slot is made only if it turns out to be
    needed, so until then it has a space of its own. */
 enum { SCRATCH_SPACE = INT32_MAX };
@@ -14,7 +17,8 @@ enum { SCRATCH_SPACE = INT32_MAX };
 static dvt_place place_of(const struct lir_function *function, const struct lir_move *move,
                           struct lir_operand operand)
 {
-  dvt_place place = {.size = CELL, .register_class = lir_is_float(move->to.type)};
+  dvt_place place = {.size = CELL,
+                     .register_class = lir_is_float(move->to.type) ? FLOAT_CLASS : INTEGER_CLASS};
   if (operand.kind == LIR_REGISTER) {
     place.kind = DVT_PLACE_REGISTER;
     place.offset = (int64_t)operand.number * CELL;
@@ -52,7 +56,8 @@ static void offer(const struct lir_function *function, dvt_place *places, uint32
         (dvt_place){.kind = DVT_PLACE_REGISTER,
                     .offset = (int64_t)number * CELL,
                     .size = CELL,
-                    .register_class = (function->machine->floats & lir_bit(number)) != 0};
+                    .register_class =
+                        function->machine->floats & lir_bit(number) ? FLOAT_CLASS : INTEGER_CLASS};
   }
 }
 
