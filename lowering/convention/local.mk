@@ -43,6 +43,6 @@ testsuite_convention_records_SOURCES = testsuite/convention/records.c testsuite/
 testsuite_moves_resolver_SOURCES = testsuite/moves/resolver.c testsuite/moves/machine.c
 
 if WITH_LUA
-check_PROGRAMS += testsuite/convention/lua
+check_PROGRAMS += testsuite/convention/examples testsuite/convention/lua
 testsuite_convention_lua_SOURCES = testsuite/convention/lua.c testsuite/convention/toy.c
 endif
