@@ -431,8 +431,10 @@ bool dvt_shuffle_order(struct dvt_shuffle *shuffle, struct dvt_arena *arena, con
                        uint32_t count)
 {
   *shuffle = (struct dvt_shuffle){.arena = arena, .moves = moves, .move_count = count};
-  if (count == 0)
+  if (count == 0) {
+    shuffle->plan.steps = DVT_ARRAY(arena, dvt_move, 0);
     return true;
+  }
   struct graph graph;
   if (!build_graph(&graph, arena, moves, count))
     return false;

@@ -24,6 +24,11 @@ static uint64_t bytes_covered(const dvt_place *reg, const dvt_place *place)
   return low_bits((uint64_t)end) & ~low_bits(start > 0 ? (uint64_t)start : 0);
 }
 
+static register_set set_of(const dvt_move_room *room, const dvt_place *reg)
+{
+  return (register_set)1 << (reg - room->registers);
+}
+
 static register_set registers_met(const dvt_move_room *room, const dvt_place *place)
 {
   register_set met = 0;
@@ -79,7 +84,26 @@ static const dvt_place *pick(const dvt_move_room *room, register_set candidates,
   return NULL;
 }
 
-/* SIZE bytes of the room's slot, for a value that LIKE would carry. */
+static bool needs_temporary(const dvt_move *step)
+{
+  if (step->from.kind == DVT_PLACE_WIDE_CONSTANT)
+    return step->to.kind != DVT_PLACE_REGISTER ||
+           step->to.register_class != step->from.register_class;
+  return step->from.kind == DVT_PLACE_MEMORY && step->to.kind == DVT_PLACE_MEMORY;
+}
+
+/* One of CANDIDATES that can carry STEP: whole, or if it is from memory, in pieces. */
+static const dvt_place *pick_carrier(const dvt_move_room *room, register_set candidates,
+                                     const dvt_move *step)
+{
+  const bool is_constant = dvt_place_is_constant(&step->from);
+  const dvt_place *reg = NULL;
+  if (is_constant || dvt_is_power_of_two(step->from.size))
+    reg = pick(room, candidates, step->from.register_class, step->from.size);
+  return reg || is_constant ? reg : pick(room, candidates, 0, 1);
+}
+
+/* A place in the room's slot, with the size and class of LIKE. */
 static dvt_place use_slot(dvt_move_plan *plan, const dvt_move_room *room, uint32_t offset,
                           const dvt_place *like)
 {
@@ -105,7 +129,13 @@ static const dvt_place *scratch_register(const dvt_move *steps, uint32_t save,
     last++;
     touched |= registers_met(room, &steps[last].to) | registers_met(room, &steps[last].from);
   } while (!dvt_places_meet(&steps[last].from, scratch));
-  return pick(room, dead[last] & ~touched, scratch->register_class, scratch->size);
+  const dvt_place *reg = pick(room, dead[last] & ~touched, scratch->register_class, scratch->size);
+  /* The slot costs no more than the borrowing that would follow from taking the last register. */
+  for (uint32_t i = save + 1; reg && i < last; i++)
+    if (needs_temporary(&steps[i]) && pick_carrier(room, set_of(room, reg), &steps[i]) &&
+        !pick_carrier(room, dead[i] & ~set_of(room, reg), &steps[i]))
+      reg = NULL;
+  return reg;
 }
 
 void dvt_shuffle_place_scratch(struct dvt_shuffle *shuffle, const dvt_move_room *room)
@@ -143,14 +173,6 @@ struct expander {
   dvt_place borrowed_at;
 };
 
-static bool needs_temporary(const dvt_move *step)
-{
-  if (step->from.kind == DVT_PLACE_WIDE_CONSTANT)
-    return step->to.kind != DVT_PLACE_REGISTER ||
-           step->to.register_class != step->from.register_class;
-  return step->from.kind == DVT_PLACE_MEMORY && step->to.kind == DVT_PLACE_MEMORY;
-}
-
 static void add_step(struct expander *expander, dvt_move step)
 {
   DVT_PUSH(expander->shuffle->arena, expander->steps, step);
@@ -172,24 +194,13 @@ static void borrow(struct expander *expander, const dvt_place *reg)
   add_step(expander, (dvt_move){expander->borrowed_at, *reg, DVT_TAG_BORROWED, 0});
 }
 
-/* One of CANDIDATES that can carry STEP: whole, or if it is from memory, in pieces. */
-static const dvt_place *pick_carrier(const dvt_move_room *room, register_set candidates,
-                                     const dvt_move *step)
-{
-  const bool is_constant = dvt_place_is_constant(&step->from);
-  const dvt_place *reg = NULL;
-  if (is_constant || dvt_is_power_of_two(step->from.size))
-    reg = pick(room, candidates, step->from.register_class, step->from.size);
-  return reg || is_constant ? reg : pick(room, candidates, 0, 1);
-}
-
 static const dvt_place *find_temporary(struct expander *expander, const dvt_move *step,
                                        register_set dead)
 {
   const dvt_move_room *room = expander->room;
   const register_set usable = ~registers_met(room, &step->to);
   if (expander->borrowed)
-    dead |= (register_set)1 << (expander->borrowed - room->registers);
+    dead |= set_of(room, expander->borrowed);
   const dvt_place *reg = pick_carrier(room, dead & usable, step);
   if (!reg && (reg = pick_carrier(room, usable, step)))
     borrow(expander, reg);

@@ -18,9 +18,9 @@ static uint32_t random_below(uint32_t *seed, uint32_t bound)
 
 static const char *random_type(uint32_t *seed)
 {
-  static const char *const types[] = {
-      "i8",    "signed i16", "i32",        "i64",       "ptr",      "f32",      "f64",  "f32",
-      "f64",   "{f32}",      "{f64, i8}",  "{[3] i8}",  "{[5] i32}", "{[9] i64}"};
+  static const char *const types[] = {"i8",        "signed i16", "i32",       "i64",      "ptr",
+                                      "f32",       "f64",        "f32",       "f64",      "{f32}",
+                                      "{f64, i8}", "{[3] i8}",   "{[5] i32}", "{[9] i64}"};
   return types[random_below(seed, LENGTH(types))];
 }
 

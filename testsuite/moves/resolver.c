@@ -323,6 +323,12 @@ static void test_known_cases(dvt_resolver *resolver)
   dvt_move mixed[] = {{.to = first, low}, {.to = high, first}, {.to = low, high}};
   CHECK(costs(known(resolver, mixed, 3, all_free), 4, 0),
         "a cycle is broken where it is in memory");
+  dvt_move exchange[] = {{.to = low, high}, {.to = high, low}};
+  CHECK(costs(known(resolver, exchange, 2, all_free), 4, 0), "memory swaps through two registers");
+  dvt_move ring[] = {
+      {.to = second, low}, {.to = low, high}, {.to = high, top}, {.to = top, second}};
+  const struct trial tight = known(resolver, ring, 4, room_of(&first, 1, 1));
+  CHECK(costs(tight, 8, 8) && tight.placed.slot_size == 8, "the last free register is no scratch");
   dvt_move slide[] = {{.to = top, high}, {.to = high, low}};
   CHECK(costs(known(resolver, slide, 2, all_free), 4, 0),
         "memory moves go through a free register");

@@ -41,7 +41,7 @@ void dvt_sandbox_check(lua_State *lua, size_t bytes)
     script->over_memory = true;
   else
     script->memory += bytes;
-  if (script->over_memory || dvt_sandbox_out_of_time(script)) {
+  if (script->over_memory || script->starved || dvt_sandbox_out_of_time(script)) {
     lua_pushnil(lua);
     lua_error(lua);
   }
@@ -74,6 +74,8 @@ static void *reallocate(void *data, void *old, size_t old_size, size_t size)
   void *block = realloc(old, size);
   if (block)
     script->memory = others + size;
+  else
+    script->starved = true;
   return block;
 }
 

@@ -200,7 +200,7 @@ static void report(const struct dvt_script *script, const char *message)
   else if (script->over_memory || (script->status == LUA_ERRMEM && script->refused_memory))
     dvt_error(ctx, where, "the file has passed its memory limit of %d MiB; make it build less",
               DVT_SCRIPT_MEGABYTES);
-  else if (script->status == LUA_ERRMEM)
+  else if (script->starved || script->status == LUA_ERRMEM)
     dvt_error_out_of_memory(ctx);
   else
     report_message(script, message ? message : "the file raised an error that is not a string");
@@ -233,7 +233,7 @@ bool dvt_script_run(dvt_context *ctx, const dvt_target *target, const struct dvt
   const int status = lua_pcall(lua, 0, 1, 0);
   if (status != LUA_OK)
     script.status = status;
-  if (script.status != LUA_OK || script.over_time || script.over_memory)
+  if (script.status != LUA_OK || script.over_time || script.over_memory || script.starved)
     report_under_guard(&script, lua_type(lua, -1) == LUA_TSTRING ? lua_tostring(lua, -1) : NULL);
   lua_close(lua);
   return dvt_context_error_count(ctx) == script.first_error;

@@ -17,8 +17,9 @@ struct dvt_script {
   const dvt_target *target;
   const struct dvt_source *source;
 
-  size_t memory; /* Lua's, and what the script has made the context keep */
-  bool refused_memory, over_memory, over_time;
+  size_t memory;                        /* Lua's, and what the script has made the context keep */
+  bool refused_memory;                  /* at least once, for the limit's sake */
+  bool over_memory, over_time, starved; /* each ends the script; the last is malloc's doing */
   double cpu_start, wall_start;
 
   size_t first_error; /* the context's errors from this one on are the script's */
