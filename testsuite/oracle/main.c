@@ -8,11 +8,12 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { EXIT_USAGE = 2 };
+enum { EXIT_USAGE = 2, KEPT_BYTES = 32 << 20 };
 
 static const char usage[] =
     "usage: oracle soak [OPTION...]             compare generated programs with the interpreter\n"
@@ -248,6 +249,9 @@ static int run(dvt_context *ctx, int argc, char **argv)
 
 int main(int argc, char **argv)
 {
+  /* Contexts come and go by the thousand, and fresh pages would cost more than the work in them. */
+  mallopt(M_TRIM_THRESHOLD, 8 * KEPT_BYTES);
+  mallopt(M_MMAP_THRESHOLD, KEPT_BYTES);
   dvt_context *ctx = dvt_context_new();
   struct dvt_guard guard;
   volatile int status = EXIT_FAILURE;

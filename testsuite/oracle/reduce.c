@@ -212,8 +212,9 @@ int reduce(dvt_context *ctx, const struct build *build, const struct program *pr
            const char *folder)
 {
   static void (*const passes[])(struct reducer *) = {
-      empty_functions,     remove_items,  remove_instructions, remove_items,
-      straighten_branches, remove_blocks, remove_instructions, simplify_assignments};
+      empty_functions, remove_items, straighten_branches,  remove_blocks,
+      empty_functions, remove_items, remove_instructions,  remove_blocks,
+      empty_functions, remove_items, simplify_assignments, remove_instructions};
   struct reducer reducer = {.arena = dvt_arena_new(ctx), .build = *build};
   reducer.scratch = dvt_arena_new(ctx);
   reducer.build.max_steps = MAX_STEPS;
