@@ -1,0 +1,53 @@
+/* Giving an edge its own copy of a block. A value of that block which is used elsewhere then has
+   two definitions, so it goes through a variable, and promotion finds where they meet. */
+#include "lowering/optimise/passes.h"
+
+bool dvt_opt_can_duplicate(const struct block *block)
+{
+  EACH_VALUE (value, block)
+    if (value->op == DVT_OP_ALLOCA) /* two would be two slots */
+      return false;
+  return true;
+}
+
+/* A block's stamp says that it is to be copied. USE is an argument of PLACE, or of its edges. */
+static void redirect_use(struct optimiser *opt, struct value **use, struct value *place)
+{
+  struct value *value = *use = resolved(*use);
+  if (is_literal(value) || !value->block->stamp || value->block == place->block)
+    return;
+  if (!value->home) {
+    value->home = dvt_opt_variable(opt, value->type, value->name);
+    dvt_opt_insert_before(value->block->last, dvt_opt_set(opt, value->home, value));
+  }
+  dvt_opt_insert_before(place, *use = dvt_opt_get(opt, value->home));
+}
+
+void dvt_opt_duplicate(struct optimiser *opt, struct routine *routine, struct edge *const *edges,
+                       uint32_t count)
+{
+  EACH_BLOCK (block, routine)
+    block->stamp = false;
+  for (uint32_t i = 0; i < count; i++) {
+    struct block *block = edges[i]->to;
+    block->stamp = true;
+    for (uint32_t j = 0; j < block->params.count; j++)
+      block->params.items[j]->home = NULL;
+    EACH_VALUE (value, block)
+      value->home = NULL;
+  }
+  EACH_BLOCK (block, routine) {
+    EACH_VALUE (value, block)
+      for (uint32_t i = 0; i < value->arg_count; i++)
+        redirect_use(opt, &value->args[i], value);
+    EACH_EDGE (edge, block)
+      for (uint32_t i = 0; i < edge->to->params.count; i++)
+        redirect_use(opt, &edge->args[i], block->last);
+  }
+  for (uint32_t i = 0; i < count; i++) {
+    struct block *original = edges[i]->to, *copy = dvt_opt_block(opt, routine, original);
+    dvt_opt_clone_block(opt, copy, original, false);
+    edges[i]->to = copy;
+  }
+  dvt_opt_promote(opt, routine, UINT64_MAX);
+}

@@ -1,0 +1,103 @@
+/* Most calls in a tree of recursion are its leaves, which test something and return. Those tests
+   are inlined at each recursive call. They have no effects, so where they fail the call is made as
+   before, and repeats them. */
+#include "lowering/optimise/passes.h"
+
+enum { LARGEST_TESTS = 14, LARGEST_EXIT = 6, MOST_EXITS = 2 };
+
+static bool only_reads(const struct block *block)
+{
+  EACH_VALUE (value, block)
+    if (value != block->last && !is_arithmetic(value) && value->op != DVT_OP_LOAD)
+      return false;
+  return true;
+}
+
+static bool is_exit(const struct block *block)
+{
+  return block->last->op == DVT_OP_RET && dvt_opt_block_cost(block) <= LARGEST_EXIT &&
+         only_reads(block);
+}
+
+/* The edge by which ROUTINE goes on when its early exits have not been taken, or NULL. */
+static const struct edge *find_end_of_tests(const struct routine *routine)
+{
+  const struct edge *end = NULL;
+  uint32_t cost = 0, exits = 0;
+  for (const struct block *block = routine->blocks.items[0]; exits < MOST_EXITS;) {
+    cost += dvt_opt_block_cost(block);
+    if (cost > LARGEST_TESTS || !only_reads(block))
+      break;
+    const struct edge *onward = block->edges;
+    if (block->last->op == DVT_OP_BR && is_exit(onward[0].to) != is_exit(onward[1].to)) {
+      end = onward += is_exit(onward[0].to);
+      exits++;
+    } else if (block->last->op != DVT_OP_JUMP) {
+      break;
+    }
+    if (onward->to->index <= block->index)
+      break;
+    block = onward->to;
+  }
+  return end;
+}
+
+/* A routine that takes ROUTINE's early exits, and otherwise tail-calls it; or NULL. */
+static struct routine *make_stub(struct optimiser *opt, struct routine *routine)
+{
+  const struct edge *end = find_end_of_tests(routine);
+  if (!end || !dvt_opt_is_movable(opt, routine) || opt->allowance < routine->size)
+    return NULL;
+  opt->allowance -= routine->size;
+  struct routine *stub = dvt_opt_snapshot(opt, routine);
+  const struct block *entry = stub->blocks.items[0];
+  struct block *slow = dvt_opt_block(opt, stub, NULL);
+  slow->label = "recurse";
+  struct value *tail =
+      dvt_opt_value(opt->arena, DVT_OP_TAIL, NULL, entry->params.count + 1, end->from->last);
+  tail->signature = routine->signature;
+  tail->args[0] = dvt_opt_address(opt, &routine->source->global);
+  for (uint32_t i = 0; i < entry->params.count; i++)
+    tail->args[i + 1] = entry->params.items[i];
+  dvt_opt_append(slow, tail);
+  end->from->copy->edges[end - end->from->edges].to = slow;
+  dvt_opt_tidy(opt, stub);
+  return stub;
+}
+
+/* The call that the stub leaves is the caller's own, and keeps its place in the source. */
+static void place_call(const struct routine *stub, const struct value *call)
+{
+  EACH_BLOCK (block, stub)
+    if (block->last->op == DVT_OP_TAIL)
+      block->last->where = call->where;
+}
+
+void dvt_opt_find_exits(struct optimiser *opt)
+{
+  for (uint32_t i = 0; i < opt->bottom_up.count; i++) {
+    struct routine *routine = opt->bottom_up.items[i];
+    routine->exits = routine->recursive ? make_stub(opt, routine) : NULL;
+    dvt_arena_reset(opt->scratch);
+  }
+}
+
+void dvt_opt_inline_exits(struct optimiser *opt, struct routine *routine)
+{
+  bool changed = false;
+  for (uint32_t i = routine->references.count; i-- > 0;) {
+    const struct reference *reference = &routine->references.items[i];
+    struct routine *stub = reference->target->exits;
+    if (reference->kind != REFERENCE_CALL || !stub || routine->pinned ||
+        reference->target->component != routine->component || opt->allowance < stub->size ||
+        !dvt_opt_has_convention(routine->signature, stub->signature->convention))
+      continue;
+    place_call(stub, reference->site);
+    dvt_opt_inline_call(opt, routine, reference->site, stub);
+    changed = true;
+  }
+  if (!changed)
+    return;
+  dvt_opt_tidy(opt, routine);
+  dvt_opt_scalarise(opt, routine);
+}

@@ -1,0 +1,191 @@
+/* Inlining, from the callees upwards. At a tail call the callee's returns and tail calls stay what
+   they are. At an ordinary call its tail calls become ordinary ones, which costs no stack: the one
+   frame that waits for them is the caller's, and that was waiting anyway. */
+#include "lowering/optimise/passes.h"
+
+/* Sizes, as a routine's is counted. */
+enum {
+  SMALL = 20,
+  SMALL_AT_TAIL = 10, /* a jump is cheap, and merging will have it for no growth */
+  CALLED_ONCE = 160,
+  PER_LITERAL = 4,   /* more, for each literal argument */
+  PER_FUNCTION = 24, /* or if it is a function, which may then be called directly */
+  MOST_FOR_LITERALS = 32,
+  SPARE_GROWTH = 300 /* a caller may double, and grow by this besides */
+};
+
+static struct value **copy_arguments(struct optimiser *opt, const struct value *value,
+                                     uint32_t first)
+{
+  return dvt_arena_copy(opt->arena, value->args + first, value->arg_count - first,
+                        sizeof(struct value *));
+}
+
+void dvt_opt_remove_tail(struct optimiser *opt, struct value *tail)
+{
+  if (tail->caller) {
+    const struct value *target = tail->args[0];
+    struct dvt_merged_tail *merged = DVT_NEW(opt->output, struct dvt_merged_tail);
+    merged->caller = tail->caller;
+    merged->where = *tail->where;
+    if (target->op == OP_GLOBAL && target->global->is_function)
+      merged->callee = opt->module->functions.items[target->global->index];
+    struct value *mark = dvt_opt_value(opt->arena, OP_MERGED, NULL, 0, tail);
+    mark->merged = merged;
+    dvt_opt_insert_before(tail, mark);
+  }
+  dvt_opt_unlink(tail);
+}
+
+/* Moves what follows CALL to a new block, whose parameters are the call's results. */
+static struct block *split_after(struct optimiser *opt, struct routine *routine, struct value *call)
+{
+  struct block *block = call->block, *rest = dvt_opt_block(opt, routine, block);
+  rest->label = "returned";
+  for (struct value *value = call->next, *next; value; value = next) {
+    next = value->next;
+    if (value->op == OP_RESULT && !rest->first) {
+      value->op = OP_PARAM;
+      value->block = rest;
+      DVT_PUSH(opt->arena, rest->params, value);
+    } else {
+      dvt_opt_append(rest, value);
+    }
+  }
+  block->last = call;
+  call->next = NULL;
+  rest->edges = block->edges;
+  rest->edge_count = block->edge_count;
+  return rest;
+}
+
+static void return_to(struct optimiser *opt, struct block *block, struct block *rest)
+{
+  struct value *last = block->last;
+  if (last->op == DVT_OP_RET) {
+    dvt_opt_unlink(last);
+    dvt_opt_jump(opt, block, rest, copy_arguments(opt, last, 0), last);
+  } else if (last->op == DVT_OP_TAIL) {
+    dvt_opt_remove_tail(opt, last);
+    last->op = DVT_OP_CALL;
+    last->name = NULL;
+    dvt_opt_append(block, last);
+    struct value **results = DVT_ARRAY(opt->arena, struct value *, rest->params.count);
+    for (uint32_t i = 0; i < rest->params.count; i++) {
+      results[i] = dvt_opt_value(opt->arena, OP_RESULT, last->signature->results[i].type, 0, last);
+      results[i]->name = rest->params.items[i]->name;
+      dvt_opt_append(block, results[i]);
+    }
+    dvt_opt_jump(opt, block, rest, results, last);
+  }
+}
+
+struct block *dvt_opt_inline_call(struct optimiser *opt, struct routine *routine,
+                                  struct value *call, struct routine *body)
+{
+  struct block *block = call->block;
+  struct block *rest = call->op == DVT_OP_CALL ? split_after(opt, routine, call) : NULL;
+  const uint32_t first = routine->blocks.count;
+  struct block *entry = dvt_opt_clone(opt, routine, body);
+  if (rest) {
+    for (uint32_t i = first; i < routine->blocks.count; i++)
+      return_to(opt, routine->blocks.items[i], rest);
+    dvt_opt_unlink(call);
+  } else {
+    dvt_opt_remove_tail(opt, call);
+  }
+  dvt_opt_jump(opt, block, entry, copy_arguments(opt, call, 1), call);
+  opt->allowance -= body->size;
+  return rest;
+}
+
+static bool may_inline(const struct optimiser *opt, const struct routine *caller,
+                       const struct reference *reference)
+{
+  const struct routine *callee = reference->target;
+  if (reference->kind == REFERENCE_ADDRESS || callee == caller || !dvt_opt_is_movable(opt, callee))
+    return false;
+  if (caller->pinned && (reference->kind == REFERENCE_TAIL || !callee->returns))
+    return false;
+  if (reference->kind == REFERENCE_TAIL && !dvt_opt_is_movable(opt, caller))
+    return false; /* the caller's large frame would outlast the tail call */
+  return dvt_opt_has_convention(callee->signature, "tail") ||
+         dvt_opt_has_convention(caller->signature, callee->signature->convention);
+}
+
+static uint32_t worth_of_literals(const struct value *call)
+{
+  uint32_t worth = 0;
+  for (uint32_t i = 1; i < call->arg_count; i++) {
+    const struct value *arg = call->args[i];
+    if (is_literal(arg))
+      worth += arg->op == OP_GLOBAL && arg->global->is_function ? PER_FUNCTION : PER_LITERAL;
+  }
+  return worth < MOST_FOR_LITERALS ? worth : MOST_FOR_LITERALS;
+}
+
+static bool is_worth_inlining(const struct optimiser *opt, const struct routine *caller,
+                              const struct reference *reference)
+{
+  const struct routine *callee = reference->target;
+  const struct value *call = reference->site;
+  const bool only_call = !callee->escapes && callee->call_count + callee->tail_count == 1;
+  if (callee->size <= dvt_opt_cost(call) + 2 && !callee->recursive)
+    return true;
+  if (opt->allowance < callee->size || (callee->slot_bytes > 0 && caller->recursive))
+    return false;
+  const uint32_t saved = dvt_opt_cost(call) + worth_of_literals(call);
+  if (reference->kind == REFERENCE_TAIL)
+    return !(only_call && callee->cyclic) && !callee->has_loop &&
+           callee->size <= SMALL_AT_TAIL + saved;
+  /* To take in one step of a cycle would only make more ways into it. */
+  if (callee->cyclic && (callee->component != caller->component || callee->has_tail))
+    return false;
+  if (only_call && !caller->recursive && !callee->has_tail)
+    return callee->size <= CALLED_ONCE;
+  return callee->size <= SMALL + saved;
+}
+
+static void inline_into(struct optimiser *opt, struct routine *caller)
+{
+  int64_t room = (int64_t)caller->size + SPARE_GROWTH;
+  uint64_t slot_bytes = 0;
+  bool changed = false;
+  for (uint32_t i = caller->references.count; i-- > 0 && room > 0;) {
+    const struct reference *reference = &caller->references.items[i];
+    struct routine *callee = reference->target;
+    if (!may_inline(opt, caller, reference) || !is_worth_inlining(opt, caller, reference) ||
+        (slot_bytes > 0 && callee->slot_bytes > 0))
+      continue;
+    room -= (int64_t)callee->size - dvt_opt_cost(reference->site);
+    slot_bytes += callee->slot_bytes;
+    dvt_opt_inline_call(opt, caller, reference->site, callee);
+    changed = true;
+  }
+  if (!changed)
+    return;
+  dvt_opt_tidy(opt, caller);
+  dvt_opt_scalarise(opt, caller);
+}
+
+void dvt_opt_inline(struct optimiser *opt)
+{
+  dvt_opt_survey(opt);
+  for (uint32_t i = 0; i < opt->bottom_up.count; i++) {
+    struct routine *caller = opt->bottom_up.items[i];
+    if (!caller->revisit)
+      continue;
+    caller->revisit = false;
+    inline_into(opt, caller);
+    dvt_arena_reset(opt->scratch);
+  }
+  /* Not before, for a body that still ends in its tail call is the better one to inline. */
+  for (uint32_t i = 0; i < opt->bottom_up.count; i++) {
+    struct routine *routine = opt->bottom_up.items[i];
+    if (routine->has_tail && dvt_opt_close_loops(opt, routine)) {
+      dvt_opt_tidy(opt, routine);
+      dvt_opt_scalarise(opt, routine);
+    }
+    dvt_arena_reset(opt->scratch);
+  }
+}

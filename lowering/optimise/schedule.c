@@ -1,0 +1,87 @@
+/* The last word on where values stand, for the back end's sake. Each branch and select gets its own
+   comparison just before it, to be fused with. And a step such as `p + 8` waits until it is needed,
+   so that the old value is dead by then and one register does for both. */
+#include "lowering/optimise/passes.h"
+
+static void give_comparison(struct optimiser *opt, struct value *user)
+{
+  struct value *shared = user->args[0];
+  if (!is_comparison(shared) || dvt_opt_is_tied(opt, shared))
+    return;
+  /* From afar, two operands would stay alive in the place of one truth value. */
+  if (shared->block == user->block ? shared->uses == 1 : !is_literal(shared->args[1]))
+    return;
+  user->args[0] =
+      dvt_opt_insert(opt, user, shared->op, shared->type, shared->args[0], shared->args[1]);
+  user->args[0]->name = shared->name;
+  user->args[0]->where = shared->where;
+  if (--shared->uses == 0)
+    dvt_opt_unlink(shared);
+}
+
+/* Waiting never needs more registers: one operand stays alive in the place of the result. An
+   operand with no other use would gain nothing, and may fuse with VALUE where it stands. */
+static bool should_wait(const struct optimiser *opt, const struct value *value)
+{
+  if (!is_arithmetic(value) || value->arg_count == 0 || value->arg_count > 2 ||
+      dvt_opt_is_tied(opt, value))
+    return false;
+  if (is_comparison(value))
+    return value->marked;
+  if (value->arg_count == 2 && !is_literal(value->args[1]))
+    return false;
+  const bool slow = is_division(value) || value->op == DVT_OP_MUL;
+  return !slow && (is_literal(value->args[0]) || value->args[0]->uses > 1);
+}
+
+/* A value that waits is in no block. */
+static void release(struct value *value, struct value *place)
+{
+  if (!value->block && !is_literal(value))
+    dvt_opt_insert_before(place, value);
+}
+
+static void schedule_block(struct optimiser *opt, struct block *block)
+{
+  /* A comparison is marked if its user wants it, and no call lies between them. */
+  uint32_t calls = 0;
+  EACH_VALUE (value, block) {
+    value->number = calls += value->op == DVT_OP_CALL;
+    if (value->op != DVT_OP_BR && value->op != DVT_OP_SELECT)
+      continue;
+    give_comparison(opt, value);
+    struct value *condition = value->args[0];
+    if (condition == value->previous)
+      condition->number = calls;
+    if (is_comparison(condition) && condition->block == block && condition->number == calls)
+      condition->marked = true;
+  }
+
+  DVT_VECTOR(struct value *) waiting = {0};
+  struct value *end = block->last;
+  if (end->previous && end->previous->op == OP_MERGED && end->op == DVT_OP_JUMP)
+    end = end->previous;
+  for (struct value *value = block->first, *next; value != end; value = next) {
+    next = value->next;
+    for (uint32_t i = value->arg_count; i-- > 0;)
+      release(value->args[i], value);
+    if (should_wait(opt, value)) {
+      dvt_opt_unlink(value);
+      value->block = NULL;
+      DVT_PUSH(opt->scratch, waiting, value);
+    }
+    value->marked = false;
+  }
+  const struct value *condition = end->op == DVT_OP_BR ? end->args[0] : NULL;
+  for (uint32_t i = 0; i < waiting.count; i++)
+    if (waiting.items[i] != condition)
+      release(waiting.items[i], end);
+  if (condition)
+    release(end->args[0], end);
+}
+
+void dvt_opt_schedule(struct optimiser *opt, struct routine *routine)
+{
+  EACH_BLOCK (block, routine)
+    schedule_block(opt, block);
+}

@@ -1,0 +1,139 @@
+/* Where a small block is worth copying to one of the edges that lead to it:
+   - the edge's arguments decide the block's branch (jump threading);
+   - the edge jumps back to a loop's test, which then stands at the bottom (rotation);
+   - the block returns what it is given, or leaves through a pointer. Each copy of such a tail call
+     is predicted on its own, and its pointer may turn out to be known. */
+#include "lowering/optimise/passes.h"
+
+enum {
+  LARGEST_THREADED = 14,
+  LARGEST_ROTATED = 12,
+  LARGEST_RETURN = 4,
+  LARGEST_DISPATCH = 12,
+  MOST_EDGES_TO_EXIT = 6,
+  SPARE_GROWTH = 80 /* in each round a routine may grow by half, and by this besides */
+};
+
+/* Whether VALUE, in EDGE's target, is a literal when control comes that way. */
+static bool is_known(const struct edge *edge, const struct value *value, unsigned depth)
+{
+  if (value->block != edge->to)
+    return is_literal(value);
+  if (value->op == OP_PARAM)
+    return is_literal(edge->args[value->number]);
+  if (depth == 0 || !is_arithmetic(value) || value->arg_count > 2)
+    return false;
+  for (uint32_t i = 0; i < value->arg_count; i++)
+    if (!is_known(edge, value->args[i], depth - 1))
+      return false;
+  return true;
+}
+
+/* The branch that last chose the way to EDGE. */
+static const struct value *last_choice(const struct edge *edge)
+{
+  const struct block *from = edge->from;
+  return from->edge_count == 1 && from->in_count == 1 ? from->in->from->last : from->last;
+}
+
+static bool decides_branch(const struct edge *edge)
+{
+  const struct value *last = edge->to->last, *earlier = last_choice(edge);
+  if (edge->to->edge_count < 2)
+    return false;
+  if (last->args[0]->block != edge->to && earlier->op == DVT_OP_BR &&
+      earlier->args[0] == last->args[0])
+    return true;
+  return is_known(edge, last->args[0], 2);
+}
+
+/* A block that does nothing but jump back follows a test that is at the bottom already. */
+static bool jumps_back_to_test(const struct edge *edge)
+{
+  const struct value *first = edge->from->first;
+  while (first->op == OP_MERGED)
+    first = first->next;
+  return edge->from->edge_count == 1 && edge->to->edge_count > 1 && edge->from != edge->to &&
+         dominates(edge->to, edge->from) && first != edge->from->last;
+}
+
+static bool is_exit_to_copy(const struct optimiser *opt, const struct block *block, uint32_t cost)
+{
+  if (block->in_count > MOST_EDGES_TO_EXIT)
+    return false;
+  if (block->last->op == DVT_OP_RET)
+    return cost <= LARGEST_RETURN && block->params.count > 0;
+  return block->last->op == DVT_OP_TAIL && !dvt_opt_callee(opt, block->last) &&
+         !is_literal(block->last->args[0]) && cost <= LARGEST_DISPATCH;
+}
+
+static bool has_call(const struct block *block)
+{
+  EACH_VALUE (value, block)
+    if (value->op == DVT_OP_CALL)
+      return true;
+  return false;
+}
+
+/* Returns whether it copied anything. */
+static bool copy_blocks(struct optimiser *opt, struct routine *routine, bool rotate)
+{
+  DVT_VECTOR(struct edge *) chosen = {0};
+  int64_t room = routine->size / 2 + SPARE_GROWTH;
+  EACH_BLOCK (block, routine) {
+    if (block->in_count < 2)
+      continue;
+    const uint32_t cost = dvt_opt_block_cost(block) + block->params.count / 8;
+    if (cost > LARGEST_THREADED || !dvt_opt_can_duplicate(block) || has_call(block))
+      continue;
+    uint32_t charge = cost;
+    EACH_EDGE (edge, block)
+      charge += edge->to->params.count / 4;
+    for (uint32_t i = 0; i < block->params.count; i++)
+      block->params.items[i]->number = i;
+    const bool is_exit = is_exit_to_copy(opt, block, cost);
+    bool is_header = false;
+    for (const struct edge *edge = block->in; edge; edge = edge->next_in)
+      is_header |= dominates(block, edge->from);
+    uint32_t left = block->in_count;
+    for (struct edge *edge = block->in; edge && left > 1; edge = edge->next_in) {
+      if (room < charge || opt->allowance < charge)
+        break;
+      /* To thread the way into a loop would only peel it. */
+      if (is_exit || (decides_branch(edge) && (!is_header || dominates(block, edge->from))) ||
+          (rotate && cost <= LARGEST_ROTATED && jumps_back_to_test(edge))) {
+        DVT_PUSH(opt->scratch, chosen, edge);
+        room -= charge;
+        opt->allowance -= charge;
+        left--;
+      }
+    }
+  }
+  if (chosen.count == 0)
+    return false;
+  dvt_opt_duplicate(opt, routine, chosen.items, chosen.count);
+  dvt_opt_tidy(opt, routine);
+  dvt_opt_scalarise(opt, routine);
+  return true;
+}
+
+static bool may_copy_blocks(const struct routine *routine)
+{
+  return !routine->pinned && routine->blocks.count > 2 &&
+         routine->blocks.count <= MOST_BLOCKS_TO_PROMOTE;
+}
+
+void dvt_opt_thread(struct optimiser *opt, struct routine *routine)
+{
+  if (may_copy_blocks(routine))
+    copy_blocks(opt, routine, false);
+}
+
+void dvt_opt_rotate(struct optimiser *opt, struct routine *routine)
+{
+  if (!routine->has_loop || !may_copy_blocks(routine))
+    return;
+  dvt_opt_sink(opt, routine); /* leaves in each test only what it needs */
+  if (copy_blocks(opt, routine, true))
+    copy_blocks(opt, routine, false);
+}
