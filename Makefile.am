@@ -58,6 +58,7 @@ include testsuite/local.mk
 include testsuite/abi/local.mk
 include testsuite/bench/local.mk
 include testsuite/gccjit/local.mk
+include testsuite/optimise/local.mk
 include testsuite/oracle/local.mk
 include doc/local.mk
 
