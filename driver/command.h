@@ -72,7 +72,7 @@ void dvt_print_help(void);
 void dvt_print_version(void);
 bool dvt_print_plugin(const struct command *command);
 
-/* gccjit.c: compiles with room on the stack, leaving nothing behind after Ctrl-C. */
+/* gccjit.c: compiles, and leaves nothing behind after Ctrl-C or a full disk. */
 dvt_code *dvt_compile_sheltered(const struct command *command, dvt_module *const *modules,
                                 size_t count);
 

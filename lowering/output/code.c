@@ -4,16 +4,8 @@
 #include "config.h"
 #include "dovetail/ir.h"
 
-#pragma weak dvt_asm_compile
-#pragma weak dvt_gccjit_compile
-
 static bool run_backend(const dvt_options *options, struct dvt_job *job)
 {
-  if (!(dvt_options_backend(options) == DVT_BACKEND_GCCJIT ? dvt_gccjit_compile
-                                                           : dvt_asm_compile)) {
-    dvt_error(job->ctx, DVT_NOWHERE, "this back end is not in the build");
-    return false;
-  }
 #ifdef HAVE_GCCJIT
   if (dvt_options_backend(options) == DVT_BACKEND_GCCJIT)
     return dvt_gccjit_compile(job);

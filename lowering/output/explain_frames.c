@@ -27,6 +27,7 @@ typedef DVT_VECTOR(int64_t) offsets;
 struct column {
   const struct dvt_reported_frame *frame;
   size_t width;
+  bool is_stack;  /* and not a shuffle area, which has no stack pointer */
   uint32_t next;  /* the first slot that is not wholly above the line being drawn */
   uint32_t named; /* the slots before this one have had their names written */
 };
@@ -91,7 +92,8 @@ static void add_edge(struct dvt_text *out, struct column *column, int64_t offset
   } else {
     add_cell(out, column, below, "");
   }
-  dvt_add_padded(out, offset == frame->stack_pointer ? pointer_mark : "", strlen(pointer_mark));
+  const bool is_pointed_at = column->is_stack && offset == frame->stack_pointer;
+  dvt_add_padded(out, is_pointed_at ? pointer_mark : "", strlen(pointer_mark));
 }
 
 static void add_stretch(struct dvt_text *out, struct column *column, int64_t top)
@@ -122,8 +124,9 @@ void dvt_explain_frames(struct dvt_text *out, const struct dvt_reported_tail *ta
   struct column before = start_column(out->arena, &tail->before, &edges);
   struct column after = start_column(out->arena, &tail->after, &edges);
   qsort(edges.items, edges.count, sizeof *edges.items, compare_descending);
+  before.is_stack = after.is_stack = tail->form != DVT_TAIL_SIBLING;
 
-  dvt_add_padded(out, "  frame:", MARGIN);
+  dvt_add_padded(out, before.is_stack ? "  frame:" : "  area:", MARGIN);
   dvt_add_padded(out, "before", before.width + 4 + strlen(pointer_mark));
   dvt_text_add(out, "after\n");
   for (uint32_t i = 0; i < edges.count; i++) {

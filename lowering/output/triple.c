@@ -5,12 +5,8 @@
 #include <string.h>
 #include <strings.h>
 
-extern const struct dvt_target *const dvt_targets[] __attribute__((weak, visibility("hidden")));
-
 const dvt_target *dvt_target_at(size_t index)
 {
-  if (!dvt_targets)
-    return NULL;
   for (size_t i = 0; i < index; i++)
     if (!dvt_targets[i])
       return NULL;

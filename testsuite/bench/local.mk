@@ -4,7 +4,7 @@ dist_doc_DATA += doc/performance.md
 EXTRA_DIST += testsuite/bench/programs
 
 check_PROGRAMS += testsuite/bench/bench
-testsuite_bench_bench_LDADD = testsuite/oracle/liboracle.la $(libcore_la_OBJECTS) $(libcore_la_LIBADD)
+testsuite_bench_bench_LDADD = testsuite/oracle/liboracle.la libcore.la
 testsuite_bench_bench_LDFLAGS = -Wl,--wrap=gcc_jit_context_compile_to_file
 testsuite_bench_bench_SOURCES = \
   testsuite/bench/bench.h \

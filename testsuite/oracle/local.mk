@@ -29,7 +29,7 @@ testsuite_oracle_liboracle_la_SOURCES = \
   testsuite/oracle/random.h
 
 check_PROGRAMS += testsuite/oracle/oracle
-testsuite_oracle_oracle_LDADD = testsuite/oracle/liboracle.la $(libcore_la_OBJECTS) $(libcore_la_LIBADD)
+testsuite_oracle_oracle_LDADD = testsuite/oracle/liboracle.la libcore.la
 testsuite_oracle_oracle_SOURCES = \
   testsuite/oracle/main.c testsuite/oracle/oracle.h \
   testsuite/oracle/reduce.c \
