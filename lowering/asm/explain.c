@@ -194,9 +194,9 @@ static void begin_merged(struct explainer *explainer, const struct dvt_merged_ta
   explainer->tail = (struct dvt_reported_tail){
       .where = merged->where,
       .caller = merged->caller->global.name,
-      .callee = merged->callee->global.name,
+      .callee = merged->callee ? merged->callee->global.name : NULL,
       .convention =
-          explainer->function->unit->functions[merged->callee->global.index].convention->name,
+          explainer->function->unit->functions[merged->caller->global.index].convention->name,
       .form = merged->caller == merged->callee ? DVT_TAIL_LOOP : DVT_TAIL_MERGED};
 }
 

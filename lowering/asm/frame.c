@@ -78,26 +78,23 @@ static void settle_stack_pointer(struct lir_function *function)
   const lir_registers integers = frame->saved & ~machine->floats;
   frame->pushes = machine->pushes && integers;
   frame->stable_sp = frame->low_end;
-  if (frame->makes_calls)
-    return;
   if (function->convention->arguments_below_sp && frame->low_end > -LIR_PAGE) {
     frame->pushes = false;
-    frame->stable_sp = 0;
+    frame->stable_sp = frame->makes_calls ? frame->low_end : 0;
     return;
   }
+  if (frame->makes_calls)
+    return;
   const int64_t after_saves = frame->pushes ? frame->saved_at[lir_first(integers)] : 0;
   if (frame->low_end >= after_saves - machine->red_zone)
     frame->stable_sp = after_saves;
 }
 
-bool dvt_frame_lay_out(struct lir_function *function)
+static bool solve(struct lir_function *function)
 {
   struct lir_frame *frame = &function->frame;
   const struct dvt_machine *machine = function->machine;
   const struct dvt_convention *convention = function->convention;
-  frame->saved = changed_registers(function) & function->preserved;
-  if (frame->makes_calls && !convention->above_frame)
-    frame->saved |= lir_bit(machine->link_register);
   frame->low_end = frame->old_end;
   if (!frame->saved && !frame->makes_calls && function->slots.count == LIR_FIRST_FRAME_SLOT &&
       !frame->clears_inbound && frame->old_end > -LIR_PAGE)
@@ -143,4 +140,22 @@ bool dvt_frame_lay_out(struct lir_function *function)
             "the frame of @%s would be over 1.5 GiB; keep its large values on the heap",
             function->source->global.name);
   return false;
+}
+
+bool dvt_frame_lay_out(struct lir_function *function)
+{
+  struct lir_frame *frame = &function->frame;
+  const struct dvt_machine *machine = function->machine;
+  const lir_registers link =
+      function->convention->above_frame ? 0 : lir_bit(machine->link_register);
+  frame->saved =
+      (changed_registers(function) & function->preserved) | (frame->makes_calls ? link : 0);
+  if (!solve(function))
+    return false;
+  frame->is_far = machine->near_frame &&
+                  frame->inbound + frame->inbound_size - frame->low_end > machine->near_frame;
+  if (!frame->is_far || frame->makes_calls)
+    return true;
+  frame->saved |= link;
+  return solve(function);
 }

@@ -259,6 +259,7 @@ struct lir_frame {
   struct lir_slot areas[LIR_AREA_COUNT];
   int64_t stable_sp;
   int64_t low_end; /* below the stable stack pointer, in a leaf that leaves that alone */
+  bool is_far;     /* it spans more than the machine's near_frame */
   bool pushes;     /* the saved integer registers are pushed and popped */
 };
 

@@ -51,4 +51,7 @@ libcore_la_SOURCES += \
   lowering/asm/webs.c \
   lowering/asm/wrap.c
 
+include lowering/asm/aarch64/local.mk
+include lowering/asm/arm/local.mk
+include lowering/asm/riscv/local.mk
 include lowering/asm/x86/local.mk

@@ -40,6 +40,9 @@ struct dvt_machine {
   uint8_t word; /* bytes */
   uint8_t stack_align;
   uint16_t red_zone;
+  /* If not 0: a function whose frame and arguments span more saves its link register before all
+     else, so that the emitter can use that to reach the far slots. */
+  uint16_t near_frame;
 
   /* Registers are numbered below LIR_MAX_REGISTERS, as in the target's dvt_register list. Where a
      float register's halves have names, they have its number. Lower numbers are tried first.
@@ -49,11 +52,12 @@ struct dvt_machine {
   int8_t frame_pointer; /* for above-frame conventions only */
   int8_t link_register; /* not allocatable; LIR_NO_REGISTER if a call pushes the return address */
   const char *const *register_names;
-  const uint8_t *dwarf_numbers;
+  const uint16_t *dwarf_numbers;
   uint8_t dwarf_return_address;
 
   enum lir_got got;
   bool pushes;           /* has LIR_PUSH and LIR_POP */
+  bool pushes_many;      /* whose operand is then a constant: a set of registers */
   bool sign_extends_i32; /* keeps an LIR_I32 in a 64-bit register sign-extended */
   bool masks_shift_counts;
   bool has_carry;
@@ -82,7 +86,7 @@ struct dvt_machine {
   void (*demand)(const struct lir_instruction *instruction, struct lir_demands *demands);
 
   /* Writes one instruction. The stack pointer may be an operand of LIR_MOVE, LIR_ADD with a
-     constant, LIR_LOAD, a base, and the first of LIR_BRANCH; it must change in a single step. */
+     constant, LIR_LOAD, a base, and the first of LIR_BRANCH; it must never pass above live data. */
   void (*emit)(struct lir_emitter *emitter, const struct lir_instruction *instruction);
   /* What %o and %a write in dvt_emit: an operand, and an address that starts at BASE. Optional. */
   void (*write_operand)(struct lir_emitter *emitter, const struct lir_operand *operand);

@@ -186,6 +186,23 @@ static lir_registers pushed_registers(const struct lir_emitter *emitter)
   return frame->pushes ? frame->saved & ~emitter->machine->floats : 0;
 }
 
+/* Pushes or pops the registers in SET, which the machine can do at once. */
+static void push_or_pop(struct lir_emitter *emitter, enum lir_op op, lir_registers set)
+{
+  const struct dvt_machine *machine = emitter->machine;
+  const int64_t bytes = (int64_t)__builtin_popcountll(set) * machine->word;
+  dvt_sequence_simple(emitter, op, 0,
+                      LIR_OPERANDS(machine->pushes_many ? lir_constant(LIR_I64, (int64_t)set)
+                                                        : word_register(emitter, lir_first(set))));
+  dvt_unwind_sp(emitter, emitter->sp + (op == LIR_PUSH ? -bytes : bytes));
+  dvt_unwind_saved(emitter, emitter->row.saved ^ set);
+}
+
+static struct lir_operand save_slot(const struct lir_emitter *emitter, struct lir_operand reg)
+{
+  return in_frame(reg.type, emitter->function->frame.saved_at[reg.number]);
+}
+
 void dvt_sequence_prologue(struct lir_emitter *emitter)
 {
   const struct lir_frame *frame = &emitter->function->frame;
@@ -193,37 +210,37 @@ void dvt_sequence_prologue(struct lir_emitter *emitter)
   const lir_registers pushed = pushed_registers(emitter);
   if (pushed)
     descend(emitter, frame->saved_high, spare);
-  for (int number = LIR_MAX_REGISTERS - 1; pushed && number >= 0; number--) {
-    if (!(pushed & lir_bit(number)))
-      continue;
-    dvt_sequence_simple(emitter, LIR_PUSH, 0, LIR_OPERANDS(word_register(emitter, number)));
-    dvt_unwind_sp(emitter, frame->saved_at[number]);
-    dvt_unwind_saved(emitter, emitter->row.saved | lir_bit(number));
+  for (lir_registers rest = pushed, step; rest; rest ^= step) {
+    step = emitter->machine->pushes_many ? rest : lir_bit(63 - __builtin_clzll(rest));
+    push_or_pop(emitter, LIR_PUSH, step);
   }
   descend(emitter, frame->stable_sp, spare);
   for (lir_registers rest = frame->saved & ~pushed; rest; rest &= rest - 1) {
     const struct lir_operand reg = lir_whole_register(emitter->machine, lir_first(rest));
-    move(emitter, in_frame(reg.type, frame->saved_at[reg.number]), reg);
+    move(emitter, save_slot(emitter, reg), reg);
+    /* The emitter may go on to use the link register. */
+    if (frame->is_far)
+      dvt_unwind_saved(emitter, emitter->row.saved | lir_bit(lir_first(rest)));
   }
   dvt_unwind_saved(emitter, frame->saved);
 }
 
-/* The stack pointer stays where it is, unless MAY_POP. */
+/* In the reverse order. The stack pointer stays where it is, unless MAY_POP. */
 static void restore_registers(struct lir_emitter *emitter, bool may_pop)
 {
   const struct lir_frame *frame = &emitter->function->frame;
   const lir_registers popped = may_pop ? pushed_registers(emitter) : 0;
-  for (lir_registers rest = frame->saved & ~popped; rest; rest &= rest - 1) {
-    const struct lir_operand reg = lir_whole_register(emitter->machine, lir_first(rest));
-    move(emitter, reg, in_frame(reg.type, frame->saved_at[reg.number]));
+  for (lir_registers rest = frame->saved & ~popped; rest;) {
+    const struct lir_operand reg = lir_whole_register(emitter->machine, 63 - __builtin_clzll(rest));
+    move(emitter, reg, save_slot(emitter, reg));
+    rest ^= lir_bit((int)reg.number);
   }
   dvt_unwind_saved(emitter, popped);
-  for (lir_registers rest = popped; rest; rest &= rest - 1) {
-    const int number = lir_first(rest);
-    set_sp(emitter, frame->saved_at[number]);
-    dvt_sequence_simple(emitter, LIR_POP, 1, LIR_OPERANDS(word_register(emitter, number)));
-    dvt_unwind_sp(emitter, emitter->sp + emitter->machine->word);
-    dvt_unwind_saved(emitter, rest & (rest - 1));
+  if (popped)
+    set_sp(emitter, frame->saved_at[lir_first(popped)]);
+  for (lir_registers rest = popped, step; rest; rest ^= step) {
+    step = emitter->machine->pushes_many ? rest : lir_bit(lir_first(rest));
+    push_or_pop(emitter, LIR_POP, step);
   }
 }
 

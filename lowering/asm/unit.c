@@ -68,6 +68,12 @@ const struct dvt_convention *dvt_unit_convention(const struct lir_unit *unit,
   return look_up(unit, signature->convention, where);
 }
 
+bool dvt_unit_calls_unless_lazy(const struct lir_unit *unit, struct lir_operand symbol,
+                                const struct dvt_convention *convention)
+{
+  return convention->c_symbols || lir_symbol_of(unit, symbol)->is_local;
+}
+
 struct lir_operand dvt_unit_symbol(const struct lir_unit *unit, uint32_t number)
 {
   return (struct lir_operand){LIR_SYMBOL, lir_word(unit->machine), number, 0};

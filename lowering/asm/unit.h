@@ -63,6 +63,10 @@ const char *dvt_unit_abi(const struct lir_unit *unit, const struct dvt_conventio
                          uint64_t padded_size);
 lir_registers dvt_unit_preserved(const struct dvt_convention *convention);
 
+/* A calls_by_name for machines whose lazy binding keeps only C's argument registers. */
+bool dvt_unit_calls_unless_lazy(const struct lir_unit *unit, struct lir_operand symbol,
+                                const struct dvt_convention *convention);
+
 /* Each of these returns an LIR_SYMBOL. */
 struct lir_operand dvt_unit_symbol(const struct lir_unit *unit, uint32_t number);
 struct lir_operand dvt_unit_address_of(const struct lir_unit *unit,

@@ -106,7 +106,7 @@ void dvt_frame_wrap(struct lir_function *function)
   const bool costs_nothing = !frame->saved && frame->stable_sp == 0;
   /* A large frame is probed with a register that is free only on entry. */
   bool everywhere = costs_nothing || !function->unit->settings->level ||
-                    function->has_continuations || frame->clears_inbound ||
+                    function->has_continuations || frame->clears_inbound || frame->is_far ||
                     frame->low_end <= -LIR_PAGE;
   if (!everywhere) {
     dvt_flow_sort(function);

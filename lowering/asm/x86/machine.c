@@ -115,13 +115,13 @@ static void demand(const struct lir_instruction *instruction, struct lir_demands
 static const char *const x86_64_names[X86_REGISTER_COUNT] = {
   "rax", "rcx", "rdx", "rsi", "rdi", "r8", "r9", "r10",
   "r11", "rbx", "rbp", "r12", "r13", "r14", "r15", "rsp", XMM_NAMES};
-static const uint8_t x86_64_dwarf[X86_REGISTER_COUNT] = {
+static const uint16_t x86_64_dwarf[X86_REGISTER_COUNT] = {
   0, 2, 1, 4, 5, 8, 9, 10, 11, 3, 6, 12, 13, 14, 15, 7,
   17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33};
 
 static const char *const i686_names[X86_REGISTER_COUNT] = {
   "eax", "ecx", "edx", "esi", "edi", [X86_BX] = "ebx", "ebp", [X86_SP] = "esp", XMM_NAMES};
-static const uint8_t i686_dwarf[X86_REGISTER_COUNT] = {
+static const uint16_t i686_dwarf[X86_REGISTER_COUNT] = {
   0, 1, 2, 6, 7, [X86_BX] = 3, 5, [X86_SP] = 4, 21, 22, 23, 24, 25, 26, 27, 28};
 
 #define SHARED_BY_BOTH \
