@@ -17,3 +17,7 @@ dist_exampleconventions_DATA = \
   examples/conventions/experiments.lua \
   examples/conventions/mips.lua \
   examples/conventions/x86.lua
+
+noinst_PROGRAMS += examples/builder
+examples_builder_LDADD = libdovetail.la
+examples_builder_LDFLAGS = -no-install

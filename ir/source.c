@@ -220,3 +220,19 @@ const char *dvt_context_add_source(dvt_context *ctx, const char *name, const cha
   const struct dvt_source *source = dvt_source_from_bytes(ctx, name, text, length);
   return source ? source->text : NULL;
 }
+
+const char *dvt_context_read_source(dvt_context *ctx, const char *name, FILE *stream,
+                                    size_t *length)
+{
+  if (!ctx)
+    return NULL;
+  if (!name) {
+    dvt_error(ctx, DVT_NOWHERE, "a source needs a name, but it is NULL");
+    return NULL;
+  }
+  const struct dvt_source *source =
+      stream ? dvt_source_from_stream(ctx, name, stream) : dvt_source_from_file(ctx, name);
+  if (length)
+    *length = source ? source->length : 0;
+  return source ? source->text : NULL;
+}

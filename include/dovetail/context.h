@@ -60,6 +60,10 @@ void dvt_context_add_error(dvt_context *ctx, dvt_location where, const char *for
     __attribute__((format(printf, 3, 4)));
 const char *dvt_context_add_source(dvt_context *ctx, const char *name, const char *text,
                                    size_t length);
+/* The same, with the text read from STREAM, or if that is NULL, from the file NAME. The copy's
+   length goes to *LENGTH, unless that is NULL. */
+const char *dvt_context_read_source(dvt_context *ctx, const char *name, FILE *stream,
+                                    size_t *length);
 
 /* The candidate that WORD is most likely a misspelling of, or NULL if none is near. */
 const char *dvt_spelling_suggest(const char *word, size_t count, const char *const *candidates);

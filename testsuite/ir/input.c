@@ -99,6 +99,13 @@ static void check_encodings(void)
   setlocale(LC_NUMERIC, "C");
 
   dvt_context *ctx = dvt_context_new();
+  size_t length;
+  FILE *stream = fmemopen((char[]){"\xff\xfe"
+                                   "a\0\0\0b\0"},
+                          8, "r");
+  const char *text = dvt_context_read_source(ctx, "own", stream, &length);
+  CHECK(text && length == 3 && memcmp(text, "a\0b", 4) == 0, "a front end can read its own source");
+  fclose(stream);
   CHECK(!dvt_module_parse_file(ctx, "no such file") && !dvt_module_parse_file(ctx, ".") &&
             !dvt_module_parse_file(ctx, "/dev/zero") &&
             strstr(dvt_context_error_message(ctx, 0), "No such file") &&

@@ -1,0 +1,51 @@
+;; Each tail context of R7RS 3.5, taken so many times that a frame apiece would overflow the stack.
+(define turns 300000)
+
+;; STEP is unknown to the compiler here, so this is never just a loop.
+(define (spin step)
+  (define (again n) (if (= n 0) 'ok (step again (- n 1))))
+  (again turns))
+
+(define (many k a b c d e f g h i j n) (k n))
+(define (most k . rest) (apply many k (cdr rest)))
+
+(define contexts
+  (list (lambda (k n) (if n (k n) 0))
+        (lambda (k n) (if #f 0 (k n)))
+        (lambda (k n) (cond (#f 0) (n 0 (k n))))
+        (lambda (k n) (cond (#f 0) (else (k n))))
+        (lambda (k n) (cond (n => k)))
+        (lambda (k n) (case 'a ((a) (k n))))
+        (lambda (k n) (case n ((a) 0) (else (k n))))
+        (lambda (k n) (case n ((a) 0) (else => k)))
+        (lambda (k n) (and n (k n)))
+        (lambda (k n) (or #f (k n)))
+        (lambda (k n) (when n 0 (k n)))
+        (lambda (k n) (unless #f 0 (k n)))
+        (lambda (k n) (begin 0 (k n)))
+        (lambda (k n) (let ((m n)) (k m)))
+        (lambda (k n) (let* ((m n) (m m)) (k m)))
+        (lambda (k n) (letrec ((go (lambda () (k n)))) (go)))
+        (lambda (k n) (letrec* ((m n)) (k m)))
+        (lambda (k n) (let loop ((i 2)) (if (= i 0) (k n) (loop (- i 1)))))
+        (lambda (k n) (let-values (((j m) (values k n))) (j m)))
+        (lambda (k n) (let*-values (((m) n)) (k m)))
+        (lambda (k n) (do ((i 0 (+ i 1))) ((= i 2) 0 (k n))))
+        (lambda (k n) (define m n) (k m))
+        (lambda (k n) ((lambda () (k n))))
+        (lambda (k n) (apply k (list n)))
+        (lambda (k n) (apply apply k n '(())))
+        (lambda (k n) (call-with-values (lambda () n) k))
+        (lambda (k n) (many k 1 2 3 4 5 6 7 8 9 10 n))
+        (lambda (k n) ((if (odd? n) many many) k 1 2 3 4 5 6 7 8 9 10 n))
+        (lambda (k n) ((if (odd? n) most most) k 0 1 2 3 4 5 6 7 8 9 10 n))))
+
+(define (count-ok results) (if (null? results) 0 (+ (if (eq? (car results) 'ok) 1 0) (count-ok (cdr results)))))
+(display (count-ok (map spin contexts)))
+(newline)
+
+;; Live data of every kind comes through many collections unharmed.
+(define kept (map (lambda (n) (vector (list n) (lambda () n) (number->string n))) '(1 2 3)))
+(do ((i 0 (+ i 1))) ((= i turns)) (make-vector 20 (cons i (lambda () i))))
+(write (map (lambda (v) (list (vector-ref v 0) ((vector-ref v 1)) (vector-ref v 2))) kept))
+(newline)
