@@ -62,8 +62,15 @@ static void loop_back(struct optimiser *opt, struct value *call, struct block *h
   dvt_opt_jump(opt, block, head, args, call);
 }
 
+struct value *dvt_opt_empty_total(struct optimiser *opt, const struct routine *routine)
+{
+  const unsigned op = routine->gathering;
+  return dvt_opt_constant(opt, routine->signature->results[0].type,
+                          op == DVT_OP_AND ? UINT64_MAX : op == DVT_OP_MUL);
+}
+
 static struct value *add_total(struct optimiser *opt, const struct routine *routine,
-                               struct block *head, unsigned op)
+                               struct block *head)
 {
   const struct dvt_type *type = routine->signature->results[0].type;
   const uint32_t count = head->params.count;
@@ -71,9 +78,21 @@ static struct value *add_total(struct optimiser *opt, const struct routine *rout
   struct value **args = DVT_ARRAY(opt->arena, struct value *, count + 1);
   for (uint32_t i = 0; i < count; i++)
     args[i] = start->args[i];
-  args[count] = dvt_opt_constant(opt, type, op == DVT_OP_AND ? UINT64_MAX : op == DVT_OP_MUL);
+  args[count] = dvt_opt_empty_total(opt, routine);
   start->args = args;
   return dvt_opt_param(opt, head, type, "total");
+}
+
+static struct routine *make_gatherer(struct optimiser *opt, struct routine *routine,
+                                     const struct value *total)
+{
+  dvt_opt_order(opt, routine);
+  struct routine *gatherer = dvt_opt_snapshot(opt, routine);
+  struct block *entry = gatherer->blocks.items[0];
+  const uint32_t last = entry->params.count;
+  entry->edges->args[last] = dvt_opt_param(opt, entry, total->type, total->name);
+  dvt_opt_clean(opt, gatherer);
+  return gatherer;
 }
 
 void dvt_opt_accumulate(struct optimiser *opt, struct routine *routine)
@@ -100,7 +119,8 @@ void dvt_opt_accumulate(struct optimiser *opt, struct routine *routine)
   if (calls.count == 0)
     return;
   struct block *head = dvt_opt_open_entry(opt, routine);
-  struct value *total = op == UNCHANGED ? NULL : add_total(opt, routine, head, op);
+  routine->gathering = op;
+  struct value *total = op == UNCHANGED ? NULL : add_total(opt, routine, head);
   for (uint32_t i = 0; i < calls.count; i++)
     loop_back(opt, calls.items[i], head, total);
   EACH_BLOCK (block, routine)
@@ -109,6 +129,7 @@ void dvt_opt_accumulate(struct optimiser *opt, struct routine *routine)
       *result = dvt_opt_insert(opt, block->last, op, total->type, total, *result);
       (*result)->name = total->name;
     }
-  dvt_opt_tidy(opt, routine);
-  dvt_opt_scalarise(opt, routine);
+  if (total && routine->size <= LARGEST_UNFOLDED)
+    routine->gatherer = make_gatherer(opt, routine, total);
+  dvt_opt_clean(opt, routine);
 }

@@ -49,6 +49,15 @@ static bool is_by_constant(const struct value *value, unsigned op)
   return value->op == op && is_constant(value->args[1]);
 }
 
+/* Whether USER may go behind STEP, a constant added to something, and use that. From another block
+   it would keep a loop's old counter alive beside the new one. */
+static bool may_bypass(const struct value *step, const struct value *user)
+{
+  const struct value *base = step->args[0];
+  return step->block == user->block || step->uses == 1 || base->op != OP_PARAM ||
+         base->block->index == 0;
+}
+
 static bool is_power_of_two(uint64_t bits)
 {
   return bits != 0 && (bits & (bits - 1)) == 0;
@@ -121,7 +130,7 @@ static struct value *rewrite_by_constant(struct optimiser *opt, struct value *va
   case DVT_OP_SUB:
     return with_constant(opt, value, DVT_OP_ADD, left, -bits);
   case DVT_OP_ADD:
-    if (repeats)
+    if (repeats && may_bypass(left, value))
       return with_constant(opt, value, DVT_OP_ADD, left->args[0], inner + bits);
     return bits == 0 ? left : NULL;
   case DVT_OP_MUL:
@@ -316,7 +325,7 @@ static struct value *rewrite_index(struct optimiser *opt, struct value *value)
   if (!is_constant(count))
     return NULL;
   uint64_t bytes = (uint64_t)signed_value(count) * value->element->size[opt->model];
-  if (is_by_constant(base, DVT_OP_INDEX)) {
+  if (is_by_constant(base, DVT_OP_INDEX) && may_bypass(base, value)) {
     bytes += (uint64_t)signed_value(base->args[1]) * base->element->size[opt->model];
     base = base->args[0];
   } else if (value->element == byte && count->type == opt->word) {

@@ -16,7 +16,7 @@ static bool only_reads(const struct block *block)
 static bool is_exit(const struct block *block)
 {
   return block->last->op == DVT_OP_RET && dvt_opt_block_cost(block) <= LARGEST_EXIT &&
-         only_reads(block);
+         !dvt_opt_has_call(block) && dvt_opt_can_duplicate(block);
 }
 
 /* The edge by which ROUTINE goes on when its early exits have not been taken, or NULL. */
@@ -98,6 +98,5 @@ void dvt_opt_inline_exits(struct optimiser *opt, struct routine *routine)
   }
   if (!changed)
     return;
-  dvt_opt_tidy(opt, routine);
-  dvt_opt_scalarise(opt, routine);
+  dvt_opt_clean(opt, routine);
 }

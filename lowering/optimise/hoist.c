@@ -32,8 +32,7 @@ static void find_loops(struct optimiser *opt, const struct routine *routine, str
   for (uint32_t i = routine->blocks.count; i-- > 0;) {
     struct block *header = routine->blocks.items[i];
     header->loop = NULL;
-    EACH_VALUE (value, header)
-      loops[i].has_call |= value->op == DVT_OP_CALL;
+    loops[i].has_call = dvt_opt_has_call(header);
     for (const struct edge *edge = header->in; edge; edge = edge->next_in)
       if (dominates(header, edge->from)) {
         loops[i].latch = edge->from;

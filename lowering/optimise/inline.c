@@ -6,7 +6,8 @@
 /* Sizes, as a routine's is counted. */
 enum {
   SMALL = 20,
-  SMALL_AT_TAIL = 10, /* a jump is cheap, and merging will have it for no growth */
+  SMALL_AT_TAIL = 10,    /* a jump is cheap, and merging will have it for no growth */
+  SMALL_DISPATCHER = 24, /* each copy of a jump through a pointer is predicted on its own */
   CALLED_ONCE = 160,
   PER_LITERAL = 4,   /* more, for each literal argument */
   PER_FUNCTION = 24, /* or if it is a function, which may then be called directly */
@@ -135,9 +136,14 @@ static bool is_worth_inlining(const struct optimiser *opt, const struct routine 
   if (opt->allowance < callee->size || (callee->slot_bytes > 0 && caller->recursive))
     return false;
   const uint32_t saved = dvt_opt_cost(call) + worth_of_literals(call);
-  if (reference->kind == REFERENCE_TAIL)
-    return !(only_call && callee->cyclic) && !callee->has_loop &&
-           callee->size <= SMALL_AT_TAIL + saved;
+  if (reference->kind == REFERENCE_TAIL) {
+    /* Merging gives a cycle a better shape than unrolling it would, so that is tried first. */
+    if (!opt->merged && callee->cyclic && (only_call || callee->blocks.count > 1))
+      return false;
+    if (callee->dispatches)
+      return callee->size <= SMALL_DISPATCHER + saved;
+    return !callee->has_loop && callee->size <= SMALL_AT_TAIL + saved;
+  }
   /* To take in one step of a cycle would only make more ways into it. */
   if (callee->cyclic && (callee->component != caller->component || callee->has_tail))
     return false;
@@ -159,13 +165,13 @@ static void inline_into(struct optimiser *opt, struct routine *caller)
       continue;
     room -= (int64_t)callee->size - dvt_opt_cost(reference->site);
     slot_bytes += callee->slot_bytes;
+    caller->revisit |= callee->revisit;
     dvt_opt_inline_call(opt, caller, reference->site, callee);
     changed = true;
   }
-  if (!changed)
+  if (!dvt_opt_close_loops(opt, caller) && !changed)
     return;
-  dvt_opt_tidy(opt, caller);
-  dvt_opt_scalarise(opt, caller);
+  dvt_opt_clean(opt, caller);
 }
 
 void dvt_opt_inline(struct optimiser *opt)
@@ -177,15 +183,6 @@ void dvt_opt_inline(struct optimiser *opt)
       continue;
     caller->revisit = false;
     inline_into(opt, caller);
-    dvt_arena_reset(opt->scratch);
-  }
-  /* Not before, for a body that still ends in its tail call is the better one to inline. */
-  for (uint32_t i = 0; i < opt->bottom_up.count; i++) {
-    struct routine *routine = opt->bottom_up.items[i];
-    if (routine->has_tail && dvt_opt_close_loops(opt, routine)) {
-      dvt_opt_tidy(opt, routine);
-      dvt_opt_scalarise(opt, routine);
-    }
     dvt_arena_reset(opt->scratch);
   }
 }

@@ -53,8 +53,7 @@ bool dvt_opt_close_loops(struct optimiser *opt, struct routine *host)
 static void finish_host(struct optimiser *opt, struct routine *host)
 {
   dvt_opt_close_loops(opt, host);
-  dvt_opt_tidy(opt, host);
-  dvt_opt_scalarise(opt, host);
+  dvt_opt_clean(opt, host);
   dvt_arena_reset(opt->scratch);
 }
 
@@ -93,6 +92,7 @@ static struct dvt_graph tail_graph(const struct optimiser *opt, struct dvt_arena
 static void move_blocks(struct optimiser *opt, struct routine *host, struct routine *guest)
 {
   guest->host = host;
+  host->revisit |= guest->revisit;
   guest->hosted_entry = guest->blocks.items[0];
   EACH_BLOCK (block, guest)
     DVT_PUSH(opt->arena, host->blocks, block);
@@ -186,4 +186,5 @@ void dvt_opt_merge(struct optimiser *opt)
   if (opt->settings->level >= 2)
     copy_cycles(opt, arena);
   dvt_arena_free(arena);
+  opt->merged = true;
 }

@@ -16,6 +16,7 @@ struct pass {
   unsigned level; /* the lowest that runs it */
   void (*on_module)(struct optimiser *opt);
   void (*on_routine)(struct optimiser *opt, struct routine *routine); /* afterwards, on each */
+  bool is_local; /* it reads and changes nothing outside its routine */
 };
 
 static void import_module(struct optimiser *opt)
@@ -46,25 +47,34 @@ static void revisit_calls(struct optimiser *opt)
     }
 }
 
+/* What merging has made small, or has left as a tail call, gets a second look. */
+static void inline_again(struct optimiser *opt)
+{
+  for (uint32_t i = 0; i < opt->module->functions.count; i++)
+    opt->routines[i].revisit = true;
+  dvt_opt_inline(opt);
+}
+
 static const struct pass passes[] = {
-    {"simplify", 1, import_module, NULL},
-    {"scalarise", 1, NULL, dvt_opt_scalarise},
-    {"inline", 1, dvt_opt_inline, NULL},
-    {"merge", 1, dvt_opt_merge, NULL},
-    {"parameters", 1, dvt_opt_trim_parameters, NULL},
-    {"select", 1, NULL, dvt_opt_select},
-    {"thread", 2, NULL, dvt_opt_thread},
-    {"revisit", 1, revisit_calls, NULL},
-    {"share", 2, dvt_opt_survey, dvt_opt_share_calls},
-    {"accumulate", 2, NULL, dvt_opt_accumulate},
-    {"unfold", 2, dvt_opt_find_exits, dvt_opt_unfold},
-    {"exits", 2, NULL, dvt_opt_inline_exits},
-    {"rotate", 2, NULL, dvt_opt_rotate},
-    {"revisit-loops", 2, revisit_calls, NULL},
-    {"reassociate", 1, dvt_opt_survey, dvt_opt_reassociate},
-    {"hoist", 1, NULL, dvt_opt_hoist},
-    {"sink", 1, NULL, dvt_opt_sink},
-    {"schedule", 1, NULL, dvt_opt_schedule},
+    {"simplify", 1, .on_module = import_module},
+    {"scalarise", 1, .on_routine = dvt_opt_scalarise},
+    {"inline", 1, .on_module = dvt_opt_inline},
+    {"merge", 1, .on_module = dvt_opt_merge},
+    {"parameters", 1, .on_module = dvt_opt_trim_parameters},
+    {"inline-merged", 2, .on_module = inline_again},
+    {"select", 1, .on_routine = dvt_opt_select},
+    {"thread", 2, .on_routine = dvt_opt_thread},
+    {"revisit", 1, .on_module = revisit_calls},
+    {"share", 2, .on_module = dvt_opt_survey, .on_routine = dvt_opt_share_calls},
+    {"accumulate", 2, .on_routine = dvt_opt_accumulate},
+    {"unfold", 2, .on_module = dvt_opt_find_exits, .on_routine = dvt_opt_unfold},
+    {"exits", 2, .on_routine = dvt_opt_inline_exits},
+    {"rotate", 2, .on_routine = dvt_opt_rotate},
+    {"revisit-loops", 2, .on_module = revisit_calls},
+    {"reassociate", 1, .on_module = dvt_opt_survey, .on_routine = dvt_opt_reassociate},
+    {"hoist", 1, .on_routine = dvt_opt_hoist, .is_local = true},
+    {"sink", 1, .on_routine = dvt_opt_sink, .is_local = true},
+    {"schedule", 1, .on_routine = dvt_opt_schedule, .is_local = true},
 };
 
 bool dvt_optimise_has_pass(const char *name)
@@ -94,15 +104,28 @@ static void dump(struct dvt_job *job, struct optimiser *opt, const char *name)
   dvt_arena_free(arena);
 }
 
-static void run_pass(struct optimiser *opt, const struct pass *pass)
+/* Runs the passes from FIRST up to END, of which only the first may have a part for the module. */
+static void run_passes(struct optimiser *opt, const struct pass *first, const struct pass *end)
 {
-  if (pass->on_module)
-    pass->on_module(opt);
-  for (uint32_t i = 0; pass->on_routine && i < opt->module->functions.count; i++)
-    if (opt->routines[i].blocks.count > 0) {
-      pass->on_routine(opt, &opt->routines[i]);
-      dvt_arena_reset(opt->scratch);
-    }
+  if (first->on_module && opt->settings->level >= first->level)
+    first->on_module(opt);
+  for (uint32_t i = 0; i < opt->module->functions.count; i++)
+    for (const struct pass *pass = first; pass != end; pass++)
+      if (pass->on_routine && opt->settings->level >= pass->level &&
+          opt->routines[i].blocks.count > 0) {
+        pass->on_routine(opt, &opt->routines[i]);
+        dvt_arena_reset(opt->scratch);
+      }
+}
+
+/* Passes that look at nothing but their routine take it one after another, while it is in the
+   cache. That gives the same result as running each on the whole module. */
+static const struct pass *end_of_run(const struct dvt_job *job, const struct pass *first)
+{
+  const struct pass *end = first + 1;
+  while (end != passes + DVT_LENGTH(passes) && end->is_local && !wants_dump(job, end[-1].name))
+    end++;
+  return end;
 }
 
 static struct optimiser start(const struct dvt_job *job)
@@ -154,11 +177,11 @@ const struct dvt_module *dvt_optimise(struct dvt_job *job)
   if (job->settings->level == 0)
     return only_loop_self_calls(job);
   struct optimiser opt = start(job);
-  for (const struct pass *pass = passes; pass != passes + DVT_LENGTH(passes); pass++) {
-    if (job->settings->level >= pass->level)
-      run_pass(&opt, pass);
-    if (wants_dump(job, pass->name))
-      dump(job, &opt, pass->name);
+  for (const struct pass *first = passes, *end; first != passes + DVT_LENGTH(passes); first = end) {
+    end = end_of_run(job, first);
+    run_passes(&opt, first, end);
+    if (wants_dump(job, end[-1].name))
+      dump(job, &opt, end[-1].name);
   }
   const struct dvt_module *module = dvt_opt_export(&opt, job->arena, false);
   dvt_arena_free(opt.scratch);

@@ -13,7 +13,9 @@ const struct dvt_module *dvt_opt_export(struct optimiser *opt, struct dvt_arena 
 /* The clean-up that follows any change, which takes a routine in any state. Returns how many calls
    it found to repeat an earlier one. */
 uint32_t dvt_opt_tidy(struct optimiser *opt, struct routine *routine);
-/* Its parts. */
+/* The same, and then dvt_opt_scalarise: for a change that may bring in slots or new joins. */
+void dvt_opt_clean(struct optimiser *opt, struct routine *routine);
+/* The parts of tidying. */
 void dvt_opt_forward_params(struct optimiser *opt, struct routine *routine);
 void dvt_opt_sweep(struct optimiser *opt, struct routine *routine);
 bool dvt_opt_straighten(struct optimiser *opt, struct routine *routine);
@@ -55,6 +57,11 @@ void dvt_opt_hoist(struct optimiser *opt, struct routine *routine);
 void dvt_opt_reassociate(struct optimiser *opt, struct routine *routine);
 void dvt_opt_sink(struct optimiser *opt, struct routine *routine);
 void dvt_opt_schedule(struct optimiser *opt, struct routine *routine);
+
+/* The size of the largest routine that is inlined into itself. */
+enum { LARGEST_UNFOLDED = 40 };
+/* The total with which ROUTINE starts to gather. */
+struct value *dvt_opt_empty_total(struct optimiser *opt, const struct routine *routine);
 
 /* The first half of dvt_opt_scalarise. Returns whether the routine needs tidying. */
 bool dvt_opt_promote_slots(struct optimiser *opt, struct routine *routine);

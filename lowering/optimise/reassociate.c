@@ -56,7 +56,7 @@ static unsigned family(unsigned op)
  */
 static bool regroup(struct optimiser *opt, struct value *value, unsigned side, uint32_t margin)
 {
-  const struct value *inner = value->args[side];
+  struct value *inner = value->args[side];
   if (family(inner->op) != family(value->op) || !is_only_for(inner, value) ||
       (value->op == DVT_OP_SUB && side == 1))
     return false;
@@ -75,17 +75,18 @@ static bool regroup(struct optimiser *opt, struct value *value, unsigned side, u
   }
   value->args[0] = late;
   value->args[1] = timed(dvt_opt_insert(opt, value, op, value->type, early, other));
+  dvt_opt_unlink(inner);
   return true;
 }
 
 static bool distribute(struct optimiser *opt, struct value *value)
 {
-  const struct value *sum = value->args[0];
+  struct value *sum = value->args[0];
   struct value *factor = value->args[1];
   if (!is_constant(factor) || sum->op != DVT_OP_ADD || !is_only_for(sum, value))
     return false;
   const unsigned side = ready(sum->args[1]) > ready(sum->args[0]);
-  const struct value *product = sum->args[side];
+  struct value *product = sum->args[side];
   if (product->op != DVT_OP_MUL || !is_constant(product->args[1]) || !is_only_for(product, value))
     return false;
   struct value *both = dvt_opt_constant(opt, value->type, product->args[1]->bits * factor->bits);
@@ -96,6 +97,8 @@ static bool distribute(struct optimiser *opt, struct value *value)
       timed(dvt_opt_insert(opt, value, DVT_OP_MUL, value->type, sum->args[!side], factor));
   value->args[0] =
       timed(dvt_opt_insert(opt, value, DVT_OP_MUL, value->type, product->args[0], both));
+  dvt_opt_unlink(sum);
+  dvt_opt_unlink(product);
   return true;
 }
 
@@ -110,6 +113,14 @@ static bool shorten(struct optimiser *opt, struct value *value, uint32_t margin)
          (op == DVT_OP_MUL && value->type->kind <= opt->word->kind && distribute(opt, value));
 }
 
+/* Whether simplification has anything to say of a value that was just made. */
+static bool will_fold(const struct value *made)
+{
+  const struct value *left = made->args[0], *right = made->args[1];
+  return is_constant(left) || left == right ||
+         (is_constant(right) && (made->op == DVT_OP_SUB || left->op == made->op));
+}
+
 void dvt_opt_reassociate(struct optimiser *opt, struct routine *routine)
 {
   if (routine->has_loop)
@@ -118,14 +129,15 @@ void dvt_opt_reassociate(struct optimiser *opt, struct routine *routine)
       EACH_VALUE (value, block)
         timed(value);
     }
-  bool changed = false;
+  bool untidy = false;
   EACH_BLOCK (block, routine) {
     time_params(block, true);
     EACH_VALUE (value, block) {
-      changed |= shorten(opt, value, routine->has_loop ? 0 : MARGIN_WITHOUT_LOOP);
+      if (shorten(opt, value, routine->has_loop ? 0 : MARGIN_WITHOUT_LOOP))
+        untidy |= will_fold(value->args[1]);
       timed(value);
     }
   }
-  if (changed)
+  if (untidy)
     dvt_opt_tidy(opt, routine);
 }

@@ -49,6 +49,15 @@ static void empty_arm(struct block *block, const struct edge *out)
     }
 }
 
+/* Whether CONDITION asks if a counter has reached its end, which it seldom has. */
+static bool tests_counter(const struct value *condition)
+{
+  if (condition->op == DVT_OP_EQ || condition->op == DVT_OP_NE)
+    condition = condition->args[0];
+  return condition->op == DVT_OP_ADD && condition->args[0]->op == OP_PARAM &&
+         is_constant(condition->args[1]);
+}
+
 static bool convert(struct optimiser *opt, struct block *block)
 {
   uint32_t work = 0, selects = 0;
@@ -65,7 +74,7 @@ static bool convert(struct optimiser *opt, struct block *block)
     else if (!fits_register(opt, yes->args[i]->type) || ++selects > MOST_SELECTS)
       return false;
   }
-  if (work + selects > MOST_WORK)
+  if (work + selects > MOST_WORK || (selects > 0 && tests_counter(block->last->args[0])))
     return false;
 
   struct value *branch = block->last;

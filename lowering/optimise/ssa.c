@@ -192,3 +192,11 @@ uint32_t dvt_opt_block_cost(const struct block *block)
     cost += dvt_opt_cost(value);
   return cost;
 }
+
+bool dvt_opt_has_call(const struct block *block)
+{
+  EACH_VALUE (value, block)
+    if (value->op == DVT_OP_CALL)
+      return true;
+  return false;
+}

@@ -135,7 +135,9 @@ struct routine {
   uint32_t size;                           /* in instructions, roughly */
   uint64_t slot_bytes;
   bool has_slots, has_loop, has_tail, returns, has_struct_params;
-  bool touches_memory; /* itself, or by a call that is not among the references */
+  bool dispatches;    /* it has a tail call through a pointer */
+  bool calls_unknown; /* it has a call that is not among the references */
+  bool touches_memory;
 
   /* Set by dvt_opt_survey. */
   uint32_t call_count, tail_count; /* of the direct calls to it */
@@ -146,6 +148,11 @@ struct routine {
   uint32_t component;
 
   struct routine *exits; /* its early exits, to inline at its recursive calls; or NULL */
+
+  /* If its recursion gathers a total: by which operation, and a body that takes the total so far as
+     one more parameter. */
+  unsigned gathering;
+  struct routine *gatherer;
 
   /* For merging: its first block, within the routine that is absorbing it. */
   struct routine *host;
@@ -167,6 +174,7 @@ struct optimiser {
   const struct dvt_type *word; /* the integer as wide as a pointer */
   bool keep_calls;             /* a convention or a shuffle was chosen, so calls are to be seen */
   bool moving;                 /* a collector may change any pointer at any call */
+  bool merged;                 /* merging has run */
   int64_t allowance;           /* of instructions that may yet be copied */
 
   struct routine *routines;               /* by the index of their functions */
@@ -277,6 +285,7 @@ bool dvt_opt_is_tied(const struct optimiser *opt, const struct value *value);
 /* Roughly how many instructions a value, or a block, becomes. */
 uint32_t dvt_opt_cost(const struct value *value);
 uint32_t dvt_opt_block_cost(const struct block *block);
+bool dvt_opt_has_call(const struct block *block);
 
 /* flow.c. Drops the unreachable blocks, lists each block's incoming edges, and sorts the rest so
    that a block precedes those it dominates, and only an edge that closes a cycle leads back. */

@@ -84,3 +84,9 @@ void dvt_opt_scalarise(struct optimiser *opt, struct routine *routine)
     dvt_opt_tidy(opt, routine);
   }
 }
+
+void dvt_opt_clean(struct optimiser *opt, struct routine *routine)
+{
+  dvt_opt_tidy(opt, routine);
+  dvt_opt_scalarise(opt, routine);
+}

@@ -117,7 +117,8 @@ static void describe_component(const struct optimiser *opt, struct routine *cons
 {
   bool recursive = false, pure = !opt->keep_calls;
   for (uint32_t i = 0; i < count; i++) {
-    pure &= !members[i]->touches_memory && !has_named_convention(members[i]);
+    pure &= !members[i]->touches_memory && !members[i]->calls_unknown &&
+            !has_named_convention(members[i]);
     for (uint32_t j = 0; j < members[i]->references.count; j++) {
       const struct reference *reference = &members[i]->references.items[j];
       if (reference->target->component == members[i]->component)

@@ -99,7 +99,8 @@ static void sum_up(const struct sweep *sweep, struct value *value)
     if (value->op == DVT_OP_TAIL)
       routine->has_tail = routine->returns = true;
     if (!dvt_opt_callee(sweep->opt, value)) {
-      routine->touches_memory = true;
+      routine->calls_unknown = true;
+      routine->dispatches |= value->op == DVT_OP_TAIL && !is_literal(value->args[0]);
       break;
     }
     refer(sweep, value->op == DVT_OP_CALL ? REFERENCE_CALL : REFERENCE_TAIL, value->args[0], value);
@@ -133,8 +134,8 @@ void dvt_opt_sweep(struct optimiser *opt, struct routine *routine)
   struct sweep sweep = {.opt = opt, .routine = routine};
   mark(&sweep);
   routine->references.count = routine->size = routine->slot_bytes = 0;
-  routine->has_slots = routine->has_tail = routine->returns = false;
-  routine->has_struct_params = routine->touches_memory = false;
+  routine->has_slots = routine->has_tail = routine->calls_unknown = routine->returns = false;
+  routine->has_struct_params = routine->touches_memory = routine->dispatches = false;
   EACH_BLOCK (block, routine) {
     if (block->index > 0 && block->params.count > 0)
       remove_params(&sweep, block);

@@ -67,14 +67,6 @@ static bool is_exit_to_copy(const struct optimiser *opt, const struct block *blo
          !is_literal(block->last->args[0]) && cost <= LARGEST_DISPATCH;
 }
 
-static bool has_call(const struct block *block)
-{
-  EACH_VALUE (value, block)
-    if (value->op == DVT_OP_CALL)
-      return true;
-  return false;
-}
-
 /* Returns whether it copied anything. */
 static bool copy_blocks(struct optimiser *opt, struct routine *routine, bool rotate)
 {
@@ -84,7 +76,7 @@ static bool copy_blocks(struct optimiser *opt, struct routine *routine, bool rot
     if (block->in_count < 2)
       continue;
     const uint32_t cost = dvt_opt_block_cost(block) + block->params.count / 8;
-    if (cost > LARGEST_THREADED || !dvt_opt_can_duplicate(block) || has_call(block))
+    if (cost > LARGEST_THREADED || !dvt_opt_can_duplicate(block) || dvt_opt_has_call(block))
       continue;
     uint32_t charge = cost;
     EACH_EDGE (edge, block)
@@ -112,8 +104,7 @@ static bool copy_blocks(struct optimiser *opt, struct routine *routine, bool rot
   if (chosen.count == 0)
     return false;
   dvt_opt_duplicate(opt, routine, chosen.items, chosen.count);
-  dvt_opt_tidy(opt, routine);
-  dvt_opt_scalarise(opt, routine);
+  dvt_opt_clean(opt, routine);
   return true;
 }
 
