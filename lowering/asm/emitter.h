@@ -23,12 +23,12 @@ struct lir_emitter {
   uint64_t size;
   /* The instruction just written, if control can only have come through it; else NULL. */
   const struct lir_instruction *previous;
+  struct lir_unwind_row row; /* for a target only to read */
 
   /* The rest is not for targets. */
   struct lir_instruction last;
   struct lir_operand last_operands[12];
   int64_t sp; /* from the vfp */
-  struct lir_unwind_row row;
   struct dvt_text frame_table;
   struct dvt_names files; /* to their numbers */
   dvt_location line;      /* the last that was marked */
@@ -48,8 +48,8 @@ void dvt_emit_remark(struct lir_emitter *emitter, const char *text);
 void dvt_emit_string(struct lir_emitter *emitter, const char *bytes, size_t length);
 struct lir_operand dvt_emit_new_label(struct lir_emitter *emitter);
 
-/* unwind.c. For a machine whose calls push: a call that names_new_sp must write this between its
-   first byte and its last. */
+/* unwind.c. For a machine whose calls push or have delay slots: a call that names_new_sp must write
+   this between its first byte and its last. */
 void dvt_emit_row_after_call(struct lir_emitter *emitter, const struct lir_instruction *call);
 
 #endif

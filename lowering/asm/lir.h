@@ -107,7 +107,7 @@ enum lir_op {
   LIR_SELECT,  /* d, a, b, x, y: x if the condition holds, else y */
   LIR_ADDRESS, /* d, base, index */
   LIR_LOAD,    /* d, base, index: WIDTH bytes, extended as IS_SIGNED says */
-  LIR_GOT,     /* d[, the function's own address]: the GOT pointer */
+  LIR_GOT,     /* d: the GOT pointer */
 
   /* From here on, they do more than define d. */
   LIR_STORE,         /* a, base, index: WIDTH bytes */

@@ -30,12 +30,6 @@ struct lir_demands {
   bool scratch_slot;
 };
 
-enum lir_got {
-  LIR_GOT_NONE,      /* symbols are reached from the program counter */
-  LIR_GOT_FROM_PC,   /* LIR_GOT finds the GOT by itself, and may write just below the stack */
-  LIR_GOT_FROM_ENTRY /* it needs the function's address, which callers leave in the jump register */
-};
-
 struct dvt_machine {
   uint8_t word; /* bytes */
   uint8_t stack_align;
@@ -54,11 +48,15 @@ struct dvt_machine {
   const char *const *register_names;
   const uint16_t *dwarf_numbers;
   uint8_t dwarf_return_address;
+  bool dwarf_splits_floats; /* a float register has two columns, for its low word and its high */
 
-  enum lir_got got;
+  /* Symbols are reached through a GOT pointer, which LIR_GOT finds. It may write just below the
+     stack to do so. */
+  bool has_got_pointer;
   bool pushes;           /* has LIR_PUSH and LIR_POP */
   bool pushes_many;      /* whose operand is then a constant: a set of registers */
   bool sign_extends_i32; /* keeps an LIR_I32 in a 64-bit register sign-extended */
+  bool has_delay_slots;
   bool masks_shift_counts;
   bool has_carry;
   bool has_test;
@@ -95,6 +93,8 @@ struct dvt_machine {
   void (*begin_unit)(struct lir_emitter *emitter);
   void (*begin_function)(struct lir_emitter *emitter);
   void (*end_function)(struct lir_emitter *emitter);
+  /* Optional: may rework the text, once every function is in it and before any data is. */
+  void (*end_code)(struct lir_emitter *emitter);
 };
 
 static inline enum lir_type lir_word(const struct dvt_machine *machine)

@@ -164,6 +164,8 @@ void dvt_emit_unit_begin(struct lir_emitter *emitter, struct lir_unit *unit)
 void dvt_emit_unit_end(struct lir_emitter *emitter)
 {
   const struct lir_unit *unit = emitter->unit;
+  if (emitter->machine->end_code)
+    emitter->machine->end_code(emitter);
   for (uint32_t i = 0; i < unit->module->data.count; i++)
     if (unit->module->data.items[i]->global.linkage != DVT_LINKAGE_EXTERN)
       emit_data(emitter, unit->module->data.items[i]);

@@ -315,13 +315,10 @@ void dvt_sequence_exit(struct lir_emitter *emitter, const struct lir_instruction
 /* The frame pointer is saved first, and then is free to carry the return label. */
 static void call_above_frame(struct lir_emitter *emitter, const struct lir_instruction *call)
 {
-  struct lir_unit *unit = emitter->unit;
   struct lir_transfer *transfer = call->transfer;
   const struct lir_operand pointer = word_register(emitter, emitter->machine->frame_pointer);
   const int64_t link = emitter->sp + transfer->link_offset;
-  const struct lir_operand back = dvt_unit_add_symbol(
-      unit, (struct lir_symbol){dvt_arena_printf(unit->arena, ".L%u_return", unit->labels++), true,
-                                false});
+  const struct lir_operand back = dvt_unit_add_label(emitter->unit, "return");
   move(emitter, in_frame(pointer.type, link), pointer);
   dvt_sequence_simple(emitter, LIR_ADDRESS, 1, LIR_OPERANDS(pointer, back, lir_none()));
   move(emitter, in_frame(pointer.type, link + emitter->machine->word), pointer);
@@ -342,7 +339,8 @@ void dvt_sequence_call(struct lir_emitter *emitter, const struct lir_instruction
   placed.names_new_sp = transfer->callee_pops && transfer->popped;
   if (transfer->convention->above_frame)
     call_above_frame(emitter, call);
-  else if (placed.names_new_sp && link_register != LIR_NO_REGISTER) {
+  else if (placed.names_new_sp && link_register != LIR_NO_REGISTER &&
+           !emitter->machine->has_delay_slots) {
     move(emitter, word_register(emitter, link_register), word_constant(emitter, 0));
     dvt_emit_remark(emitter, "tells an unwinder that the arguments are not popped yet");
     dvt_unwind_before_linking(emitter, transfer->popped);

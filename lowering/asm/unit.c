@@ -28,7 +28,7 @@ static bool names_register(const struct dvt_register_list *list, int number)
 static const char *obstacle(const struct dvt_machine *machine,
                             const struct dvt_convention *convention)
 {
-  if (convention->arguments_below_sp && machine->got == LIR_GOT_FROM_PC)
+  if (convention->arguments_below_sp && machine->has_got_pointer)
     return "it keeps arguments below the stack pointer, where this target's code finds its own "
            "address";
   if (!convention->above_frame)
@@ -91,6 +91,13 @@ struct lir_operand dvt_unit_add_symbol(struct lir_unit *unit, struct lir_symbol 
   return dvt_unit_symbol(unit, unit->symbols.count - 1);
 }
 
+struct lir_operand dvt_unit_add_label(struct lir_unit *unit, const char *what)
+{
+  struct dvt_text label = {.arena = unit->arena};
+  dvt_lir_write_label(&label, unit->labels++, what);
+  return dvt_unit_add_symbol(unit, (struct lir_symbol){.label = label.bytes, .is_local = true});
+}
+
 /* A free entry has the type LIR_I32. */
 static struct lir_pooled_float *find_pooled(const struct lir_unit *unit, enum lir_type type,
                                             uint64_t bits)
@@ -116,9 +123,7 @@ struct lir_operand dvt_unit_pool_float(struct lir_unit *unit, enum lir_type type
   }
   struct lir_pooled_float *entry = find_pooled(unit, type, bits);
   if (!lir_is_float(entry->type)) {
-    const struct lir_symbol symbol = {dvt_arena_printf(unit->arena, ".L%u_float", unit->labels++),
-                                      true, false};
-    *entry = (struct lir_pooled_float){type, bits, dvt_unit_add_symbol(unit, symbol).number};
+    *entry = (struct lir_pooled_float){type, bits, dvt_unit_add_label(unit, "float").number};
     unit->pool_count++;
   }
   return dvt_unit_symbol(unit, entry->symbol);
@@ -138,9 +143,10 @@ static uint32_t add_global(struct lir_unit *unit, const struct dvt_global *globa
   const bool is_internal = global->linkage == DVT_LINKAGE_INTERNAL;
   const bool is_local = is_internal || (global->linkage == DVT_LINKAGE_EXPORT &&
                                         unit->settings->code_model == DVT_CODE_EXECUTABLE);
+  const bool is_global = global->linkage == DVT_LINKAGE_EXTERN || !(is_internal || symbol.quoted);
   return dvt_unit_add_symbol(
              unit, (struct lir_symbol){is_internal ? private_label(unit, global) : symbol.label,
-                                       is_local, global->is_function})
+                                       is_local, global->is_function, is_global})
       .number;
 }
 
@@ -161,9 +167,9 @@ static void name_function(struct lir_unit *unit, const struct dvt_global *global
   function->symbol = dvt_symbol_of(unit->arena, global, abi);
   function->entry = function->address = add_global(unit, global, function->symbol);
   if (abi && global->linkage == DVT_LINKAGE_EXPORT)
-    function->entry =
-        dvt_unit_add_symbol(unit, (struct lir_symbol){private_label(unit, global), true, true})
-            .number;
+    function->entry = dvt_unit_add_symbol(
+                          unit, (struct lir_symbol){private_label(unit, global), true, true, false})
+                          .number;
 }
 
 /* Even a signature that nothing uses must name a convention that there is. */

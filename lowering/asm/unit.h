@@ -11,6 +11,7 @@ struct lir_symbol {
   /* Defined here, and no other object can stand in for it: it needs no GOT entry. */
   bool is_local;
   bool is_function;
+  bool is_global; /* the label is a name that the linker resolves */
 };
 
 struct lir_pooled_float {
@@ -72,6 +73,8 @@ struct lir_operand dvt_unit_symbol(const struct lir_unit *unit, uint32_t number)
 struct lir_operand dvt_unit_address_of(const struct lir_unit *unit,
                                        const struct dvt_global *global);
 struct lir_operand dvt_unit_add_symbol(struct lir_unit *unit, struct lir_symbol symbol);
+/* A new local label, with WHAT in its name. */
+struct lir_operand dvt_unit_add_label(struct lir_unit *unit, const char *what);
 struct lir_operand dvt_unit_pool_float(struct lir_unit *unit, enum lir_type type, uint64_t bits);
 
 static inline const struct lir_symbol *lir_symbol_of(const struct lir_unit *unit,

@@ -1,6 +1,7 @@
 #include "lowering/asm/unwind.h"
 
 #include "lowering/convention/convention.h"
+#include "lowering/target.h"
 
 static int dwarf(const struct lir_emitter *emitter, int number)
 {
@@ -53,12 +54,18 @@ void dvt_unwind_sp(struct lir_emitter *emitter, int64_t sp)
 
 void dvt_unwind_saved(struct lir_emitter *emitter, lir_registers saved)
 {
+  const struct dvt_machine *machine = emitter->machine;
   for (lir_registers rest = saved ^ emitter->row.saved; rest; rest &= rest - 1) {
     const int number = lir_first(rest);
-    if (saved & lir_bit(number))
-      say_saved(emitter, dwarf(emitter, number), emitter->function->frame.saved_at[number]);
-    else
-      dvt_emit(emitter, "\t.cfi_restore %d\n", dwarf(emitter, number));
+    const bool is_split = machine->dwarf_splits_floats && machine->floats & lir_bit(number);
+    for (int half = 0; half <= is_split; half++) {
+      const int into = is_split && half != emitter->unit->target->big_endian ? 4 : 0;
+      if (saved & lir_bit(number))
+        say_saved(emitter, dwarf(emitter, number) + half,
+                  emitter->function->frame.saved_at[number] + into);
+      else
+        dvt_emit(emitter, "\t.cfi_restore %d\n", dwarf(emitter, number) + half);
+    }
   }
   emitter->row.saved = saved;
 }

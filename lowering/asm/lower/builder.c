@@ -129,7 +129,7 @@ struct lir_operand dvt_build_address(struct lir_builder *builder, struct lir_ope
     return dvt_build_with_constant(builder, LIR_ADD, lir_offset(base, -base.constant),
                                    base.constant);
   struct lir_operand index = lir_none();
-  if (base.kind == LIR_SYMBOL && builder->machine->got != LIR_GOT_NONE) {
+  if (base.kind == LIR_SYMBOL && builder->machine->has_got_pointer) {
     if (builder->got.kind == LIR_NONE)
       builder->got = lir_fresh(builder, builder->word);
     index = builder->got;

@@ -119,6 +119,7 @@ void dvt_lower_helper_call(struct lir_builder *builder, const char *name,
   const struct lir_object arguments[] = {*left, *right};
   build_call(builder,
              &(struct call){
-                 &plan, dvt_unit_add_symbol(builder->unit, (struct lir_symbol){name, false, true}),
+                 &plan,
+                 dvt_unit_add_symbol(builder->unit, (struct lir_symbol){name, false, true, true}),
                  arguments, 2, to});
 }

@@ -40,7 +40,7 @@ static void lower_continuation(struct lir_builder *builder,
   struct dvt_text label = {.arena = unit->arena};
   dvt_lir_write_label(&label, target->label, target->name);
   const struct lir_operand code =
-      dvt_unit_add_symbol(unit, (struct lir_symbol){dvt_text_string(&label), true, false});
+      dvt_unit_add_symbol(unit, (struct lir_symbol){.label = label.bytes, .is_local = true});
   dvt_build_store(builder, dvt_build_address(builder, code), lir_offset(record, CODE),
                   builder->machine->word);
   dvt_build_store(builder, dvt_build_address(builder, lir_from(builder, LIR_SLOT_SP, 0)),

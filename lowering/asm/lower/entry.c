@@ -148,8 +148,7 @@ static void expect_word(struct lir_builder *builder, struct lir_arrival *arrival
   arrival->object = object;
 }
 
-static void receive_parameters(struct lir_builder *builder, struct lir_operand own_address,
-                               struct lir_operand extras)
+static void receive_parameters(struct lir_builder *builder, struct lir_operand extras)
 {
   const struct lir_call_plan *own = builder->own;
   const uint32_t fixed = own->signature->param_count;
@@ -169,12 +168,6 @@ static void receive_parameters(struct lir_builder *builder, struct lir_operand o
   }
   struct lir_handover handover = {.convention = own->convention};
   dvt_handover_expect(builder, &handover, arrivals, placements, count);
-  if (own_address.kind != LIR_NONE) {
-    dvt_handover_add(builder, &handover, own_address,
-                     lir_register(builder->word, (int)own->convention->jump_register->number),
-                     "its own address");
-    handover.def_count++;
-  }
   builder->function->entry = dvt_handover_build(builder, &handover, LIR_ENTRY);
   for (uint32_t i = 0; i < count; i++)
     dvt_handover_collect(builder, &handover, &arrivals[i]);
@@ -185,16 +178,11 @@ void dvt_lower_entry(struct lir_builder *builder)
   const struct lir_call_plan *own = builder->own;
   const struct lir_frame *frame = &builder->function->frame;
   const uint32_t word = builder->machine->word;
-  const bool needs_got = builder->got.kind != LIR_NONE;
-  const struct lir_operand own_address = needs_got && builder->machine->got == LIR_GOT_FROM_ENTRY
-                                             ? lir_fresh(builder, builder->word)
-                                             : lir_none();
   const struct lir_operand extras =
       own->has_extras ? lir_fresh(builder, builder->word) : lir_none();
-  receive_parameters(builder, own_address, extras);
-  if (needs_got)
-    dvt_build(builder, LIR_GOT, 1, (struct lir_operand[]){builder->got, own_address},
-              own_address.kind == LIR_NONE ? 1 : 2);
+  receive_parameters(builder, extras);
+  if (builder->got.kind != LIR_NONE)
+    dvt_build(builder, LIR_GOT, 1, &builder->got, 1);
   if (own->has_extras) {
     dvt_build_store(builder, dvt_variadic_find(builder, extras), frame->kept_top, word);
     lir_last(builder->block)->keeps_top = true;

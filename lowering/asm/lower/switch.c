@@ -2,8 +2,6 @@
    try one by one. Two-word values are searched by their high word first. */
 #include "lowering/asm/lower/instructions.h"
 
-#include "ir/text.h"
-
 #include <stdlib.h>
 
 enum { MOST_IN_TURN = 4, MOST_SPARSENESS = 8 };
@@ -65,10 +63,7 @@ static void dispatch(struct lir_builder *builder, struct lir_operand value,
       builder->successor_of[choices[i].key] = 0;
   builder->successor_of[otherwise->key] = 0;
 
-  struct lir_unit *unit = builder->unit;
-  const struct lir_operand symbol = dvt_unit_add_symbol(
-      unit, (struct lir_symbol){dvt_arena_printf(unit->arena, ".L%u_table", unit->labels++), true,
-                                false});
+  const struct lir_operand symbol = dvt_unit_add_label(builder->unit, "table");
   DVT_PUSH(builder->arena, builder->function->tables,
            (struct lir_table){symbol.number, builder->block, entries, size});
   const struct lir_operand table = dvt_build_address(builder, symbol);

@@ -153,5 +153,5 @@ const struct dvt_machine dvt_i686_machine = {SHARED_BY_BOTH,
                                              .register_names = i686_names,
                                              .dwarf_numbers = i686_dwarf,
                                              .dwarf_return_address = 8,
-                                             .got = LIR_GOT_FROM_PC,
+                                             .has_got_pointer = true,
                                              .has_carry = true};
