@@ -15,8 +15,11 @@ static const char *volatile direction, *volatile signature;
 
 static void on_crash(int number)
 {
-  printf("FAIL: %s: signal %d in %s\n", direction, number, signature);
-  fflush(stdout);
+  const char *const words[] = {"FAIL: ", direction, ": a crash in ", signature, "\n"};
+  (void)number;
+  for (size_t i = 0; i < sizeof words / sizeof words[0]; i++)
+    if (write(STDOUT_FILENO, words[i], strlen(words[i])) < 0)
+      break;
   _exit(1);
 }
 
@@ -76,6 +79,7 @@ static bool try_all(const char *name, bool from_c)
 
 int main(void)
 {
+  setvbuf(stdout, NULL, _IOLBF, 0);
   signal(SIGSEGV, on_crash);
   signal(SIGBUS, on_crash);
   signal(SIGILL, on_crash);

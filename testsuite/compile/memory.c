@@ -203,6 +203,40 @@ static bool load_and_run(dvt_context *ctx)
   return sample_works(dvt_code_load(code));
 }
 
+static bool resolve_moves(dvt_context *ctx)
+{
+  const dvt_place reg = {.kind = DVT_PLACE_REGISTER, .size = 8};
+  const dvt_place low = {.kind = DVT_PLACE_MEMORY, .size = 512};
+  const dvt_place high = {.kind = DVT_PLACE_MEMORY, .offset = 512, .size = 512};
+  const dvt_place between = {.kind = DVT_PLACE_MEMORY, .offset = 264, .size = 512};
+  const dvt_move moves[] = {{.to = low, .from = between}, {.to = high, .from = low}};
+  const dvt_move_room room = {&reg, 1, 0, {.kind = DVT_PLACE_MEMORY, .space = 1}};
+  start_failing();
+  dvt_resolver *resolver = dvt_resolver_new(ctx);
+  dvt_resolver_order(resolver, moves, 2);
+  dvt_resolver_place_scratch(resolver, &room);
+  return dvt_resolver_expand(resolver, &room);
+}
+
+static bool describe_and_list(dvt_context *ctx)
+{
+  start_failing();
+  return dvt_conventions_describe(ctx, dvt_target_host(), NULL, "({f64, i8}, i32) -> i8, i8") &&
+         dvt_conventions_list(ctx, dvt_target_host());
+}
+
+#ifdef HAVE_LUA
+static bool load_conventions(dvt_context *ctx)
+{
+  const char *text = "convention { name = 'mine', from = 'c', results = by_reference(64),\n"
+                     "  arguments = { choice { { 'float', use_regs(target.float_registers[1]) },\n"
+                     "                         { 'any' } }, overflow('up', 8) },\n"
+                     "  layout = { lookup('c').layout } }";
+  start_failing();
+  return dvt_conventions_load(ctx, dvt_target_host(), "mine.lua", text, strlen(text));
+}
+#endif
+
 /* The sweep. */
 
 static size_t count_entries(const char *path)
@@ -312,6 +346,11 @@ int main(void)
   if (dvt_backend_is_available(DVT_BACKEND_GCCJIT))
     sweep("compile with libgccjit", compile_with_gccjit);
   sweep("load and run", load_and_run);
+  sweep("resolve moves", resolve_moves);
+  sweep("describe and list", describe_and_list);
+#ifdef HAVE_LUA
+  sweep("load conventions", load_conventions);
+#endif
   test_cycles();
   return unit_status();
 }

@@ -27,7 +27,7 @@ static const dvt_stage *sequence_at(lua_State *lua, int index, size_t first, con
   const dvt_stage **stages = lua_newuserdatauv(lua, count * sizeof *stages, 0);
   for (size_t i = 0; i < count; i++) {
     const char *item = lua_pushfstring(lua, "item %d of %s", (int)(first + i), what);
-    lua_rawgeti(lua, index, (lua_Integer)(first + i));
+    lua_rawgeti(lua, index, (lua_Integer)first + (lua_Integer)i);
     stages[i] = stage_at(lua, lua_gettop(lua), item, depth + 1);
     lua_pop(lua, 2);
   }
