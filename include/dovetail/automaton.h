@@ -205,8 +205,8 @@ const dvt_stage *dvt_stage_flatten(dvt_context *ctx, uint32_t max_fields);
 /* Hands on a struct as chunks of BITS: floats where they hold only floats, else integers. One of
    over DVT_MAX_FIELDS scalars or chunks is handed on whole. */
 const dvt_stage *dvt_stage_classify(dvt_context *ctx, uint32_t bits);
-/* Hands on the address of a copy instead. Among a convention's results, it puts the value in the
-   overflow block, whose address the caller passes. */
+/* Hands on the address of a copy instead, unless the value is an address. Among a convention's
+   results, it puts any value in the overflow block, whose address the caller passes. */
 const dvt_stage *dvt_stage_by_reference(dvt_context *ctx, uint32_t address_bits);
 
 /* In C, these count their arguments. */

@@ -202,8 +202,12 @@ static bool take_register(struct trip *trip, struct parcel *parcel, const dvt_re
     return refuse(trip, "it has been widened, and so cannot be split between registers");
   const uint32_t size = (uint32_t)smaller(parcel->size, bytes);
   const uint32_t width = (uint32_t)smaller(parcel->width, bytes);
+  /* A struct's last bytes fill a container no wider than their offset is aligned, so that storing
+     it cannot reach past the struct's last word. */
   const bool fills = is_image && reg->register_class == DVT_CLASS_INTEGER;
-  if (!add_piece(trip, parcel, reg, size, fills ? bytes : width))
+  const uint32_t filled =
+      (uint32_t)smaller(dvt_round_up(size, dvt_lowest_bit(parcel->offset | bytes)), bytes);
+  if (!add_piece(trip, parcel, reg, size, fills ? filled : width))
     return false;
   parcel->offset += size;
   parcel->size -= size;
@@ -350,8 +354,10 @@ static void make_plain(struct parcel *parcel, uint32_t size)
 
 static bool take_address(struct trip *trip, struct parcel *parcel, uint32_t bytes)
 {
+  if (parcel->hint == DVT_HINT_ADDRESS || parcel->hint == DVT_HINT_RESULT_ADDRESS)
+    return true;
   if (!parcel->is_whole)
-    return refuse(trip, "only a whole value can be passed by reference, and only once");
+    return refuse(trip, "only a whole value can be passed by reference");
   trip->by_reference = true;
   parcel->is_whole = false;
   parcel->hint = DVT_HINT_ADDRESS;

@@ -348,6 +348,8 @@ const dvt_stage *dvt_stage_flatten(dvt_context *ctx, uint32_t max_fields)
 
 const dvt_stage *dvt_stage_classify(dvt_context *ctx, uint32_t bits)
 {
+  if (bits < 32 || !dvt_is_power_of_two(bits))
+    return refuse(ctx, "classify takes a width in bits that is a power of two, and at least 32");
   return width_stage(ctx, DVT_STAGE_CLASSIFY, "classify", bits, DVT_EXTEND_NONE);
 }
 

@@ -121,6 +121,19 @@ static void test_structs(void)
          "{fb} f {fp} {ww} {ddd} {fff} {lll}", "d0+x0 d1 r0+r1 r2+r3 &r4 r5+@0 &@8");
 }
 
+static void test_containers(void)
+{
+  expect("an address is not passed by reference",
+         dvt_stages(ctx, dvt_stage_by_reference(ctx, 32), upwards(4)), "r p w", "@0 @4 &@8");
+  dvt_automaton *automaton = dvt_automaton_new(
+      ctx, dvt_stages(ctx, dvt_stage_classify(ctx, 32), dvt_stage_use_regs(ctx, named("x0 x1"))));
+  const dvt_request_field fields[] = {{0, 4, DVT_HINT_INTEGER}, {4, 2, DVT_HINT_INTEGER}};
+  const dvt_placement *pair =
+      dvt_automaton_allocate(automaton, &(dvt_request){6, 2, DVT_HINT_STRUCT, 0, 2, fields});
+  CHECK(pair && pair->pieces[0].width == 8 && pair->pieces[1].width == 4,
+        "no container reaches past a struct's last word");
+}
+
 static void test_back_filling(void)
 {
   const dvt_counter *core = dvt_counter_new(ctx), *vfp = dvt_counter_new(ctx);
@@ -245,6 +258,7 @@ int main(void)
   test_papers_mips();
   test_widths();
   test_structs();
+  test_containers();
   test_back_filling();
   test_reserved_slots();
   test_counters();

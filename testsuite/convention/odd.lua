@@ -59,7 +59,7 @@ odd("reordered", {
   },
 })
 
--- Not for tail calls: the copies would die with the caller's frame, or nobody would pop.
+-- These cannot make every tail call: copies would die with the caller's frame, or nobody would pop.
 odd("references", {
   arguments = { choice { { { min_bits = 64 }, by_reference(word) }, { "any" } }, default.arguments },
 })
