@@ -8,7 +8,6 @@
 #include <string.h>
 #include <unistd.h>
 
-
 static bool print(const char *text, FILE *stream)
 {
   if (text)
@@ -74,15 +73,17 @@ static bool read_inputs(const struct command *command, dvt_module **modules)
   bool all_read = true;
   for (const struct input *input = command->inputs; input < command->inputs + command->input_count;
        input++) {
-    if (input->kind == INPUT_MODULE) {
-      *modules = strcmp(input->word, "-") == 0
-                     ? dvt_module_parse_stream(command->ctx, "<stdin>", stdin)
-                     : dvt_module_parse_file(command->ctx, input->word);
-      all_read &= *modules++ != NULL;
-    } else if ((input->kind == INPUT_SOURCE || input->kind == INPUT_OBJECT) &&
-               access(input->word, R_OK) != 0) {
+    if (input->kind == INPUT_OPTION || input->kind == INPUT_CONVENTIONS)
+      continue;
+    const bool is_stdin = strcmp(input->word, "-") == 0;
+    if (!is_stdin && access(input->word, R_OK) != 0) {
+      const bool is_argument = command->goal == GOAL_RUN && !strchr(input->word, '.');
       all_read = COMPLAIN(command, "cannot read '%s': %s%s", input->word, strerror(errno),
-                          command->goal == GOAL_RUN ? "; a program's arguments follow '--'" : "");
+                          is_argument ? "; a program's arguments follow '--'" : "");
+    } else if (input->kind == INPUT_MODULE) {
+      *modules = is_stdin ? dvt_module_parse_stream(command->ctx, "<stdin>", stdin)
+                          : dvt_module_parse_file(command->ctx, input->word);
+      all_read &= *modules++ != NULL;
     }
   }
   return all_read;

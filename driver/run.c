@@ -98,14 +98,24 @@ static void become(const struct command *command, int executable, const char *pa
   free(words);
 }
 
+/* The folder in which INPUT has the linker find a shared library, to be freed; or NULL. */
+static char *library_folder(const struct input *input)
+{
+  if (input->kind == INPUT_OPTION && strncmp(input->word, "-L", 2) == 0)
+    return realpath(input->word[2] ? input->word + 2 : input[1].word, NULL);
+  if (input->kind != INPUT_OBJECT || !strstr(input->word, ".so"))
+    return NULL;
+  char *folder = realpath(input->word, NULL);
+  if (folder)
+    strrchr(folder, '/')[1] = '\0';
+  return folder;
+}
+
 /* The program cannot be moved, so it may as well find the libraries that it was linked with. */
 static void add_library_paths(const struct command *command, dvt_link *link)
 {
   for (size_t i = 0; i < command->input_count; i++) {
-    const struct input *input = &command->inputs[i];
-    if (input->kind != INPUT_OPTION || strncmp(input->word, "-L", 2) != 0)
-      continue;
-    char *folder = realpath(input->word[2] ? input->word + 2 : input[1].word, NULL);
+    char *folder = library_folder(&command->inputs[i]);
     if (folder) {
       dvt_link_add_option(link, "-Wl,-rpath");
       dvt_link_add_option(link, "-Xlinker");

@@ -148,6 +148,8 @@ static bool report_outcome(const struct dvt_workspace *workspace, enum dvt_tool 
   const struct dvt_options *options = workspace->options;
   const char *messages = tidy_messages(workspace, run);
   const bool lacks_libc = strstr(messages, "cannot find") && strstr(messages, "crti.o");
+  const char *undefined = strstr(messages, "undefined reference");
+  const bool lacks_tail_function = undefined && strstr(undefined, ".dvt.");
   if (*messages && options->tool_messages) {
     fprintf(options->tool_messages, "%s\n", messages);
     messages = "";
@@ -163,6 +165,9 @@ static bool report_outcome(const struct dvt_workspace *workspace, enum dvt_tool 
     dvt_text_printf(&text, "failed with status %d", WEXITSTATUS(run->status));
   if (lacks_libc)
     dvt_text_printf(&text, "; install the %s", packages(workspace, tool));
+  else if (lacks_tail_function)
+    dvt_text_add(&text, "; a name with '.dvt.' in it must be exported by a module with the same "
+                        "back end and convention");
   dvt_error(options->ctx, DVT_NOWHERE, "%s%s%s", text.bytes, *messages ? ":\n" : "", messages);
   return false;
 }
