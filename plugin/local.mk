@@ -1,12 +1,14 @@
 # The GCC plugin: plugin/ARCHITECTURE/dovetail.so for each compiler that configure found.
 
 pkginclude_HEADERS += include/dovetail/musttail.h
+dist_doc_DATA += doc/plugin.md
 
 plugin_sources = \
   plugin/abi.cc plugin/abi.h \
   plugin/builder.cc plugin/builder.h \
   plugin/fixpoint.h \
   plugin/gcc.h \
+  plugin/inlining.cc plugin/inlining.h \
   plugin/jump.cc \
   plugin/landing.cc plugin/landing.h \
   plugin/locals.cc \
@@ -60,8 +62,8 @@ plugin/%/dovetail.so: plugin/%/unit.o plugin/lowering.o
 ALL_LOCAL += $(plugins)
 INSTALL_LOCAL += install-plugins
 UNINSTALL_LOCAL += uninstall-plugins
-CLEANFILES += plugin/lowering.o $(plugins) $(plugins:dovetail.so=unit.o)
-PHONY += install-plugins uninstall-plugins soak-plugin tidy-plugin
+CLEANFILES += plugin/cost plugin/lowering.o $(plugins) $(plugins:dovetail.so=unit.o)
+PHONY += install-plugins uninstall-plugins soak-plugin bench-plugin tidy-plugin
 
 install-plugins: $(plugins)
 	for architecture in $(plugin_architectures); do \
@@ -86,6 +88,10 @@ plugin_boards = unix $(patsubst %-gcc,%,$(foreach architecture,\
 soak-plugin: $(plugins) testsuite/plugin/generate$(EXEEXT) site.exp
 	DVT_PLUGIN_PROGRAMS='$(PLUGIN_SOAK)' \
 	  runtest --target_board='$(strip $(plugin_boards))' plugin/random.exp
+
+bench-plugin: $(firstword $(plugins))
+	$(PLUGIN_GCC) -O2 -fplugin=$(abs_builddir)/$< $(srcdir)/testsuite/plugin/cost.c -o plugin/cost
+	plugin/cost
 
 tidy-plugin:
 	clang-tidy --quiet --header-filter='/plugin/[a-z]*\.(cc|h)$$' $(srcdir)/plugin/unit.cc -- \
