@@ -513,7 +513,8 @@ static void check_tail(struct analysis *analysis, const struct dvt_instruction *
               dvt_spell_operand(analysis->arena, &tail->args[i]),
               taint.may_be_clean ? "may hold" : "holds",
               is_alloca ? "an address from the alloca" : "the continuation made",
-              line ? dvt_arena_printf(analysis->arena, " at line %" PRIu32, line) : " here",
+              line ? dvt_arena_printf(analysis->arena, " at line %" PRIu32, line)
+                   : dvt_arena_printf(analysis->arena, " in @%s", analysis->function->global.name),
               is_alloca ? "pass the value itself, or use call and ret" : "use call and ret");
     return;
   }

@@ -370,8 +370,11 @@ static void end_block(struct dvt_parser *parser)
   struct dvt_body_parser *body = parser->body;
   if (!body->block)
     return;
-  const uint32_t count = body->code.count;
-  if (body->block_lost_line && !(count && dvt_op_is_terminator(body->code.items[count - 1].op)))
+  /* The line that was lost may have been the terminator, so its absence is no news. */
+  bool needs_stand_in = body->block_lost_line;
+  for (uint32_t i = 0; needs_stand_in && i < body->code.count; i++)
+    needs_stand_in = !dvt_op_is_terminator(body->code.items[i].op);
+  if (needs_stand_in)
     DVT_PUSH(parser->scratch, body->code, (struct dvt_instruction){.op = DVT_OP_TRAP});
   body->block->code.items = KEEP(parser, body->code);
   body->block->code.count = body->block->code.capacity = body->code.count;

@@ -24,12 +24,18 @@ DVT_PRINTF(3, 4)
 static bool fail(const struct check *check, uint32_t operand, const char *format, ...)
 {
   const struct dvt_instruction *instruction = check->instruction;
+  struct dvt_text message = {.arena = check->ctx->arena};
+  /* Code that was built with no locations can still be told by its function. */
+  if (!instruction->where.line)
+    dvt_text_printf(&message,
+                    "in %s: ", dvt_spell_name(message.arena, '@', check->function->global.name));
   va_list arguments;
   va_start(arguments, format);
-  dvt_verror(check->ctx,
-             operand == whole ? instruction->where : dvt_operand_location(instruction, operand),
-             format, arguments);
+  dvt_text_vprintf(&message, format, arguments);
   va_end(arguments);
+  dvt_error(check->ctx,
+            operand == whole ? instruction->where : dvt_operand_location(instruction, operand),
+            "%s", message.bytes);
   return false;
 }
 

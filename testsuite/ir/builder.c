@@ -282,7 +282,7 @@ static void misuse_instructions(void)
   REFUSED(dvt_block_assign(NULL, fresh.x, fresh.x), "a block");
   REFUSED(dvt_block_binary(fresh.block, DVT_OP_CALL, fresh.x, fresh.x), "cannot build call");
   REFUSED(dvt_block_unary(fresh.block, (enum dvt_op)999, fresh.x), "unknown operation");
-  REFUSED(dvt_block_binary(fresh.block, DVT_OP_DIV, fresh.x, fresh.x), "sdiv or udiv");
+  REFUSED(dvt_block_binary(fresh.block, DVT_OP_DIV, fresh.x, fresh.x), "in @f: div is for floats");
   REFUSED(dvt_block_binary(fresh.block, DVT_OP_ADD, fresh.x, NULL), "NULL");
   REFUSED(dvt_block_store(fresh.block, I32, fresh.x, dvt_module_int(fresh.module, 0), 0),
           "not i32");
