@@ -28,24 +28,19 @@ tree plain_declaration(tree callee)
 
 void reveal_callee(gcall *call)
 {
-  gasm *hider = hiding_asm(call);
-  tree pointer = gimple_call_fn(call);
-  if (!hider || !has_single_use(pointer))
+  const gasm *hider = hiding_asm(call);
+  if (!hider || !has_single_use(gimple_call_fn(call)))
     return;
-  tree address = TREE_VALUE(gimple_asm_input_op(hider, 0));
+  tree &hidden = TREE_VALUE(gimple_asm_input_op(hider, 0));
   if (tree callee = known_callee(call)) {
     callee = plain_declaration(callee);
     if (!target_can_jump(call, callee))
       return; /* as for a call through i686's PLT: the pointer stays */
-    address = build_fold_addr_expr(callee);
-  } else if (TREE_CODE(address) != SSA_NAME) {
+    hidden = build_fold_addr_expr(callee);
+  } else if (TREE_CODE(hidden) != SSA_NAME) {
     return;
   }
-  gimple_call_set_fn(call, address);
-  update_stmt(call);
-  gimple_stmt_iterator at = gsi_for_stmt(hider);
-  gsi_remove(&at, true);
-  release_defs(hider);
+  discard_hiding(call);
 }
 
 /* Whether some scalar parameter is read from its incoming slot at each use. */

@@ -19,19 +19,20 @@ struct landing_form {
   const char *architecture; /* a prefix of the triple */
   unsigned alignment;       /* of return addresses, without a mode bit */
   unsigned offset;          /* from the return address */
+  bool either_order;        /* big-endian programs have big-endian instructions */
   idle_instruction even;
   idle_instruction odd; /* for a second instruction set, whose return addresses are odd */
 };
 
 /* clang-format off */
 constexpr landing_form forms[] = {
-    {"x86_64",   1, 0, {0x00401f0f, 24}, {}},           /* nopl byte(%rax) */
-    {"i686",     1, 0, {0x00401f0f, 24}, {}},
-    {"arm-",     2, 0, {0xe33d0000, 0},  {0xe000, 16}}, /* teq sp, #byte; in Thumb, b over it */
-    {"aarch64-", 4, 0, {0xd280001f, 5},  {}},           /* mov xzr, #byte */
-    {"mips",     4, 0, {0x34000000, 0},  {}},           /* ori $0, $0, byte */
-    {"alpha",    4, 8, {0x23ff0000, 0},  {}},           /* lda $31, byte($31), after the ldgp */
-    {"riscv",    2, 0, {0x00000037, 12}, {}},           /* lui x0, byte */
+    {"x86_64",   1, 0, false, {0x00401f0f, 24}, {}},           /* nopl byte(%rax) */
+    {"i686",     1, 0, false, {0x00401f0f, 24}, {}},
+    {"arm-",     2, 0, false, {0xe33d0000, 0},  {0xe000, 16}}, /* teq sp, #byte; b over the byte */
+    {"aarch64-", 4, 0, false, {0xd280001f, 5},  {}},           /* mov xzr, #byte */
+    {"mips",     4, 0, true,  {0x34000000, 0},  {}},           /* ori $0, $0, byte */
+    {"alpha",    4, 8, false, {0x23ff0000, 0},  {}},           /* lda $31, byte($31), after ldgp */
+    {"riscv",    2, 0, false, {0x00000037, 12}, {}},           /* lui x0, byte */
 };
 /* clang-format on */
 
@@ -134,12 +135,19 @@ bool is_call_or_its_sequence(const rtx_insn *instruction)
 bool can_land()
 {
   /* A split stack has its own return addresses, and takes alloca's memory from the heap. */
-  return target_form() && !flag_split_stack;
+  return target_form() && !flag_split_stack && (target_form()->either_order || !BYTES_BIG_ENDIAN);
+}
+
+const char *instruction_set(tree function)
+{
+  for (const char *name : {"mips16", "nomips16", "micromips", "nomicromips"})
+    if (has_attribute(function, name))
+      return name;
+  return nullptr;
 }
 
 void allow_landing(tree function)
 {
-  add_attribute(function, has_landing);
   /* MIPS's compressed instruction sets have no landing, and need none to call each other. */
   for (const char *name : {"nomips16", "nomicromips"})
     if (lookup_attribute_spec(get_identifier(name)))
@@ -153,6 +161,7 @@ void allow_landing(tree function)
 unsigned publish_record(builder &code, tree record, HOST_WIDE_INT stack_bytes)
 {
   const unsigned span_bits = ceil_log2(stack_bytes + slack_bytes);
+  add_attribute(cfun->decl, has_landing, builder::constant(HOST_WIDE_INT_1 << span_bits));
   tree word_bytes = builder::constant(POINTER_SIZE_UNITS);
   tree top = code.allocate(word_bytes);
   tree slot = code.compute(BIT_AND_EXPR, code.compute(MINUS_EXPR, top, word_bytes),
@@ -196,6 +205,16 @@ void correct_frame_base()
           replace_rtx(PATTERN(instruction), virtual_cfa_rtx, virtual_incoming_args_rtx);
 }
 
+/* Tells -Wstack-usage and -fstack-usage how much publish_record can allocate. */
+void bound_stack_usage()
+{
+  if (!flag_stack_usage_info)
+    return;
+  tree span = TREE_VALUE(lookup_attribute(has_landing, DECL_ATTRIBUTES(cfun->decl)));
+  current_function_has_unbounded_dynamic_stack_size = false;
+  current_function_dynamic_stack_size += tree_to_shwi(span) + slack_bytes;
+}
+
 /* Moves each landing up past whatever GCC has put between it and its call. */
 void place_landings()
 {
@@ -213,12 +232,14 @@ void place_landings()
   }
 }
 
-/* Where a call is followed by fixed instructions, this pass would split them off or drop them. */
+/* One pass would warn the program of our allocas. Where a call is followed by fixed instructions,
+   the other would split them off or drop them. */
 bool current_pass_disturbs_landing()
 {
-  return cfun && current_pass && current_pass->type == RTL_PASS &&
-         !strcmp(current_pass->name, "peephole2") && has_attribute(cfun->decl, has_landing) &&
-         target_form()->offset;
+  if (!cfun || !current_pass || !has_attribute(cfun->decl, has_landing))
+    return false;
+  return !strcmp(current_pass->name, "walloca") ||
+         (!strcmp(current_pass->name, "peephole2") && target_form()->offset);
 }
 
 } // namespace dovetail

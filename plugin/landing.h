@@ -17,6 +17,9 @@ namespace dovetail
 /* Whether the target has a landing. */
 bool can_land();
 
+/* The attribute by which a function has an instruction set of its own, or null. */
+const char *instruction_set(tree function);
+
 /* Prepares a function, before its body is built, to hold a landing. */
 void allow_landing(tree function);
 
@@ -31,6 +34,7 @@ tree find_record(builder &code, tree return_address, tree frame_base, tree absen
 
 /* Passes over RTL. */
 void correct_frame_base();
+void bound_stack_usage();
 void place_landings();
 bool current_pass_disturbs_landing();
 

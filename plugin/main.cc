@@ -84,6 +84,8 @@ void add_passes(const char *plugin, const options &chosen)
            PASS_POS_INSERT_AFTER, "expand");
   add_pass(plugin, new function_pass(RTL_PASS, "*dovetail_frame", has_bounces, correct_frame_base),
            PASS_POS_INSERT_BEFORE, "vregs");
+  add_pass(plugin, new function_pass(RTL_PASS, "*dovetail_usage", has_landing, bound_stack_usage),
+           PASS_POS_INSERT_BEFORE, "vregs");
   add_pass(plugin, new function_pass(RTL_PASS, "*dovetail_landing", has_landing, place_landings),
            PASS_POS_INSERT_BEFORE, "shorten");
 }

@@ -43,8 +43,14 @@ public:
     return values[node];
   }
 
+  const std::vector<cgraph_node *> &functions() const
+  {
+    return nodes;
+  }
+
 private:
   hash_map<cgraph_node *, uint32_t> numbers;
+  std::vector<cgraph_node *> nodes;
   std::vector<uint64_t> values;
   std::vector<uint32_t> from, to;
 
@@ -55,6 +61,7 @@ private:
     if (!known) {
       node = values.size();
       values.push_back(0);
+      nodes.push_back(function);
     }
     return node;
   }
@@ -69,14 +76,28 @@ bool can_be_padded(tree function)
          !targetm.calls.return_pops_args(NULL_TREE, type, UNITS_PER_WORD).coeffs[0];
 }
 
-escape escape_from_callee(const cgraph_node *callee)
+/* Whether nothing but a few assignments comes between the call and a return. */
+bool is_last_act(gcall *call)
 {
-  if (!callee)
-    return escape::marked;
-  const bool may_jump = (callee->callees || callee->indirect_calls) &&
-                        opt_for_fn(callee->decl, flag_optimize_sibling_calls) &&
-                        !has_attribute(callee->decl, has_musttail);
-  return may_jump ? escape::unmarked : escape::never;
+  constexpr int most_steps = 16;
+  gimple_stmt_iterator at = gsi_for_stmt(call);
+  gsi_next(&at);
+  for (int steps = 0; steps < most_steps; steps++) {
+    while (!gsi_end_p(at) && is_gimple_debug(gsi_stmt(at)))
+      gsi_next(&at);
+    if (gsi_end_p(at)) {
+      if (!single_succ_p(gsi_bb(at)))
+        return false;
+      at = gsi_after_labels(single_succ(gsi_bb(at)));
+    } else if (is_a<greturn *>(gsi_stmt(at))) {
+      return true;
+    } else if (is_gimple_call(gsi_stmt(at)) || is_a<gasm *>(gsi_stmt(at))) {
+      return false;
+    } else {
+      gsi_next(&at);
+    }
+  }
+  return false;
 }
 
 /* Whether GCC may turn one of the function's other calls into a jump. */
@@ -86,7 +107,7 @@ bool has_unmarked_jump(const cgraph_node *function)
     return false;
   for (const cgraph_edge *calls : {function->callees, function->indirect_calls})
     for (const cgraph_edge *call = calls; call; call = call->next_callee)
-      if (!gimple_call_must_tail_p(call->call_stmt) && !gimple_call_noreturn_p(call->call_stmt))
+      if (!gimple_call_must_tail_p(call->call_stmt) && is_last_act(call->call_stmt))
         return true;
   return false;
 }
@@ -95,13 +116,12 @@ void survey(cgraph_node *caller, call_graph &needs, call_graph &escapes)
 {
   const inside_function inside(caller->decl);
   const bool paddable = can_be_padded(caller->decl);
-  if (has_unmarked_jump(caller))
-    escapes.raise(caller, static_cast<uint64_t>(escape::unmarked));
   for (const gcall *call : flagged_calls()) {
     cgraph_node *callee = local_callee(call);
-    escapes.raise(caller, static_cast<uint64_t>(escape_from_callee(callee)));
-    if (!callee)
+    if (!callee) {
+      escapes.raise(caller, static_cast<uint64_t>(escape::marked));
       continue;
+    }
     escapes.link(caller, callee);
     const HOST_WIDE_INT bytes = lay_out(gimple_call_fntype(call), argument_types(call)).stack_bytes;
     if (paddable && bytes <= most_padding_bytes && !jump_obstacle(call, callee->decl)) {
@@ -145,17 +165,6 @@ void add_padding(tree clone, HOST_WIDE_INT need)
     padding = parameter;
   }
   DECL_ARGUMENTS(clone) = chainon(DECL_ARGUMENTS(clone), padding);
-}
-
-/* The program's own noclone is set aside: the clone is the only copy that runs. */
-cgraph_node *clone_function(cgraph_node *original)
-{
-  tree attributes = DECL_ATTRIBUTES(original->decl);
-  DECL_ATTRIBUTES(original->decl) = remove_attribute("noclone", copy_list(attributes));
-  cgraph_node *clone =
-      original->create_version_clone_with_body(vNULL, nullptr, nullptr, nullptr, nullptr, "padded");
-  DECL_ATTRIBUTES(original->decl) = attributes;
-  return clone;
 }
 
 /* The parameter as an argument of a call at the end of BLOCK. */
@@ -213,6 +222,9 @@ std::vector<padded_function> make_padded_clones(const std::vector<cgraph_node *>
   call_graph needs, escapes;
   for (cgraph_node *caller : callers)
     survey(caller, needs, escapes);
+  for (cgraph_node *function : escapes.functions())
+    if (has_unmarked_jump(function))
+      escapes.raise(function, static_cast<uint64_t>(escape::unmarked));
   needs.solve();
   escapes.solve();
 
@@ -224,7 +236,7 @@ std::vector<padded_function> make_padded_clones(const std::vector<cgraph_node *>
       if (need <= incoming_bytes(caller->decl))
         continue;
     }
-    if (cgraph_node *clone = clone_function(caller)) {
+    if (cgraph_node *clone = clone_function(caller, "padded")) {
       add_padding(clone->decl, need);
       padded.push_back({caller, clone, static_cast<escape>(escapes.value(caller))});
     }
@@ -256,6 +268,7 @@ gcall *with_padding(gcall *call, tree clone)
   gimple_set_location(padded, gimple_location(call));
   gimple_stmt_iterator at = gsi_for_stmt(call);
   gsi_insert_before(&at, padded, GSI_SAME_STMT);
+  discard_hiding(call);
   return padded;
 }
 

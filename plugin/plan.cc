@@ -2,6 +2,7 @@
    jump between padded clones, or the fallback. It runs once every function is in SSA form and
    before any is optimised, so a call has the same form at every optimisation level. */
 #include "plugin/abi.h"
+#include "plugin/inlining.h"
 #include "plugin/padding.h"
 #include "plugin/plugin.h"
 #include "plugin/rewrite.h"
@@ -23,8 +24,7 @@ void pin_frame(cgraph_node *node)
     DECL_COMDAT(function) = DECL_WEAK(function) = false;
     node->externally_visible = false;
   }
-  DECL_ATTRIBUTES(function) =
-      remove_attribute("always_inline", copy_list(DECL_ATTRIBUTES(function)));
+  drop_attribute(function, "always_inline");
   DECL_DISREGARD_INLINE_LIMITS(function) = false;
   DECL_UNINLINABLE(function) = DECL_NO_INLINE_WARNING_P(function) = true;
   add_attribute(function, "noinline");
@@ -87,12 +87,16 @@ public:
     const std::vector<padded_function> padded = make_padded_clones(callers);
     for (const padded_function &function : padded)
       clones.put(function.original, &function);
+    std::vector<cgraph_node *> bodies;
     for (cgraph_node *node : callers) {
       const padded_function *const *function = clones.get(node);
-      give_forms(function ? (*function)->clone : node, node);
+      bodies.push_back(function ? (*function)->clone : node);
+      give_forms(bodies.back(), node);
       if (function)
         make_entry(**function);
     }
+    if (!seen_error())
+      inlining.run(bodies);
   }
 
 private:
@@ -100,6 +104,7 @@ private:
   hash_map<cgraph_node *, const padded_function *> clones;
   hash_set<cgraph_node *> exposed; /* noted before hiding takes every callee's address */
   trampolines fallback;
+  inliner inlining;
 
   /* Checks the function's calls and settles those that need no jump. True if others remain. */
   bool prepare(cgraph_node *node)
@@ -131,6 +136,9 @@ private:
     if (!loops.empty())
       make_loop(loops);
     if (remaining)
+      inlining.consider(node);
+    /* A function that only loops is an ordinary one, but a jump to it needs a definition. */
+    if (remaining || (DECL_EXTERNAL(node->decl) && has_attribute(node->decl, "always_inline")))
       pin_frame(node);
     finish_edits();
     return remaining;

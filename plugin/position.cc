@@ -199,6 +199,8 @@ public:
 
     /* The link may lack the plugin, and GCC miscompiles flagged calls without it. So this unit
        becomes an ordinary object, which links with the others' intermediate code as it is. */
+    if (flag_lto)
+      flag_whole_program = false; /* it spoke of the link, not of this unit */
     flag_lto = nullptr;
     flag_generate_lto = false;
   }

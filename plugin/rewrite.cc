@@ -81,6 +81,22 @@ void add_attribute(tree function, const char *name, tree value)
     DECL_ATTRIBUTES(function) = tree_cons(get_identifier(name), value, DECL_ATTRIBUTES(function));
 }
 
+/* The list may be shared with other declarations. */
+void drop_attribute(tree function, const char *name)
+{
+  DECL_ATTRIBUTES(function) = remove_attribute(name, copy_list(DECL_ATTRIBUTES(function)));
+}
+
+cgraph_node *clone_function(cgraph_node *original, const char *suffix)
+{
+  tree attributes = DECL_ATTRIBUTES(original->decl);
+  drop_attribute(original->decl, "noclone");
+  cgraph_node *clone =
+      original->create_version_clone_with_body(vNULL, nullptr, nullptr, nullptr, nullptr, suffix);
+  DECL_ATTRIBUTES(original->decl) = attributes;
+  return clone;
+}
+
 inside_function::inside_function(tree function)
 {
   push_cfun(DECL_STRUCT_FUNCTION(function));
@@ -150,6 +166,17 @@ tree known_callee(const gcall *call)
                                        : gimple_call_fn(call));
 }
 
+void discard_hiding(gcall *call)
+{
+  if (gasm *hider = hiding_asm(call)) {
+    gimple_call_set_fn(call, TREE_VALUE(gimple_asm_input_op(hider, 0)));
+    update_stmt(call);
+    gimple_stmt_iterator at = gsi_for_stmt(hider);
+    gsi_remove(&at, true);
+    release_defs(hider);
+  }
+}
+
 void return_after(gcall *call)
 {
   append_return(call, NULL_TREE);
@@ -186,6 +213,7 @@ void replace_call(gcall *call, tree function, const trees &arguments)
   gimple_set_location(replacement, gimple_location(call));
   gimple_stmt_iterator at = gsi_for_stmt(call);
   gsi_insert_before(&at, replacement, GSI_SAME_STMT);
+  discard_hiding(call);
   return_result_of(replacement);
 }
 

@@ -11,6 +11,10 @@ void refuse(location_t where, const char *reason);
 
 bool has_attribute(tree function, const char *name);
 void add_attribute(tree function, const char *name, tree value = NULL_TREE);
+void drop_attribute(tree function, const char *name);
+
+/* A static copy of a function, even of one marked noclone. Null if it cannot be copied. */
+cgraph_node *clone_function(cgraph_node *original, const char *suffix);
 
 /* Makes a function current for as long as it lives. */
 class inside_function
@@ -36,6 +40,9 @@ gasm *hiding_asm(const gcall *call);
 tree known_callee(const gcall *call);
 
 /* The rest are for SSA form; call finish_edits after them. */
+
+/* Undoes hide_callee, if it was done. */
+void discard_hiding(gcall *call);
 
 /* Drops whatever follows the call in its block, and returns. */
 void return_after(gcall *call);

@@ -332,8 +332,9 @@ void allow_macros_in_preprocessed_input()
 
 void install_spellings()
 {
-  /* -dM prints nothing but the macros, and ours are not for it. */
-  if (flag_dump_macros == 'M')
+  /* -dM would print our macros, and the traditional preprocessor would expand them unasked. The
+     attribute then stays in the output, for the compiler to find. */
+  if (flag_dump_macros == 'M' || cpp_get_options(parse_in)->traditional)
     return;
   for (const char *word : watched_words)
     watch(word);

@@ -157,6 +157,8 @@ private:
     parameters.insert(parameters.end(), 2, ptr_type_node);
     bounce = declare_helper("bounce", result, parameters);
     add_attribute(bounce, "always_inline");
+    if (shape.instruction_set)
+      add_attribute(bounce, shape.instruction_set);
     DECL_DECLARED_INLINE_P(bounce) = DECL_DISREGARD_INLINE_LIMITS(bounce) = true;
     builder code(bounce);
     const auto values_end = code.parameters().end() - 2;
@@ -199,7 +201,8 @@ tree trampolines::bounce_for(const call_shape &shape)
     const call_shape &other = known[index].shape;
     if (other.type == shape.type && other.values == shape.values &&
         other.has_chain == shape.has_chain && other.target_options == shape.target_options &&
-        other.optimisation_options == shape.optimisation_options)
+        other.optimisation_options == shape.optimisation_options &&
+        other.instruction_set == shape.instruction_set)
       return known[index].bounce;
   }
   bucket.safe_push(known.size());
@@ -214,17 +217,19 @@ void trampolines::route(gcall *call)
            "it needs the fallback, which this target or -fsplit-stack lacks");
     return;
   }
-  const gasm *hider = hiding_asm(call);
-  trees values = {hider ? unshare_expr(TREE_VALUE(gimple_asm_input_op(hider, 0)))
-                        : gimple_call_fn(call)};
+  discard_hiding(call);
+  trees values = {unshare_expr(gimple_call_fn(call))};
   for (unsigned i = 0; i < gimple_call_num_args(call); i++)
     values.push_back(gimple_call_arg(call, i));
   if (gimple_call_chain(call))
     values.push_back(gimple_call_chain(call));
 
-  call_shape shape = {
-      gimple_call_fntype(call), argument_types(call), gimple_call_chain(call) != NULL_TREE,
-      DECL_FUNCTION_SPECIFIC_TARGET(cfun->decl), DECL_FUNCTION_SPECIFIC_OPTIMIZATION(cfun->decl)};
+  call_shape shape = {gimple_call_fntype(call),
+                      argument_types(call),
+                      gimple_call_chain(call) != NULL_TREE,
+                      DECL_FUNCTION_SPECIFIC_TARGET(cfun->decl),
+                      DECL_FUNCTION_SPECIFIC_OPTIMIZATION(cfun->decl),
+                      instruction_set(cfun->decl)};
   shape.values.insert(shape.values.begin(), build_pointer_type(shape.type));
   if (shape.has_chain)
     shape.values.push_back(ptr_type_node);

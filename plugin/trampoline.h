@@ -13,6 +13,7 @@ struct call_shape {
   trees values; /* the types of the callee's address, the arguments, and any static chain */
   bool has_chain;
   tree target_options, optimisation_options;
+  const char *instruction_set;
 };
 
 class trampolines

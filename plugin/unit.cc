@@ -3,6 +3,7 @@
 /* NOLINTBEGIN(bugprone-suspicious-include) */
 #include "plugin/abi.cc"
 #include "plugin/builder.cc"
+#include "plugin/inlining.cc"
 #include "plugin/jump.cc"
 #include "plugin/landing.cc"
 #include "plugin/locals.cc"

@@ -113,6 +113,30 @@ static long dispatch(long n, long sum)
   }
 }
 
+/* Dispatch helpers, which are inlined where they are jumped to and nowhere else. */
+typedef long handler(const char *code, long sum);
+static handler add, repeat;
+static handler *const handlers[] = {add, repeat};
+
+__attribute__((always_inline)) static inline long next(const char *code, long sum)
+{
+  if (sum >= STEPS)
+    return sum;
+  TAIL return handlers[(int)*code](code + 1, sum);
+}
+static inline long next_after(const char *code, long sum, long amount)
+{
+  TAIL return next(code, sum + amount);
+}
+static long add(const char *code, long sum)
+{
+  TAIL return next_after(code, sum, 1);
+}
+static long repeat(const char *code, long sum)
+{
+  TAIL return next(code - 3, sum);
+}
+
 static long alloca_loop(long n)
 {
   fill((long *)alloca(n % 64 + sizeof(long)));
@@ -127,6 +151,7 @@ int main(void)
   CHECK(dispatch(4 * STEPS, 0) == 4 * STEPS);
   /* The caller has more to do, so these must not leave its frame. */
   CHECK(inlined(5, 0) + inlined(3, 0) + only_inline(2, 0, dispatch) == 13);
+  CHECK(next("\0\0\1", 0) + next_after("\0\0\1", 0, 2) == 2 * STEPS);
   CHECK(alloca_loop(STEPS) == 5);
   return 0;
 }
