@@ -30,6 +30,7 @@ struct lir_emitter {
   struct lir_operand last_operands[12];
   int64_t sp; /* from the vfp */
   struct dvt_text frame_table;
+  const struct dvt_function *last_in_frame_table;
   struct dvt_names files; /* to their numbers */
   dvt_location line;      /* the last that was marked */
 };
