@@ -39,6 +39,13 @@ static const char *label_of(const struct lir_emitter *emitter, uint32_t symbol)
   return emitter->unit->symbols.items[symbol].label;
 }
 
+/* What a global is defined as: its label, unless that only stands for a quoted symbol. */
+static const char *defined_name(const struct lir_emitter *emitter, uint32_t number,
+                                struct dvt_symbol symbol)
+{
+  return symbol.quoted ? symbol.quoted : label_of(emitter, number);
+}
+
 static const struct lir_unit_function *known_of(const struct lir_emitter *emitter)
 {
   return &emitter->unit->functions[emitter->function->source->global.index];
@@ -49,8 +56,8 @@ void dvt_emit_function_head(struct lir_emitter *emitter)
   const struct dvt_global *global = &emitter->function->source->global;
   const struct lir_unit_function *known = known_of(emitter);
   dvt_emit(emitter, "\n\t.p2align\t%d\n", emitter->machine->function_align);
-  define(emitter, label_of(emitter, known->address),
-         global->linkage == DVT_LINKAGE_EXPORT && !known->symbol.quoted, "function");
+  define(emitter, defined_name(emitter, known->address, known->symbol),
+         global->linkage == DVT_LINKAGE_EXPORT, "function");
   if (known->entry != known->address)
     define(emitter, label_of(emitter, known->entry), false, "function");
   if (strcmp(label_of(emitter, known->entry), global->name) != 0)
@@ -62,11 +69,11 @@ void dvt_emit_function_head(struct lir_emitter *emitter)
 void dvt_emit_function_foot(struct lir_emitter *emitter)
 {
   const struct lir_unit_function *known = known_of(emitter);
-  const char *address = label_of(emitter, known->address), *entry = label_of(emitter, known->entry);
+  const char *address = defined_name(emitter, known->address, known->symbol);
+  const char *entry = label_of(emitter, known->entry);
   dvt_emit_line(emitter, ".size %s, .-%s", address, address);
   if (known->entry != known->address)
     dvt_emit_line(emitter, ".size %s, .-%s", entry, entry);
-  dvt_symbol_bind(emitter->out, &emitter->function->source->global, known->symbol);
 }
 
 static void emit_scalar(struct lir_emitter *emitter, uint32_t size, uint64_t bits)
@@ -115,9 +122,9 @@ static void emit_data(struct lir_emitter *emitter, const struct dvt_data *data)
 {
   const struct dvt_global *global = &data->global;
   const struct dvt_symbol symbol = dvt_symbol_of(emitter->unit->arena, global, NULL);
-  const char *label = label_of(emitter, global->index);
+  const char *label = defined_name(emitter, global->index, symbol);
   dvt_emit(emitter, "\n\t.section\t%s\n\t.balign\t%d\n", section_for(data), data->align);
-  define(emitter, label, global->linkage == DVT_LINKAGE_EXPORT && !symbol.quoted, "object");
+  define(emitter, label, global->linkage == DVT_LINKAGE_EXPORT, "object");
   const size_t before = emitter->out->length;
   for (uint32_t i = 0; i < data->items.count; i++)
     emit_datum(emitter, &data->items.items[i]);
@@ -125,7 +132,6 @@ static void emit_data(struct lir_emitter *emitter, const struct dvt_data *data)
   if (emitter->out->length == before)
     dvt_emit_line(emitter, ".zero 1");
   dvt_emit_line(emitter, ".size %s, .-%s", label, label);
-  dvt_symbol_bind(emitter->out, global, symbol);
 }
 
 static void emit_pool(struct lir_emitter *emitter)
@@ -141,6 +147,17 @@ static void emit_pool(struct lir_emitter *emitter)
       }
 }
 
+/* A label that merely equalled a defined symbol would be a local one, and some linkers make a wrong
+   GOT entry for that. A weak reference passes every mention on to the symbol itself. */
+static void bind(struct lir_emitter *emitter, const struct dvt_global *global,
+                 struct dvt_symbol symbol)
+{
+  if (global->linkage == DVT_LINKAGE_EXTERN)
+    dvt_symbol_bind(emitter->out, global, symbol);
+  else if (symbol.quoted)
+    dvt_emit_line(emitter, ".weakref %s, %s", symbol.label, symbol.quoted);
+}
+
 void dvt_emit_unit_begin(struct lir_emitter *emitter, struct lir_unit *unit)
 {
   const struct dvt_module *module = unit->module;
@@ -151,12 +168,10 @@ void dvt_emit_unit_begin(struct lir_emitter *emitter, struct lir_unit *unit)
   if (emitter->machine->begin_unit)
     emitter->machine->begin_unit(emitter);
   for (uint32_t i = 0; i < module->functions.count; i++)
-    if (module->functions.items[i]->global.linkage == DVT_LINKAGE_EXTERN)
-      dvt_symbol_bind(emitter->out, &module->functions.items[i]->global, unit->functions[i].symbol);
+    bind(emitter, &module->functions.items[i]->global, unit->functions[i].symbol);
   for (uint32_t i = 0; i < module->data.count; i++) {
     const struct dvt_global *global = &module->data.items[i]->global;
-    if (global->linkage == DVT_LINKAGE_EXTERN)
-      dvt_symbol_bind(emitter->out, global, dvt_symbol_of(unit->arena, global, NULL));
+    bind(emitter, global, dvt_symbol_of(unit->arena, global, NULL));
   }
   dvt_emit_line(emitter, ".text");
 }

@@ -143,10 +143,9 @@ static uint32_t add_global(struct lir_unit *unit, const struct dvt_global *globa
   const bool is_internal = global->linkage == DVT_LINKAGE_INTERNAL;
   const bool is_local = is_internal || (global->linkage == DVT_LINKAGE_EXPORT &&
                                         unit->settings->code_model == DVT_CODE_EXECUTABLE);
-  const bool is_global = global->linkage == DVT_LINKAGE_EXTERN || !(is_internal || symbol.quoted);
   return dvt_unit_add_symbol(
              unit, (struct lir_symbol){is_internal ? private_label(unit, global) : symbol.label,
-                                       is_local, global->is_function, is_global})
+                                       is_local, global->is_function, !is_internal})
       .number;
 }
 
