@@ -15,10 +15,10 @@ static bool compile_function(struct lir_emitter *emitter, struct dvt_arena *aren
   if (!function)
     return false;
   dvt_flow_sort(function);
-  dvt_flow_estimate(function);
   dvt_liveness_find(function);
   dvt_liveness_split_webs(function);
   dvt_select(function);
+  dvt_flow_estimate(function);
   dvt_allocate(function);
   if (!dvt_frame_lay_out(function))
     return false;

@@ -45,6 +45,7 @@ static uint32_t taken_edge(const struct lir_emitter *emitter, const struct lir_b
 
 struct arrivals {
   bool by_label, by_falling;
+  float falling;  /* how often the block before runs into it */
   float backward; /* how often a later block jumps to it */
 };
 
@@ -64,6 +65,7 @@ static const struct arrivals *find_arrivals(const struct lir_emitter *emitter)
         continue;
       const bool falls = last != LIR_DISPATCH && edge != taken && follows(out->to, block);
       *(falls ? &arrivals[out->to->index].by_falling : &arrivals[out->to->index].by_label) = true;
+      arrivals[out->to->index].falling += falls ? out->frequency : 0;
       arrivals[out->to->index].backward += out->to->index <= i ? out->frequency : 0;
     }
   }
@@ -150,7 +152,8 @@ static void emit_block(struct lir_emitter *emitter, const struct lir_block *bloc
                        const struct arrivals *arrivals)
 {
   const float hot = 2;
-  if (arrivals->backward >= hot && emitter->machine->loop_align && emitter->unit->settings->level)
+  if (arrivals->backward >= hot && arrivals->backward > hot * arrivals->falling &&
+      emitter->machine->loop_align && emitter->unit->settings->level)
     dvt_emit_line(emitter, ".p2align %d", emitter->machine->loop_align);
   if (arrivals->by_label) {
     const struct lir_operand label = label_of(emitter, block);

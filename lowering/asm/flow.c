@@ -124,13 +124,17 @@ static float appeal(const struct lir_block *from, const struct lir_block *to, co
   return odds;
 }
 
-/* An equality seldom holds. */
+/* An equality seldom holds, and several bits are seldom all clear. */
 static float bias(const struct lir_instruction *last, uint32_t edge)
 {
   if (last->op != LIR_BRANCH)
     return 1;
   const enum lir_condition condition = last->condition ^ edge;
-  return condition == LIR_EQ || condition == LIR_FEQ || condition == LIR_TEST_ZERO ? 0.7F : 1;
+  if (condition == LIR_TEST_ZERO && last->operands[1].kind == LIR_CONSTANT) {
+    const int bits = __builtin_popcountll((uint64_t)last->operands[1].constant);
+    return bits <= 1 ? 1 : bits == 2 ? 0.33F : 0.14F;
+  }
+  return condition == LIR_EQ || condition == LIR_FEQ || condition == LIR_TEST_ZERO ? 0.6F : 1;
 }
 
 void dvt_flow_estimate(struct lir_function *function)

@@ -27,6 +27,7 @@ enum lir_operand_kind {
   LIR_SLOT,         /* what is in the frame, CONSTANT bytes into a slot */
   LIR_SLOT_ADDRESS, /* the address of that */
   LIR_STACK,        /* for the target: what is CONSTANT bytes above the stack pointer */
+  LIR_MEMORY,       /* what is at the address in the next two operands */
   LIR_SYMBOL,       /* the address of one of the unit's symbols, plus CONSTANT */
   LIR_LABEL         /* for the target: a place in the function's code */
 };
@@ -116,6 +117,7 @@ enum lir_op {
   LIR_CALL,          /* results, arguments; for the target, just a symbol or a register to call */
   LIR_PUSH,          /* register; on a machine that pushes */
   LIR_POP,
+  LIR_EXCHANGE, /* two integer registers; on a machine that exchanges */
 
   /* No target sees these four. */
   LIR_ENTRY,       /* the parameters */

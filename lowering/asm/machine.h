@@ -60,7 +60,10 @@ struct dvt_machine {
   bool masks_shift_counts;
   bool has_carry;
   bool has_test;
-  bool has_divide; /* otherwise libgcc's functions are called */
+  bool exchanges;
+  bool
+      computes_from_memory; /* b may be LIR_MEMORY in LIR_ADD to LIR_XOR, but an integer division */
+  bool has_divide;          /* otherwise libgcc's functions are called */
   bool converts_unsigned;
   bool selects_on_floats;   /* LIR_SELECT may compare floats */
   bool branches_to_symbols; /* a conditional tail call is one instruction */

@@ -16,6 +16,7 @@ struct selector {
   const struct dvt_machine *machine;
   struct usage *usage;
   uint32_t clock, block_start;
+  uint32_t last_store;
   uint32_t last_call; /* nothing is folded across one: its operands would have to be saved */
 };
 
@@ -39,14 +40,16 @@ static void count_usage(struct selector *selector)
   }
 }
 
-/* The instruction that computes OPERAND, if it could as well run now and has no other user. */
-static struct lir_instruction *foldable(const struct selector *selector, struct lir_operand operand)
+/* The one instruction that computes OPERAND, if it could as well run now. */
+static struct lir_instruction *repeatable(const struct selector *selector,
+                                          struct lir_operand operand)
 {
   if (operand.kind != LIR_VALUE)
     return NULL;
   const struct usage *usage = &selector->usage[operand.number];
-  if (usage->uses != 1 || usage->definitions != 1 || usage->set_at <= selector->block_start ||
-      usage->set_at <= selector->last_call || usage->definition->op >= LIR_LOAD)
+  if (usage->definitions != 1 || usage->set_at <= selector->block_start ||
+      usage->set_at <= selector->last_call || usage->definition->op > LIR_LOAD ||
+      (usage->definition->op == LIR_LOAD && usage->set_at <= selector->last_store))
     return NULL;
   const struct lir_instruction *definition = usage->definition;
   for (uint32_t i = 1; i < definition->operand_count; i++)
@@ -54,6 +57,13 @@ static struct lir_instruction *foldable(const struct selector *selector, struct 
         selector->usage[definition->operands[i].number].set_at >= usage->set_at)
       return NULL;
   return usage->definition;
+}
+
+/* The same, if it has no other user. */
+static struct lir_instruction *foldable(const struct selector *selector, struct lir_operand operand)
+{
+  struct lir_instruction *definition = repeatable(selector, operand);
+  return definition && selector->usage[operand.number].uses == 1 ? definition : NULL;
 }
 
 /* Its operands now belong to its user. */
@@ -200,8 +210,55 @@ static void fold_extension(struct selector *selector, struct lir_instruction *ex
   *extension = widened;
 }
 
+/* A copy's source will do as well as the copy, while it has not changed. */
+static void see_through_copies(struct selector *selector, struct lir_instruction *user)
+{
+  const struct lir_value *values = selector->function->values.items;
+  for (uint32_t i = user->def_count; i < user->operand_count; i++) {
+    struct lir_operand *operand = &user->operands[i];
+    struct lir_instruction *copy = repeatable(selector, *operand);
+    if (!copy || copy->op != LIR_MOVE || copy->operands[1].kind != LIR_VALUE ||
+        values[copy->operands[1].number].type != values[operand->number].type)
+      continue;
+    const uint32_t source = copy->operands[1].number;
+    if (--selector->usage[operand->number].uses == 0)
+      absorb(selector, copy);
+    else
+      selector->usage[source].uses++;
+    operand->number = source;
+  }
+}
+
+/* Runs last, so that no other folding meets an LIR_MEMORY. */
+static void fold_load(struct selector *selector, struct lir_instruction *user)
+{
+  const enum lir_op op = user->op;
+  if (op < LIR_ADD || op > LIR_XOR ||
+      (op >= LIR_SDIV && op <= LIR_UREM && !lir_is_float(user->operands[0].type)))
+    return;
+  for (uint32_t from = 2; from >= 2U - lir_is_commutative(op); from--) {
+    struct lir_instruction *load = foldable(selector, user->operands[from]);
+    const struct lir_operand other = user->operands[3 - from];
+    if (!load || load->op != LIR_LOAD || load->width != lir_size(other.type) ||
+        other.kind != LIR_VALUE)
+      continue;
+    const struct lir_operand operands[] = {user->operands[0],
+                                           other,
+                                           {LIR_MEMORY, other.type, 0, 0},
+                                           load->operands[1],
+                                           load->operands[2]};
+    user->operand_count = DVT_LENGTH(operands);
+    user->operands =
+        dvt_arena_copy(selector->function->arena, operands, user->operand_count, sizeof *operands);
+    absorb(selector, load);
+    return;
+  }
+}
+
 static void fold_into(struct selector *selector, struct lir_instruction *user)
 {
+  if (selector->function->unit->settings->level)
+    see_through_copies(selector, user);
   switch (user->op) {
   case LIR_BRANCH:
   case LIR_SELECT:
@@ -226,13 +283,17 @@ static void fold_into(struct selector *selector, struct lir_instruction *user)
   }
 }
 
-static void fold_block(struct selector *selector, const struct lir_block *block)
+typedef void folder(struct selector *selector, struct lir_instruction *user);
+
+static void fold_block(struct selector *selector, const struct lir_block *block, folder *fold)
 {
   selector->block_start = selector->clock;
   for (uint32_t i = 0; i < block->code.count; i++) {
     struct lir_instruction *instruction = &block->code.items[i];
     selector->clock++;
-    fold_into(selector, instruction);
+    fold(selector, instruction);
+    if (instruction->op >= LIR_STORE)
+      selector->last_store = selector->clock;
     if (instruction->op == LIR_CALL || instruction->op == LIR_LOWER_STACK)
       selector->last_call = selector->clock;
     for (uint32_t j = 0; j < instruction->def_count; j++) {
@@ -309,7 +370,9 @@ void dvt_select(struct lir_function *function)
                                   DVT_ARRAY(function->arena, struct usage, function->values.count)};
   count_usage(&selector);
   for (uint32_t i = 0; i < function->blocks.count; i++)
-    fold_block(&selector, blocks[i]);
+    fold_block(&selector, blocks[i], fold_into);
+  for (uint32_t i = 0; function->machine->computes_from_memory && i < function->blocks.count; i++)
+    fold_block(&selector, blocks[i], fold_load);
   for (uint32_t i = function->blocks.count; function->unit->settings->level && i--;)
     drop_unused(&selector, blocks[i]);
 

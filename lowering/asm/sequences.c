@@ -57,7 +57,7 @@ void dvt_sequence_put(struct lir_emitter *emitter, const struct lir_instruction 
     spell_move(emitter, &placed);
   }
   emitter->machine->emit(emitter, &placed);
-  if (instruction->op == LIR_MOVE && instruction->carries)
+  if ((instruction->op == LIR_MOVE || instruction->op == LIR_EXCHANGE) && instruction->carries)
     dvt_emit_remark(emitter, instruction->carries);
 
   for (uint32_t i = 0; i < placed.operand_count; i++)

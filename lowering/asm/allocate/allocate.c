@@ -184,6 +184,7 @@ static void walk_block(struct walk *walk, struct lir_block *block)
   enter(walk, block, find_next_uses(walk, block, operands));
 
   holdings->block = block;
+  holdings->end_position = holdings->position + (count - 1) * LIR_POSITIONS;
   block->code.count = 0;
   block->code.capacity = count + count / 4 + 2;
   block->code.items = DVT_ARRAY(arena, struct lir_instruction, block->code.capacity);
@@ -213,6 +214,7 @@ void dvt_allocate(struct lir_function *function)
   const uint32_t values = function->values.count, blocks = function->blocks.count;
   struct walk walk = {.holdings = {.function = function,
                                    .lives = &lives,
+                                   .used = lives.homes,
                                    .at = DVT_ARRAY(arena, struct lir_whereabouts, values)},
                       .inherited = DVT_ARRAY(arena, struct inheritance, blocks),
                       .copied_from = DVT_ARRAY(arena, uint32_t, values)};

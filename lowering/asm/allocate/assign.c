@@ -163,8 +163,9 @@ static void place_result(struct assignment *assignment)
   if (!is_wanted_there && (cheap & allowed & ~holdings->held))
     reg = lir_first(cheap & allowed & ~holdings->held);
 
-  if (reg == LIR_NO_REGISTER)
-    reg = dvt_holdings_evict(holdings, allowed, assignment->locked | assignment->demands.clobbers);
+  if (reg == LIR_NO_REGISTER || reg != life->home)
+    reg = dvt_holdings_secure(holdings, reg, allowed,
+                              assignment->locked | assignment->demands.clobbers);
   dvt_holdings_put(holdings, result.number, reg, false);
   assignment->placed[0] = lir_register(result.type, reg);
 }

@@ -17,8 +17,7 @@ void dvt_assign_transfer(struct lir_holdings *holdings, struct lir_instruction i
 static inline lir_registers lir_spare_registers(const struct lir_holdings *holdings)
 {
   const struct lir_function *function = holdings->function;
-  return function->allocatable & ~holdings->shunned &
-         (~function->preserved | holdings->lives->homes);
+  return function->allocatable & ~holdings->shunned & (~function->preserved | holdings->used);
 }
 
 #endif

@@ -23,6 +23,7 @@ void dvt_holdings_put(struct lir_holdings *holdings, uint32_t value, int reg, bo
   if (reg != LIR_NO_REGISTER) {
     holdings->holder[reg] = value;
     holdings->held |= lir_bit(reg);
+    holdings->used |= lir_bit(reg);
     if (holdings->shunned & lir_bit(reg))
       holdings->shunned = 0;
   }
@@ -89,7 +90,7 @@ int dvt_holdings_choose(const struct lir_holdings *holdings, uint32_t value, lir
   const uint32_t until = next_use == LIR_LIVE_OUT || next_use < holdings->position + LIR_POSITIONS
                              ? holdings->position + LIR_POSITIONS
                              : next_use;
-  free = narrow(free, ~holdings->function->preserved | lives->homes);
+  free = narrow(free, ~holdings->function->preserved | holdings->used);
   free = narrow(free, ~dvt_occupancy_union(&lives->busy, holdings->position + LIR_AT_WRITE, until));
   return lir_first(free);
 }
@@ -143,11 +144,30 @@ int dvt_holdings_evict(struct lir_holdings *holdings, lir_registers allowed, lir
   return victim;
 }
 
+int dvt_holdings_secure(struct lir_holdings *holdings, int reg, lir_registers allowed,
+                        lir_registers locked)
+{
+  if (reg == LIR_NO_REGISTER)
+    return dvt_holdings_evict(holdings, allowed, locked);
+  if (!(lir_bit(reg) & holdings->function->preserved & (holdings->shunned | ~holdings->used)))
+    return reg;
+  /* A value that lives in memory, and has no more use in this block, was going there anyway. */
+  for (lir_registers rest = allowed & holdings->held; rest; rest &= rest - 1) {
+    const uint32_t value = holdings->holder[lir_first(rest)];
+    if (holdings->lives->of[value].home == LIR_NO_REGISTER &&
+        holdings->at[value].next_use >= holdings->end_position &&
+        (holdings->at[value].stored || value_of(holdings, value)->inbound.kind != LIR_NONE)) {
+      dvt_holdings_vacate(holdings, lir_first(rest), ~(lir_registers)0);
+      return lir_first(rest);
+    }
+  }
+  return reg;
+}
+
 void dvt_holdings_fetch(struct lir_holdings *holdings, uint32_t value, lir_registers allowed,
                         lir_registers locked)
 {
-  int reg = dvt_holdings_choose(holdings, value, allowed & ~locked);
-  if (reg == LIR_NO_REGISTER)
-    reg = dvt_holdings_evict(holdings, allowed & ~locked, locked);
-  move_to_register(holdings, value, reg);
+  const int chosen = dvt_holdings_choose(holdings, value, allowed & ~locked);
+  move_to_register(holdings, value,
+                   dvt_holdings_secure(holdings, chosen, allowed & ~locked, locked));
 }

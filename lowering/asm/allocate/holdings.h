@@ -28,6 +28,8 @@ struct lir_holdings {
   lir_registers held;
   /* Preserved registers, on a path that has needed no frame so far. */
   lir_registers shunned;
+  lir_registers used;    /* those that some value has been given so far, or has as its home */
+  uint32_t end_position; /* of the block's last instruction */
   DVT_VECTOR(uint32_t) spare_slots[2]; /* of 4 bytes and of 8 */
   DVT_VECTOR(uint32_t) pointers;       /* with frame tables: the live ones, and some dead */
 };
@@ -48,6 +50,10 @@ int dvt_holdings_choose(const struct lir_holdings *holdings, uint32_t value, lir
 void dvt_holdings_vacate(struct lir_holdings *holdings, int reg, lir_registers locked);
 /* Empties the register among ALLOWED whose value is needed last, and returns it. */
 int dvt_holdings_evict(struct lir_holdings *holdings, lir_registers allowed, lir_registers locked);
+/* Given REG, which was chosen from ALLOWED, returns it; or if it is none, or would have to be
+   saved, one that is better emptied. */
+int dvt_holdings_secure(struct lir_holdings *holdings, int reg, lir_registers allowed,
+                        lir_registers locked);
 /* Brings VALUE to one of ALLOWED that is not LOCKED. */
 void dvt_holdings_fetch(struct lir_holdings *holdings, uint32_t value, lir_registers allowed,
                         lir_registers locked);

@@ -148,12 +148,63 @@ static void order(struct lir_function *function, const struct lir_shuffle *shuff
     dvt_guard_escape(function->unit->ctx);
 }
 
+/* Where the last cycle of the first END steps starts, if it is all of integer registers; or END. */
+static uint32_t register_cycle(const dvt_move *steps, uint32_t end)
+{
+  if (!end || steps[end - 1].from.kind != DVT_PLACE_SCRATCH)
+    return end;
+  for (uint32_t i = end - 1; steps[i].to.kind == DVT_PLACE_REGISTER &&
+                             steps[i].to.register_class == INTEGER_CLASS &&
+                             dvt_places_meet(&steps[i].to, &steps[i - 1].from);)
+    if (steps[--i].to.kind == DVT_PLACE_SCRATCH)
+      return i;
+  return end;
+}
+
+/* With no register to spare, exchanges turn a cycle sooner than a slot would. Takes such cycles off
+   the end of the plan, and their registers out of *FREE. */
+static void leave_cycles(const struct lir_function *function, const struct lir_shuffle *shuffle,
+                         dvt_move_plan *plan, lir_registers *free)
+{
+  lir_registers spare = *free & ~function->machine->floats;
+  for (uint32_t i = 0; i < shuffle->count; i++)
+    if (shuffle->moves[i].to.kind == LIR_REGISTER)
+      spare &= ~lir_bit((int)shuffle->moves[i].to.number);
+  for (uint32_t start;
+       !spare && (start = register_cycle(plan->steps, plan->step_count)) < plan->step_count;
+       plan->step_count = start)
+    for (uint32_t i = start + 1; i < plan->step_count; i++)
+      *free &= ~lir_bit((int)(plan->steps[i].to.offset / CELL));
+}
+
+static void add_exchanges(struct lir_function *function, struct lir_block *block,
+                          const struct lir_shuffle *shuffle, const dvt_move *steps, uint32_t count)
+{
+  const enum lir_type word = lir_word(function->machine);
+  for (uint32_t i = 0; i < count; i++) {
+    if (steps[i].to.kind == DVT_PLACE_SCRATCH || steps[i].from.kind == DVT_PLACE_SCRATCH)
+      continue;
+    struct lir_instruction *exchange =
+        add_move(function, block, shuffle, operand_of(function, steps[i].to, word),
+                 operand_of(function, steps[i].from, word));
+    exchange->op = LIR_EXCHANGE;
+    exchange->carries = shuffle->moves[steps[i].tag].carries;
+  }
+}
+
 static void finish(struct lir_function *function, struct lir_block *block,
                    const struct lir_shuffle *shuffle, struct dvt_shuffle *resolved)
 {
+  const dvt_move_plan whole = resolved->plan;
+  lir_registers free = shuffle->free;
+  if (function->machine->exchanges && whole.scratch_size)
+    leave_cycles(function, shuffle, &resolved->plan, &free);
+  const uint32_t kept = resolved->plan.step_count;
   const struct lir_operand scratch =
-      needs_room(&resolved->plan) ? find_room(function, resolved, shuffle->free) : lir_none();
+      needs_room(&resolved->plan) ? find_room(function, resolved, free) : lir_none();
   add_steps(function, block, shuffle, &resolved->plan);
+  if (kept < whole.step_count)
+    add_exchanges(function, block, shuffle, whole.steps + kept, whole.step_count - kept);
   if (shuffle->tail) {
     shuffle->tail->cycles += resolved->plan.cycles;
     if (scratch.kind != LIR_NONE)

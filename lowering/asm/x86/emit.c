@@ -101,14 +101,17 @@ static void two_addresses(struct lir_emitter *emitter, const char *name, operand
 {
   const bool swaps = lir_same(operands[0], operands[2]) && !lir_same(operands[0], operands[1]);
   move(emitter, operands[1 + swaps], operands[0]);
-  binary(emitter, name, operands[2 - swaps], operands[0]);
+  if (operands[2].kind == LIR_MEMORY)
+    dvt_emit_line(emitter, "%s%s %a, %o", name, suffix(operands[0]), &operands[3], &operands[0]);
+  else
+    binary(emitter, name, operands[2 - swaps], operands[0]);
 }
 
 static bool adds_by_lea(operand *operands)
 {
   return !lir_is_float(operands[0].type) && operands[1].kind == LIR_REGISTER &&
-         operands[2].kind != LIR_STACK && !lir_same(operands[0], operands[1]) &&
-         !lir_same(operands[0], operands[2]);
+         operands[2].kind != LIR_STACK && operands[2].kind != LIR_MEMORY &&
+         !lir_same(operands[0], operands[1]) && !lir_same(operands[0], operands[2]);
 }
 
 static void add(struct lir_emitter *emitter, operand *operands)
@@ -364,6 +367,9 @@ static void control(struct lir_emitter *emitter, const struct lir_instruction *i
   case LIR_POP:
     dvt_emit_line(emitter, instruction->op == LIR_PUSH ? "push%s %o" : "pop%s %o",
                   suffix(operands[0]), operands);
+    break;
+  case LIR_EXCHANGE:
+    binary(emitter, "xchg", operands[1], operands[0]);
     break;
   case LIR_JUMP:
     go_to(emitter, "jmp", instruction);

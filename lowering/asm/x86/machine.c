@@ -64,6 +64,8 @@ static void demand_two_addresses(const struct lir_instruction *instruction,
   demands->updates_memory = is_integer && op != LIR_MUL;
   if (instruction->operand_count == 3 && !lir_is_commutative(op))
     demands->late = THIRD;
+  if (instruction->operand_count > 3)
+    *demands = (struct lir_demands){.tie = LIR_TIED, .late = THIRD << 1 | THIRD << 2};
 }
 
 static void demand_arithmetic(const struct lir_instruction *instruction,
@@ -127,7 +129,8 @@ static const uint16_t i686_dwarf[X86_REGISTER_COUNT] = {
 #define SHARED_BY_BOTH \
   .stack_align = 16, .floats = (lir_registers)0x1ffff << X86_XMM0, \
   .stack_pointer = X86_SP, .link_register = LIR_NO_REGISTER, \
-  .pushes = true, .masks_shift_counts = true, .has_test = true, .has_divide = true, \
+  .pushes = true, .masks_shift_counts = true, .has_test = true, .exchanges = true, \
+  .computes_from_memory = true, .has_divide = true, \
   .selects_on_floats = true, .branches_to_symbols = true, \
   .comment = "#", .function_align = 4, .loop_align = 4, \
   .takes_constant = takes_constant, .takes_address = takes_address, \
