@@ -20,6 +20,7 @@ libcore_la_SOURCES += \
   lowering/asm/frame.c lowering/asm/frame.h \
   lowering/asm/frame_table.c lowering/asm/frame_table.h \
   lowering/asm/lir.c lowering/asm/lir.h \
+  lowering/asm/listing.c lowering/asm/listing.h \
   lowering/asm/liveness.c lowering/asm/liveness.h \
   lowering/asm/lower/arguments.c lowering/asm/lower/arguments.h \
   lowering/asm/lower/arithmetic.c \
@@ -55,3 +56,4 @@ include lowering/asm/aarch64/local.mk
 include lowering/asm/arm/local.mk
 include lowering/asm/riscv/local.mk
 include lowering/asm/x86/local.mk
+include lowering/asm/mips/local.mk
