@@ -57,3 +57,4 @@ include lowering/asm/arm/local.mk
 include lowering/asm/riscv/local.mk
 include lowering/asm/x86/local.mk
 include lowering/asm/mips/local.mk
+include lowering/asm/alpha/local.mk
