@@ -7,3 +7,5 @@ libcore_la_SOURCES += \
   lowering/asm/alpha/floats.c \
   lowering/asm/alpha/machine.c \
   lowering/asm/alpha/memory.c
+
+dist_doc_DATA += doc/targets/alpha.md
