@@ -82,12 +82,10 @@ testsuite_plugin_generate_LDADD =
 
 # How many random programs to run on the host, and on each cross target.
 PLUGIN_SOAK = 1000 100
-plugin_boards = unix $(patsubst %-gcc,%,$(foreach architecture,\
-  $(wordlist 2,8,$(plugin_architectures)),$(call plugin_gcc,$(architecture))))
 
 soak-plugin: $(plugins) testsuite/plugin/generate$(EXEEXT) site.exp
 	DVT_PLUGIN_PROGRAMS='$(PLUGIN_SOAK)' \
-	  runtest --target_board='$(strip $(plugin_boards))' plugin/random.exp
+	  $(SHELL) $(srcdir)/build-aux/run-tests $(srcdir) plugin/random.exp $(RUNTESTFLAGS)
 
 bench-plugin: $(firstword $(plugins))
 	$(PLUGIN_GCC) -O2 -fplugin=$(abs_builddir)/$< $(srcdir)/testsuite/plugin/cost.c -o plugin/cost
