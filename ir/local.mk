@@ -11,6 +11,7 @@ libcore_la_SOURCES += \
   ir/context.c ir/context.h \
   ir/diagnostic.c \
   ir/escape.c \
+  ir/escape_filter.c \
   ir/ir.h \
   ir/lexer.c ir/lexer.h \
   ir/limits.h \

@@ -198,7 +198,8 @@ static void verify_function(struct verifier *verifier, const struct dvt_function
   for (uint32_t i = 0; sound && i < function->locals.count; i++)
     sound = grow_frame(verifier, global->where,
                        dvt_type_size(function->locals.items[i]->type, DVT_MODEL_LP64));
-  if (sound && verifier->has_tail && verifier->has_frame_address && !has_enough_errors(verifier))
+  if (sound && verifier->has_tail && verifier->has_frame_address && !has_enough_errors(verifier) &&
+      dvt_function_may_leak_frame(function))
     dvt_verify_escapes(function);
 }
 

@@ -22,5 +22,7 @@ bool dvt_verify_list_size(dvt_context *ctx, dvt_location where, const char *what
 
 /* That no address in the frame can reach a tail call. The function has passed the other checks. */
 bool dvt_verify_escapes(const struct dvt_function *function);
+/* False if that is plain at a glance. It reports nothing. */
+bool dvt_function_may_leak_frame(const struct dvt_function *function);
 
 #endif

@@ -160,6 +160,9 @@ static bool repeated(const char *head, int count, const char *line, const char *
   return holds;
 }
 
+/* Only following the paths shows that this is sound. */
+#define CLEAR_AND_PASS "ptr %s0 = copy %p\n tail @f(%s0)\n}"
+
 static void check_sizes(void)
 {
   enum { MANY = 100000, SOME = 20000 };
@@ -179,13 +182,13 @@ static void check_sizes(void)
   CHECK(repeated(head, MANY, "b?: jump b!\n", "b?: tail @f(%a)\n}", MANY + 4, "holds an address"),
         "an address escapes after a long chain of blocks");
   CHECK(repeated(head, SOME, "b?: ptr %s? = alloca 8, 8\n store ptr %a, %s?\n br 1, b!, out\n",
-                 "b?: ret\nout: tail @f(%p)\n}", 0, NULL),
+                 "b?: ret\nout: " CLEAR_AND_PASS, 0, NULL),
         "many slots are live on many paths to one block");
-  CHECK(repeated(head, SOME, "b?: ptr %s? = alloca 8, 8\n br 1, b?, b!\n", "b?: tail @f(%p)\n}", 0,
+  CHECK(repeated(head, SOME, "b?: ptr %s? = alloca 8, 8\n br 1, b?, b!\n", "b?: " CLEAR_AND_PASS, 0,
                  NULL),
         "many loops each take a slot");
   CHECK(repeated("func @f(ptr %p) {\ntop:\n", SOME, "ptr %s? = copy %s!\n",
-                 "ptr %s? = alloca 8, 8\n br 1, top, out\nout: tail @f(%p)\n}", 1,
+                 "ptr %s? = alloca 8, 8\n br 1, top, out\nout: " CLEAR_AND_PASS, 1,
                  "past the limit"),
         "a function contrived to make the escape check quadratic is refused");
 }
@@ -208,8 +211,9 @@ static bool work(dvt_context *ctx, const char *text)
 
 static void check_allocation_failures(void)
 {
-  static const char text[] = "struct s { [2] i8 }\nfunc @f(i64 %x) {\n ptr %a = alloca 8, 8\n"
-                             " switch %x, a, 1: a, 2: a\na: tail @f(%x)\n}";
+  static const char text[] =
+      "struct s { [2] i8 }\nfunc @f(i64 %x) {\n ptr %a = alloca 8, 8\n"
+      " switch %x, a, 1: a, 2: a\na: i64 %x = ptrtoint %a\n i64 %x = copy 0\n tail @f(%x)\n}";
   bool reported = true;
   long failures = 0;
   for (bool failed = true; failed; failures += failed) {
