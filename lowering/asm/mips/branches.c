@@ -44,8 +44,9 @@ static void lengthen(struct lir_emitter *emitter, const char *mnemonic, const ch
   if (skip)
     dvt_emit(emitter, "\t%s\t%s%y\n\tnop\n", skip, operands, &past);
   dvt_mips_begin_reading_pc(emitter, link_is_saved);
-  dvt_emit(emitter, "\tlui\t$gp, %%hi(%s-%y)\n%y:\n", target, &here, &here);
-  dvt_emit_line(emitter, "addiu $gp, $gp, %%lo(%s-%y)", target, &here);
+  /* The assembler sometimes takes %hi of a difference of labels for 0, so it is not used. */
+  dvt_emit(emitter, "\tlui\t$gp, %%lo(((%s-%y)>>16)&0xffff)\n%y:\n", target, &here, &here);
+  dvt_emit_line(emitter, "ori $gp, $gp, %%lo((%s-%y)&0xffff)", target, &here);
   dvt_emit_line(emitter, "addu $gp, $gp, $ra");
   dvt_mips_end_reading_pc(emitter, link_is_saved);
   dvt_emit_line(emitter, strcmp(mnemonic, "bal") == 0 ? "jalr $gp" : "jr $gp");
