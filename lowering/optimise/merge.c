@@ -2,13 +2,15 @@
 
    A routine that is only ever reached by tail calls belongs to the one that dominates it in the
    graph of those calls, and moves there for no growth. What then remains of a cycle has several
-   entries; if it is small, each entry gets a copy of the whole. */
+   entries; if it is small, each entry gets a copy of the whole. Of a larger one just one entry
+   does, and the others stay in that copy once they reach it. */
 #include "lowering/optimise/dominators.h"
 #include "lowering/optimise/passes.h"
 
 enum {
-  LARGEST_GROUP = 1500,
-  LARGEST_COPIED_CYCLE = 240,
+  LARGEST_GROUP = 12000,
+ FRAME_WEIGHT = 8, /* of a byte of slots, and of all that a recursive routine holds */
+  
   MOST_COPIED_PER_CYCLE = 800,
 };
 
@@ -89,6 +91,13 @@ static struct dvt_graph tail_graph(const struct optimiser *opt, struct dvt_arena
   return dvt_graph_make(arena, opt->module->functions.count + 1, edges.items, edges.count);
 }
 
+/* Merged routines share one frame, which must stay small if there may be many of it. */
+static uint64_t weight_of(const struct routine *routine)
+{
+  const uint64_t weight = routine->size + FRAME_WEIGHT * routine->slot_bytes;
+  return routine->recursive ? FRAME_WEIGHT * weight : weight;
+}
+
 static void move_blocks(struct optimiser *opt, struct routine *host, struct routine *guest)
 {
   guest->host = host;
@@ -107,8 +116,7 @@ static bool absorb_dominated(struct optimiser *opt, struct dvt_arena *arena)
   const struct dominator_tree tree = dvt_opt_dominators(arena, &graph);
   uint64_t *size = DVT_ARRAY(arena, uint64_t, tree.count);
   for (uint32_t i = tree.count; i-- > 1;) {
-    const struct routine *routine = routine_at(opt, tree.nodes[i]);
-    size[i] += routine->size + routine->slot_bytes;
+    size[i] += weight_of(routine_at(opt, tree.nodes[i]));
     size[tree.parent[i]] += size[i];
   }
   bool moved = false;
@@ -126,8 +134,8 @@ static bool absorb_dominated(struct optimiser *opt, struct dvt_arena *arena)
 
 struct cycle {
   DVT_VECTOR(struct routine *) members;
-  uint64_t size;
-  uint32_t entries;
+  uint64_t size, weight;
+uint32_t entries;
 };
 
 static void copy_cycle(struct optimiser *opt, struct dvt_arena *arena, const struct cycle *cycle,
@@ -136,7 +144,7 @@ static void copy_cycle(struct optimiser *opt, struct dvt_arena *arena, const str
   struct routine *const *members = cycle->members.items;
   struct routine **originals = DVT_ARRAY(arena, struct routine *, cycle->members.count);
   for (uint32_t i = 0; i < cycle->members.count; i++)
-    originals[i] = dvt_opt_snapshot(opt, members[i]);
+    originals[i] = cycle->entries > 1 ? dvt_opt_snapshot(opt, members[i]) : members[i];
   for (uint32_t i = 0; i < cycle->members.count; i++) {
     if (!is_entry[members[i]->source->global.index + 1])
       continue;
@@ -149,6 +157,22 @@ static void copy_cycle(struct optimiser *opt, struct dvt_arena *arena, const str
   }
   for (uint32_t i = 0; i < cycle->members.count; i++)
     members[i]->host = NULL;
+}
+
+/* The one that the module itself calls most is the likeliest to be used. */
+static void keep_one_entry(struct cycle *cycle, bool *is_entry)
+{
+  const struct routine *best = NULL;
+  for (uint32_t i = 0; i < cycle->members.count; i++) {
+    const struct routine *member = cycle->members.items[i];
+    bool *entry = &is_entry[member->source->global.index + 1];
+    if (*entry && (!best || member->call_count > best->call_count))
+      best = member;
+    *entry = false;
+  }
+  if (best)
+    is_entry[best->source->global.index + 1] = true;
+  cycle->entries = 1;
 }
 
 static void copy_cycles(struct optimiser *opt, struct dvt_arena *arena)
@@ -164,16 +188,24 @@ static void copy_cycles(struct optimiser *opt, struct dvt_arena *arena)
   for (uint32_t node = 1; node < graph.node_count; node++) {
     struct cycle *cycle = &cycles[component[node]];
     DVT_PUSH(arena, cycle->members, routine_at(opt, node));
-    cycle->size += routine_at(opt, node)->size + routine_at(opt, node)->slot_bytes;
+    cycle->size += routine_at(opt, node)->size;
+cycle->weight += weight_of(routine_at(opt, node));
     cycle->entries += is_entry[node];
   }
   for (uint32_t i = 0; i < count; i++) {
-    const int64_t copied = cycles[i].size * cycles[i].entries;
-    if (cycles[i].members.count < 2 || cycles[i].size > LARGEST_COPIED_CYCLE ||
-        copied > MOST_COPIED_PER_CYCLE || copied > opt->allowance)
+    struct cycle *cycle = &cycles[i];
+    if (cycle->members.count < 2 || cycle->weight > LARGEST_GROUP)
+      continue;
+    if (cycle->size * cycle->entries > MOST_COPIED_PER_CYCLE) {
+      if (opt->merged)
+        continue; /* it has had its copy */
+      keep_one_entry(cycle, is_entry);
+    }
+    const int64_t copied = cycle->size * cycle->entries;
+    if (copied > opt->allowance)
       continue;
     opt->allowance -= copied;
-    copy_cycle(opt, arena, &cycles[i], is_entry);
+    copy_cycle(opt, arena, cycle, is_entry);
   }
 }
 

@@ -8,8 +8,8 @@
 
 #include <string.h>
 
-/* All the passes together may copy a quarter of the module, and so many instructions besides. */
-enum { ALLOWANCE_SHARE = 4, SPARE_ALLOWANCE = 4000 };
+/* All the passes together may copy a sixteenth of the module, and so many instructions besides. */
+enum { ALLOWANCE_SHARE = 16, SPARE_ALLOWANCE = 9000 };
 
 struct pass {
   const char *name;
