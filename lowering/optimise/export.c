@@ -11,7 +11,7 @@ struct export
   struct dvt_arena *arena;
   bool to_print;
   struct dvt_function *function;
-  struct dvt_names labels;
+
   DVT_VECTOR(struct dvt_local *) locals;
   DVT_VECTOR(struct dvt_block *) blocks;
   DVT_VECTOR(struct dvt_instruction) code; /* of the block being written */
@@ -58,13 +58,7 @@ static struct dvt_block *new_block(struct export *export, const char *label,
   struct dvt_block *block = DVT_NEW(export->arena, struct dvt_block);
   block->function = export->function;
   block->where = *where;
-  if (label) {
-    /* The table may make up a name, which must outlive it. */
-    block->name =
-        dvt_names_claim(export->opt->scratch, &export->labels, label, export->labels.count, block);
-    if (block->name != label)
-      block->name = dvt_arena_string(export->arena, block->name);
-  }
+  block->name = label;
   return block;
 }
 
@@ -144,7 +138,9 @@ static struct dvt_block *export_edge(struct export *export, const struct edge *e
 {
   if (count_moves(edge) == 0)
     return edge->to->written;
-  const char *label = dvt_arena_printf(export->arena, "to.%s", edge->to->written->name);
+  const char *target = edge->to->written->name;
+  char *label = DVT_ARRAY(export->arena, char, sizeof "to." + strlen(target));
+  stpcpy(stpcpy(label, "to."), target);
   struct dvt_block *block = new_block(export, label, edge->from->last->where);
   place_block(export, block);
   export_jump(export, edge, NULL);

@@ -60,6 +60,11 @@ static void examine_call(const struct import *import, const struct dvt_instructi
   if (callee && callee->global.linkage == DVT_LINKAGE_EXTERN && returns_twice(callee->global.name))
     import->routine->as_written = true;
   import->routine->pinned |= may_be_refused(import, call);
+  /* Only a tail call can return one struct as another of its structure. */
+  const struct dvt_signature *own = import->source->signature;
+  if (call->op == DVT_OP_TAIL)
+    import->routine->pinned |=
+        !dvt_opt_same_types(own->results, call->signature->results, own->result_count);
 }
 
 /* Finds how the locals are used and what the calls forbid, and returns the function's size. */

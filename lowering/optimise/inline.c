@@ -81,6 +81,12 @@ static void return_to(struct optimiser *opt, struct block *block, struct block *
   }
 }
 
+/* Whether BODY takes no more room than CALL and the moves around it. */
+static bool is_no_larger(const struct routine *body, const struct value *call)
+{
+  return body->size <= dvt_opt_cost(call) + 2;
+}
+
 struct block *dvt_opt_inline_call(struct optimiser *opt, struct routine *routine,
                                   struct value *call, struct routine *body)
 {
@@ -96,7 +102,8 @@ struct block *dvt_opt_inline_call(struct optimiser *opt, struct routine *routine
     dvt_opt_remove_tail(opt, call);
   }
   dvt_opt_jump(opt, block, entry, copy_arguments(opt, call, 1), call);
-  opt->allowance -= body->size;
+  if (!is_no_larger(body, call))
+    opt->allowance -= body->size;
   return rest;
 }
 
@@ -131,7 +138,7 @@ static bool is_worth_inlining(const struct optimiser *opt, const struct routine 
   const struct routine *callee = reference->target;
   const struct value *call = reference->site;
   const bool only_call = !callee->escapes && callee->call_count + callee->tail_count == 1;
-  if (callee->size <= dvt_opt_cost(call) + 2 && !callee->recursive)
+  if (is_no_larger(callee, call) && !callee->recursive)
     return true;
   if (opt->allowance < callee->size || (callee->slot_bytes > 0 && caller->recursive))
     return false;

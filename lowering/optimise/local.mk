@@ -1,3 +1,5 @@
+dist_doc_DATA += doc/optimiser.md
+
 libcore_la_SOURCES += \
   lowering/optimise/accumulate.c \
   lowering/optimise/algebra.c \

@@ -9,8 +9,8 @@
 
 enum {
   LARGEST_GROUP = 12000,
- FRAME_WEIGHT = 8, /* of a byte of slots, and of all that a recursive routine holds */
-  
+  FRAME_WEIGHT = 8, /* of a byte of slots, and of all that a recursive routine holds */
+
   MOST_COPIED_PER_CYCLE = 800,
 };
 
@@ -135,7 +135,7 @@ static bool absorb_dominated(struct optimiser *opt, struct dvt_arena *arena)
 struct cycle {
   DVT_VECTOR(struct routine *) members;
   uint64_t size, weight;
-uint32_t entries;
+  uint32_t entries;
 };
 
 static void copy_cycle(struct optimiser *opt, struct dvt_arena *arena, const struct cycle *cycle,
@@ -189,7 +189,7 @@ static void copy_cycles(struct optimiser *opt, struct dvt_arena *arena)
     struct cycle *cycle = &cycles[component[node]];
     DVT_PUSH(arena, cycle->members, routine_at(opt, node));
     cycle->size += routine_at(opt, node)->size;
-cycle->weight += weight_of(routine_at(opt, node));
+    cycle->weight += weight_of(routine_at(opt, node));
     cycle->entries += is_entry[node];
   }
   for (uint32_t i = 0; i < count; i++) {

@@ -8,8 +8,9 @@
 
 #include <string.h>
 
-/* All the passes together may copy a sixteenth of the module, and so many instructions besides. */
-enum { ALLOWANCE_SHARE = 16, SPARE_ALLOWANCE = 9000 };
+/* The passes together may copy a sixteenth of the module, and so many instructions besides. One
+   that finds it all spent still gets a sixth as much. */
+enum { ALLOWANCE_SHARE = 16, SPARE_ALLOWANCE = 9000, RESERVE_SHARE = 6 };
 
 struct pass {
   const char *name;
@@ -34,6 +35,7 @@ static void import_module(struct optimiser *opt)
     dvt_arena_reset(opt->scratch);
   }
   opt->allowance = opt->allowance / ALLOWANCE_SHARE + SPARE_ALLOWANCE;
+  opt->reserve = opt->allowance / RESERVE_SHARE;
 }
 
 /* A call that has become direct is a new chance to inline and to merge. */
@@ -107,6 +109,8 @@ static void dump(struct dvt_job *job, struct optimiser *opt, const char *name)
 /* Runs the passes from FIRST up to END, of which only the first may have a part for the module. */
 static void run_passes(struct optimiser *opt, const struct pass *first, const struct pass *end)
 {
+  if (opt->allowance < opt->reserve)
+    opt->allowance = opt->reserve;
   if (first->on_module && opt->settings->level >= first->level)
     first->on_module(opt);
   for (uint32_t i = 0; i < opt->module->functions.count; i++)

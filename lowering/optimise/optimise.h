@@ -11,7 +11,7 @@
      callee's present form by its index. An internal function that was dropped has no blocks.
    - A `tail` that became a jump leaves a copy, perhaps of nothing, with `merged` set. So does one
      that inlining made an ordinary call; if it goes through a pointer, its `callee` is NULL.
-   - Labels are distinct within a function, but locals may share a name.
+   - Locals may share a name, and so may blocks.
    - At level 0 that happens only to a function's tail calls to itself.
    - The passes that settings->dump_after names add their IR text to job->dumps. */
 const struct dvt_module *dvt_optimise(struct dvt_job *job);

@@ -83,8 +83,8 @@ static struct value *find_earlier(struct simplifier *simplifier, struct value *v
 static struct value *simplify_arithmetic(struct simplifier *simplifier, struct value *value)
 {
   struct optimiser *opt = simplifier->opt;
-  if (dvt_opt_is_tied(opt, value))
-    return NULL;
+  if (dvt_opt_is_tied(opt, value)) /* a collector updates a field and a local alike */
+    return value->op == DVT_OP_EXTRACT ? dvt_opt_rewrite(opt, value) : NULL;
   for (unsigned i = 0; i < MOST_REWRITES; i++) {
     struct value *better = dvt_opt_rewrite(opt, value);
     if (!better)
@@ -121,7 +121,9 @@ static void make_direct(const struct simplifier *simplifier, struct value *call)
       (call->op == DVT_OP_TAIL && simplifier->routine->pinned))
     return;
   const struct dvt_signature *own = simplifier->opt->routines[target->global->index].signature;
-  if (own != call->signature && dvt_signatures_agree(own, call->signature)) {
+  if (own != call->signature && dvt_signatures_agree(own, call->signature) &&
+      dvt_opt_same_types(own->params, call->signature->params, own->param_count) &&
+      dvt_opt_same_types(own->results, call->signature->results, own->result_count)) {
     call->signature = own;
     simplifier->routine->revisit = true;
   }
@@ -256,8 +258,9 @@ static bool enter_block(struct simplifier *simplifier, struct block *block)
   simplifier->memory.count = 0;
   if (first && live == 1) {
     dvt_opt_learn(simplifier->opt, first);
-    if (first->from->memory)
-      simplifier->memory = *first->from->memory;
+    const struct memory *before = first->from->memory;
+    for (; before && simplifier->memory.count < before->count; simplifier->memory.count++)
+      simplifier->memory.cells[simplifier->memory.count] = before->cells[simplifier->memory.count];
   }
   return true;
 }
@@ -271,16 +274,20 @@ static void simplify_block(struct simplifier *simplifier, struct block *block)
   }
   for (struct value *value = block->first; value;)
     value = simplify_value(simplifier, value);
-  if (simplifier->memory.count > 0 && block->edge_count > 0)
-    block->memory =
-        dvt_arena_copy(simplifier->opt->scratch, &simplifier->memory, 1, sizeof *block->memory);
+  const struct memory *memory = &simplifier->memory;
+  if (memory->count == 0 || block->edge_count == 0)
+    return;
+  struct dvt_arena *scratch = simplifier->opt->scratch;
+  block->memory = dvt_arena_copy(scratch, memory, 1, sizeof *memory);
+  block->memory->cells = dvt_arena_copy(scratch, memory->cells, memory->count, sizeof(struct cell));
 }
 
 uint32_t dvt_opt_tidy(struct optimiser *opt, struct routine *routine)
 {
   uint32_t repeated_calls = 0;
   for (unsigned round = 0; round < MOST_ROUNDS; round++) {
-    struct simplifier simplifier = {.opt = opt, .routine = routine};
+    struct cell cells[MOST_CELLS];
+    struct simplifier simplifier = {.opt = opt, .routine = routine, .memory = {.cells = cells}};
     dvt_opt_forward_params(opt, routine);
     EACH_BLOCK (block, routine)
       simplify_block(&simplifier, block);

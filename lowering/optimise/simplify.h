@@ -39,7 +39,7 @@ struct cell {
 };
 struct memory {
   uint32_t count;
-  struct cell cells[MOST_CELLS];
+  struct cell *cells; /* with room for MOST_CELLS, unless it is only kept to be copied */
 };
 /* Returns what LOAD will read, if that is known. */
 struct value *dvt_opt_load(struct optimiser *opt, struct memory *memory, struct value *load);

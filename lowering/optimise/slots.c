@@ -2,7 +2,8 @@
    becomes one variable for each cell. */
 #include "lowering/optimise/passes.h"
 
-enum { MOST_CELLS = 32 };
+/* Promoting a slot may take a step for each block. */
+enum { MOST_CELLS = 32, STEPS_PER_INSTRUCTION = 32 };
 
 struct slot {
   bool stays;
@@ -47,12 +48,17 @@ static void keep_in_memory(struct value *const *values, uint32_t count)
 
 static void divide_slots(struct optimiser *opt, const struct routine *routine)
 {
+  struct slot *staying = DVT_NEW(opt->scratch, struct slot);
+  staying->stays = true;
+  int64_t steps = (int64_t)STEPS_PER_INSTRUCTION * routine->size;
   EACH_BLOCK (block, routine) {
     EACH_VALUE (value, block) {
-      if (value->op == DVT_OP_ALLOCA)
-        value->cells = DVT_NEW(opt->scratch, struct slot);
-      else if (value->arg_count > 0)
+      if (value->op == DVT_OP_ALLOCA) {
+        steps -= routine->blocks.count;
+        value->cells = steps < 0 ? staying : DVT_NEW(opt->scratch, struct slot);
+      } else if (value->arg_count > 0) {
         keep_in_memory(value->args, value->arg_count - (find_cell(opt, value) != NULL));
+      }
     }
     EACH_EDGE (edge, block)
       keep_in_memory(edge->args, edge->to->params.count);

@@ -135,6 +135,15 @@ void dvt_opt_jump(struct optimiser *opt, struct block *block, struct block *targ
   block->edges->args = args;
 }
 
+bool dvt_opt_same_types(const struct dvt_formal *left, const struct dvt_formal *right,
+                        uint32_t count)
+{
+  for (uint32_t i = 0; i < count; i++)
+    if (left[i].type != right[i].type)
+      return false;
+  return true;
+}
+
 struct routine *dvt_opt_callee(const struct optimiser *opt, const struct value *call)
 {
   const struct value *target = call->args[0];

@@ -124,7 +124,7 @@ struct routine {
   DVT_VECTOR(struct block *) blocks; /* none if it is extern, dropped, or kept as written */
   bool as_written;                   /* the passes leave it alone */
   bool dropped;
-  /* It has a call that the back end may refuse. So that it does the same at every level, the
+  /* It has a call that must stay, as one does that the back end may refuse at level 0. The
      routine keeps its branches, and is neither copied nor dropped. */
   bool pinned;
   bool ordered; /* the blocks are as dvt_opt_order leaves them; clear it on changing an edge */
@@ -175,7 +175,7 @@ struct optimiser {
   bool keep_calls;             /* a convention or a shuffle was chosen, so calls are to be seen */
   bool moving;                 /* a collector may change any pointer at any call */
   bool merged;                 /* merging has run */
-  int64_t allowance;           /* of instructions that may yet be copied */
+  int64_t allowance, reserve; /* how many instructions may yet be copied; and at least, by a pass */
 
   struct routine *routines;               /* by the index of their functions */
   DVT_VECTOR(struct routine *) bottom_up; /* set by dvt_opt_survey: callees before callers */
@@ -276,6 +276,9 @@ void dvt_opt_make_edges(struct optimiser *opt, struct block *block, uint32_t cou
 void dvt_opt_jump(struct optimiser *opt, struct block *block, struct block *target,
                   struct value **args, const struct value *like);
 
+/* Whether COUNT formals have the very same types, and not just types of the same structure. */
+bool dvt_opt_same_types(const struct dvt_formal *left, const struct dvt_formal *right,
+                        uint32_t count);
 /* The routine that a call or a tail call names, if the module defines it. */
 struct routine *dvt_opt_callee(const struct optimiser *opt, const struct value *call);
 /* Whether VALUE may run where the source would not have run it. */
