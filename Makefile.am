@@ -34,7 +34,7 @@ dist_pkgdata_DATA =
 BUILT_SOURCES =
 CLEANFILES =
 EXTRA_DIST = .clang-format .clang-tidy bootstrap
-EXTRA_DIST += build-aux/demo build-aux/dovetail.map build-aux/packages
+EXTRA_DIST += build-aux/compile-once build-aux/demo build-aux/dovetail.map build-aux/packages
 
 # A local.mk hooks a target of its own into a standard one by adding it to one of these.
 ALL_LOCAL =

@@ -14,6 +14,7 @@ AC_PROG_CC
 AC_PROG_CXX
 AM_PROG_AR
 LT_INIT([pic-only])
+AC_SUBST([LTCOMPILE], ['/bin/sh $(srcdir)/build-aux/compile-once $(COMPILE)'])
 
 m4_ifndef([PKG_PROG_PKG_CONFIG], [m4_fatal([pkg.m4 is missing: install the package pkgconf])])
 PKG_PROG_PKG_CONFIG
