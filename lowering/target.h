@@ -12,6 +12,7 @@ struct dvt_target {
   const char *qemu;                     /* the emulator's name: "qemu-arm" */
   const char *libc_package;             /* Debian's, with the C library for cross compilers */
   const char *const *assembler_options; /* for TRIPLE-as, ending in NULL; or NULL */
+  const char *static_link_option;       /* for TRIPLE-gcc, to go with -static; or NULL */
   enum dvt_data_model model;
   bool big_endian;
 

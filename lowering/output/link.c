@@ -230,6 +230,7 @@ const char *dvt_link_make(const dvt_link *link, struct dvt_workspace *workspace,
   const bool is_shared = product != DVT_PRODUCT_EXECUTABLE;
   if (link->is_broken || !(is_shared ? check_position_independent(link) : check_main(link)))
     return NULL;
+  const struct dvt_target *target = workspace->options->settings.target;
   dvt_words words = c_options(workspace, is_shared);
   if (is_shared)
     DVT_PUSH(workspace->arena, words, "-shared");
@@ -241,6 +242,8 @@ const char *dvt_link_make(const dvt_link *link, struct dvt_workspace *workspace,
     if (!word)
       return NULL;
     DVT_PUSH(workspace->arena, words, word);
+    if (target->static_link_option && strcmp(word, "-static") == 0)
+      DVT_PUSH(workspace->arena, words, target->static_link_option);
   }
   DVT_PUSH(workspace->arena, words, "-Wl,--push-state,--as-needed");
   DVT_PUSH(workspace->arena, words, "-lm");

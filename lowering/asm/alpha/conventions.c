@@ -73,9 +73,11 @@ static void add_conventions(dvt_context *ctx, const dvt_target *target)
   dvt_conventions_add_shared(ctx, target, &roles);
 }
 
+/* With the relaxation of binutils 2.40, even a static C program faults before it reaches main. */
 const struct dvt_target dvt_alpha_target = {.triple = "alpha-linux-gnu",
                                             .qemu = "qemu-alpha",
                                             .libc_package = "libc6.1-dev-alpha-cross",
+                                            .static_link_option = "-Wl,--no-relax",
                                             .model = DVT_MODEL_LP64,
                                             .registers = registers,
                                             .register_count = DVT_LENGTH(registers),
