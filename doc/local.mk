@@ -1,15 +1,19 @@
-# The manual.
+# The manual. Every page under doc/ is installed in its folder, so that the links hold.
 
 dist_man_MANS = doc/dovetail.1
-dist_doc_DATA += doc/building.md doc/command.md doc/lua.md
+EXTRA_DIST += doc
 
-apidocdir = $(docdir)/api
-dist_apidoc_DATA = \
-  doc/api/automaton.md \
-  doc/api/compile.md \
-  doc/api/context.md \
-  doc/api/convention.md \
-  doc/api/frame.md \
-  doc/api/ir.md \
-  doc/api/moves.md \
-  doc/api/version.md
+manual_pages = $$(cd $(srcdir)/doc && find . -name '*.md' -o -name '*.svg')
+
+INSTALL_LOCAL += install-manual
+UNINSTALL_LOCAL += uninstall-manual
+PHONY += install-manual uninstall-manual
+
+install-manual:
+	for page in $(manual_pages); do \
+	  $(MKDIR_P) "$(DESTDIR)$(docdir)/$${page%/*}" && \
+	  $(INSTALL_DATA) $(srcdir)/doc/$$page "$(DESTDIR)$(docdir)/$$page" || exit; \
+	done
+
+uninstall-manual:
+	for page in $(manual_pages); do rm -f "$(DESTDIR)$(docdir)/$$page"; done

@@ -41,6 +41,5 @@ check_PROGRAMS += testsuite/ir/builder testsuite/ir/fixtures testsuite/ir/input 
 testsuite_ir_input_LDFLAGS = -Wl,--wrap=calloc
 EXTRA_DIST += testsuite/ir/ir.exp testsuite/ir/accepted.txt testsuite/ir/escapes.txt \
   testsuite/ir/refused.txt
-dist_doc_DATA += doc/ir.md doc/limits.md
 
 include testsuite/fuzz/local.mk

@@ -1,7 +1,6 @@
 # The GCC plugin: plugin/ARCHITECTURE/dovetail.so for each compiler that configure found.
 
 pkginclude_HEADERS += include/dovetail/musttail.h
-dist_doc_DATA += doc/plugin.md
 
 plugin_sources = \
   plugin/abi.cc plugin/abi.h \

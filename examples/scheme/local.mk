@@ -20,4 +20,3 @@ examples_scheme_scheme_LDADD = libdovetail.la
 examples_scheme_scheme_LDFLAGS = -no-install
 
 EXTRA_DIST += examples/scheme/countdown.scm testsuite/scheme
-dist_doc_DATA += doc/scheme.md

@@ -1,5 +1,3 @@
-dist_doc_DATA += doc/optimiser.md
-
 libcore_la_SOURCES += \
   lowering/optimise/accumulate.c \
   lowering/optimise/algebra.c \

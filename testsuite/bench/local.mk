@@ -1,6 +1,5 @@
 # The benchmarks. See doc/performance.md.
 
-dist_doc_DATA += doc/performance.md
 EXTRA_DIST += testsuite/bench/programs
 
 check_PROGRAMS += testsuite/bench/bench

@@ -4,8 +4,6 @@ EXTRA_DIST += testsuite/oracle/interpreter.exp testsuite/oracle/generator.exp \
   testsuite/oracle/random-asm.exp testsuite/oracle/random-gccjit.exp \
   testsuite/oracle/random-conventions.exp testsuite/oracle/soak.exp
 
-dist_doc_DATA += doc/oracle.md
-
 check_LTLIBRARIES += testsuite/oracle/liboracle.la
 testsuite_oracle_liboracle_la_SOURCES = \
   testsuite/oracle/generator/arithmetic.c \

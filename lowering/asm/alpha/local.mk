@@ -7,5 +7,3 @@ libcore_la_SOURCES += \
   lowering/asm/alpha/floats.c \
   lowering/asm/alpha/machine.c \
   lowering/asm/alpha/memory.c
-
-dist_doc_DATA += doc/targets/alpha.md

@@ -8,5 +8,4 @@ libcore_la_SOURCES += \
   lowering/asm/mips/machine.c \
   lowering/asm/mips/mips.h
 
-dist_doc_DATA += doc/targets/mips.md
 EXTRA_DIST += testsuite/asm/global-pointer.exp
