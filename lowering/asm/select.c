@@ -346,8 +346,8 @@ static void load_constants(struct lir_function *function, struct lir_block *bloc
     if (op == LIR_NOTHING)
       continue;
     put_constant_last(&code[i]);
-    const bool takes_any =
-        op == LIR_MOVE || op == LIR_COPY_BYTES || op == LIR_LOWER_STACK || lir_is_transfer(op);
+    const bool takes_any = op == LIR_MOVE || op == LIR_COPY_BYTES || op == LIR_LOWER_STACK ||
+                           op == LIR_COVER || lir_is_transfer(op);
     for (uint32_t j = code[i].def_count; j < code[i].operand_count && !takes_any; j++) {
       struct lir_operand *operand = &code[i].operands[j];
       if (operand->kind != LIR_CONSTANT || function->machine->takes_constant(&code[i], j))
