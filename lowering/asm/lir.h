@@ -253,6 +253,7 @@ struct lir_frame {
   bool clears_inbound;
   struct lir_operand kept_return_address;
   struct lir_operand kept_top; /* variadic: the address of the old end of its arguments */
+  struct lir_operand extras;   /* and the register or slot in which their description arrives */
 
   /* Known once it is laid out. */
   lir_registers saved;

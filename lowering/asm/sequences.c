@@ -223,6 +223,14 @@ void dvt_sequence_prologue(struct lir_emitter *emitter)
       dvt_unwind_saved(emitter, emitter->row.saved | lir_bit(lir_first(rest)));
   }
   dvt_unwind_saved(emitter, frame->saved);
+
+  /* The register may be reused before the top of the arguments has been worked out. */
+  if (frame->extras.kind == LIR_REGISTER &&
+      !(emitter->machine->floats >> frame->extras.number & 1)) {
+    const struct lir_operand kept = lir_content(frame->kept_top, frame->extras.type);
+    move(emitter, kept, frame->extras);
+    dvt_unwind_extras(emitter, kept);
+  }
 }
 
 /* In the reverse order. The stack pointer stays where it is, unless MAY_POP. */

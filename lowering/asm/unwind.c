@@ -28,6 +28,8 @@ void dvt_unwind_begin(struct lir_emitter *emitter)
   if (emitter->function->convention->above_frame)
     say_saved(emitter, dwarf(emitter, emitter->machine->frame_pointer),
               frame->return_address - emitter->machine->word);
+  if (frame->extras.kind != LIR_NONE)
+    dvt_unwind_extras(emitter, frame->extras);
 }
 
 void dvt_unwind_enter(struct lir_emitter *emitter, bool framed, bool is_first)
@@ -101,16 +103,74 @@ void dvt_emit_row_after_call(struct lir_emitter *emitter, const struct lir_instr
   dvt_unwind_sp(emitter, emitter->sp + call->transfer->popped);
 }
 
+/* DWARF's codes. */
+enum { DEF_CFA_EXPRESSION = 0x0f, VAL_EXPRESSION = 0x16 };
+enum { DEREF = 0x06, CONSTS = 0x11, DUP = 0x12, OVER = 0x14, AND = 0x1a, MINUS = 0x1c, MUL = 0x1e };
+enum { PLUS = 0x22, EQ = 0x29, LIT0 = 0x30, BREG0 = 0x70, BREGX = 0x92 };
+
 struct expression {
   uint8_t bytes[40];
   unsigned length;
 };
 
+static void put(struct expression *expression, int byte)
+{
+  expression->bytes[expression->length++] = (uint8_t)byte;
+}
+
+/* It serves for a value that is read as unsigned too. */
 static void put_signed(struct expression *expression, int64_t value)
 {
-  for (; value >= 64; value /= 128)
-    expression->bytes[expression->length++] = (uint8_t)(value % 128 | 0x80);
-  expression->bytes[expression->length++] = (uint8_t)value;
+  for (; value >= 64 || value < -64; value = (value - (value & 127)) / 128)
+    put(expression, (int)(value & 127) | 0x80);
+  put(expression, (int)(value & 127));
+}
+
+static void apply(struct expression *expression, int operation, int64_t constant)
+{
+  put(expression, CONSTS);
+  put_signed(expression, constant);
+  put(expression, operation);
+}
+
+static void say_bytes(struct lir_emitter *emitter, const struct expression *expression)
+{
+  dvt_emit(emitter, ", %d", expression->length);
+  for (unsigned i = 0; i < expression->length; i++)
+    dvt_emit(emitter, ", %d", expression->bytes[i]);
+  dvt_emit(emitter, "\n");
+}
+
+/* The caller's stack pointer, worked out as lower/variadic.c does. The CFA, which is the address of
+   the lowest extra, is on the expression's stack to begin with. */
+void dvt_unwind_extras(struct lir_emitter *emitter, struct lir_operand place)
+{
+  const struct lir_function *function = emitter->function;
+  const enum dvt_variadic_style style = function->convention->variadic;
+  const int64_t align = emitter->machine->stack_align, each = 8;
+  struct expression expression = {0};
+  if (place.kind == LIR_REGISTER) {
+    put(&expression, BREGX);
+    put_signed(&expression, dwarf(emitter, (int)place.number));
+    put(&expression, 0);
+  } else {
+    put(&expression, DUP);
+    apply(&expression, PLUS, lir_slot_offset(emitter, place) - function->frame.cfa);
+    put(&expression, DEREF);
+  }
+  if (style == DVT_VARIADIC_VECTOR)
+    put(&expression, DEREF);
+  if (style == DVT_VARIADIC_FLIPPED) {
+    put(&expression, OVER);
+    put(&expression, MINUS);
+  } else
+    apply(&expression, MUL, each);
+  apply(&expression, PLUS, (style == DVT_VARIADIC_COUNTED ? 0 : each) + align - 1);
+  apply(&expression, AND, -align);
+  put(&expression, PLUS);
+  dvt_emit(emitter, "\t.cfi_escape %d, %d", VAL_EXPRESSION,
+           dwarf(emitter, emitter->machine->stack_pointer));
+  say_bytes(emitter, &expression);
 }
 
 /* One row must serve the call instruction before it runs, and the return address that it leaves;
@@ -118,8 +178,6 @@ static void put_signed(struct expression *expression, int64_t value)
    CFA = sp + distance + (link == 0) * popped. */
 void dvt_unwind_before_linking(struct lir_emitter *emitter, int64_t popped)
 {
-  enum { DEF_CFA_EXPRESSION = 0x0f, CONSTS = 0x11, MUL = 0x1e, PLUS = 0x22 };
-  enum { EQ = 0x29, LIT0 = 0x30, BREG0 = 0x70 };
   struct expression expression = {
       {(uint8_t)(BREG0 + dwarf(emitter, emitter->machine->link_register)), 0, LIT0, EQ, CONSTS}, 5};
   put_signed(&expression, popped);
@@ -129,10 +187,8 @@ void dvt_unwind_before_linking(struct lir_emitter *emitter, int64_t popped)
   put_signed(&expression, emitter->row.sp_to_cfa - popped);
   expression.bytes[expression.length++] = PLUS;
 
-  dvt_emit(emitter, "\t.cfi_escape %d, %d", DEF_CFA_EXPRESSION, expression.length);
-  for (unsigned i = 0; i < expression.length; i++)
-    dvt_emit(emitter, ", %d", expression.bytes[i]);
-  dvt_emit(emitter, "\n");
+  dvt_emit(emitter, "\t.cfi_escape %d", DEF_CFA_EXPRESSION);
+  say_bytes(emitter, &expression);
 }
 
 void dvt_unwind_after_linking(struct lir_emitter *emitter, int64_t popped)

@@ -17,6 +17,8 @@ void dvt_unwind_saved(struct lir_emitter *emitter, lir_registers saved);
 /* PLACE is a register or a slot. */
 void dvt_unwind_return_address(struct lir_emitter *emitter, struct lir_operand place);
 void dvt_unwind_top(struct lir_emitter *emitter, bool is_kept);
+/* Until the top is kept: the description of the extra arguments is in PLACE. */
+void dvt_unwind_extras(struct lir_emitter *emitter, struct lir_operand place);
 
 /* Brackets a call that names_new_sp, on a machine with a link register, which must hold 0. */
 void dvt_unwind_before_linking(struct lir_emitter *emitter, int64_t popped);

@@ -131,6 +131,11 @@ void dvt_lower_prepare(struct lir_builder *builder)
   if (frame->clears_inbound && own->pushed && !own->convention->arguments_below_sp)
     frame->kept_return_address = dvt_lir_new_slot(function, LIR_AREA_SPILLS, word, word);
   if (own->has_extras) {
+    const dvt_piece *piece = own->places.arguments[own->placed_count - 1].pieces;
+    frame->extras =
+        piece->reg ? lir_register(builder->word, (int)piece->reg->number)
+                   : lir_content(lir_from(builder, LIR_SLOT_VFP, own->origin + piece->block_offset),
+                                 builder->word);
     frame->kept_top = dvt_lir_new_slot(function, LIR_AREA_SPILLS, word, word);
     builder->extras = lir_fresh(builder, builder->word);
     builder->extra_count = lir_fresh(builder, builder->word);
