@@ -90,6 +90,26 @@ static void settle_stack_pointer(struct lir_function *function)
     frame->stable_sp = after_saves;
 }
 
+/* With arguments below the stack pointer, temporary N is N words above the frame's low end: the
+   padding lies above the private blocks, if their alignment lets it. */
+static void lower_temporaries(struct dvt_frame_shape *shape)
+{
+  static const enum dvt_frame_part private[] = {DVT_PART_SAVED, DVT_PART_STACK_DATA,
+                                                DVT_PART_CONTINUATIONS, DVT_PART_SPILLS};
+  const struct dvt_frame_extent *young = &shape->parts[DVT_PART_YOUNG];
+  int64_t gap = INT64_MAX, align = 1;
+  for (size_t i = 0; i < DVT_LENGTH(private); i++) {
+    const struct dvt_frame_extent *part = &shape->parts[private[i]];
+    const int64_t above_young = part->offset - young->offset - (int64_t)young->size;
+    if (part->size && part->offset >= 0)
+      return;
+    gap = part->size && above_young < gap ? above_young : gap;
+    align = part->align > align ? part->align : align;
+  }
+  for (size_t i = 0; i < DVT_LENGTH(private) && gap > 0 && gap < shape->align; i++)
+    shape->parts[private[i]].offset -= gap & -align;
+}
+
 static bool solve(struct lir_function *function)
 {
   struct lir_frame *frame = &function->frame;
@@ -109,13 +129,16 @@ static bool solve(struct lir_function *function)
       (uint64_t)(frame->inbound + frame->inbound_size - frame->old_end);
   fill_saved(function, &shape.parts[DVT_PART_SAVED]);
   fill_areas(function, &shape);
-  const uint32_t align =
-      frame->makes_calls || !machine->pushes ? machine->stack_align : machine->word;
+  const uint32_t align = frame->makes_calls || !machine->pushes || convention->arguments_below_sp
+                             ? machine->stack_align
+                             : machine->word;
   shape.parts[DVT_PART_YOUNG] = (struct dvt_frame_extent){frame->outbound_size, align, 0};
   shape.parts[DVT_PART_STABLE_SP].align = align;
   if (!dvt_layout_solve(function->arena, convention->layout, &shape,
                         function->source->global.where))
     return false;
+  if (convention->arguments_below_sp)
+    lower_temporaries(&shape);
 
   for (unsigned part = 0; part < DVT_PART_COUNT; part++)
     shape.parts[part].offset += frame->old_end;
