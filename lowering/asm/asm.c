@@ -19,6 +19,7 @@ static bool compile_function(struct lir_emitter *emitter, struct dvt_arena *aren
   dvt_liveness_split_webs(function);
   dvt_select(function);
   dvt_flow_estimate(function);
+  dvt_flow_sink_got(function);
   dvt_allocate(function);
   if (!dvt_frame_lay_out(function))
     return false;

@@ -19,6 +19,7 @@ libcore_la_SOURCES += \
   lowering/asm/flow.c lowering/asm/flow.h \
   lowering/asm/frame.c lowering/asm/frame.h \
   lowering/asm/frame_table.c lowering/asm/frame_table.h \
+  lowering/asm/got.c \
   lowering/asm/lir.c lowering/asm/lir.h \
   lowering/asm/listing.c lowering/asm/listing.h \
   lowering/asm/liveness.c lowering/asm/liveness.h \
