@@ -62,8 +62,22 @@ static bool is_branch(const struct lir_line *line, const struct lir_reach *reach
   return line->kind == LIR_LINE_INSTRUCTION && reach->is_branch(line->text);
 }
 
-/* Where each line would be if every branch were long. One that reaches then, always does. */
-static const int64_t *bound_places(const struct lir_listing *listing, const struct lir_reach *reach)
+/* PLACES bound the distances between lines. With none, any branch may be far. */
+static bool may_be_far(const struct lir_listing *listing, const struct lir_reach *reach,
+                       const int64_t *places, const struct lir_line *line)
+{
+  if (!is_branch(line, reach))
+    return false;
+  if (!places)
+    return true;
+  const struct lir_line *target = dvt_listing_target(listing, line->text);
+  return target && llabs(places[target - listing->lines] - places[line - listing->lines]) >=
+                       reach->instructions - reach->longest;
+}
+
+/* Where each line would be if every branch were long that, by the LOOSER bounds, may be far. */
+static const int64_t *bound_places(const struct lir_listing *listing, const struct lir_reach *reach,
+                                   const int64_t *looser)
 {
   const struct dvt_machine *machine = listing->emitter->machine;
   const int most_padding = (1 << machine->function_align | 1 << machine->loop_align) / 4;
@@ -71,7 +85,7 @@ static const int64_t *bound_places(const struct lir_listing *listing, const stru
   for (uint32_t i = 0; i < listing->count; i++) {
     const struct lir_line *line = &listing->lines[i];
     int64_t length = line->kind == LIR_LINE_INSTRUCTION;
-    if (is_branch(line, reach))
+    if (may_be_far(listing, reach, looser, line))
       length = reach->longest;
     else if (line->kind == LIR_LINE_OTHER && starts_with(line->text, "\t.p2align"))
       length = most_padding;
@@ -115,17 +129,16 @@ static void lengthen(const struct lir_listing *listing, const struct lir_reach *
 void dvt_listing_put_back(struct lir_listing *listing, const struct lir_reach *reach)
 {
   struct lir_emitter *emitter = listing->emitter;
-  const int64_t *places = bound_places(listing, reach);
-  const int64_t safe = (int64_t)reach->instructions - reach->longest;
-  const bool all_reach = places[listing->count] < safe;
+  const int64_t *places = bound_places(listing, reach, NULL);
+  const bool all_reach = places[listing->count] < reach->instructions - reach->longest;
+  if (!all_reach)
+    places = bound_places(listing, reach, places);
   struct link_state link = {0};
   for (uint32_t i = 0; i < listing->count; i++) {
     const struct lir_line *line = &listing->lines[i];
     if (!all_reach && line->kind == LIR_LINE_UNWIND)
       follow_link(&link, line->text, emitter->machine->dwarf_return_address);
-    const struct lir_line *target =
-        !all_reach && is_branch(line, reach) ? dvt_listing_target(listing, line->text) : NULL;
-    if (target && llabs(places[target - listing->lines] - places[i]) >= safe)
+    if (!all_reach && may_be_far(listing, reach, places, line))
       lengthen(listing, reach, line->text, link.is_saved);
     else if (line->kind != LIR_LINE_DELETED) {
       dvt_text_add(emitter->out, line->text);

@@ -32,7 +32,7 @@ static inline bool mips_is_short(int64_t constant)
 
 /* emit.c. It puts a nop in every delay slot. */
 void dvt_mips_emit(struct lir_emitter *emitter, const struct lir_instruction *instruction);
-void dvt_mips_write_operand(struct lir_emitter *emitter, const struct lir_operand *operand);
+void dvt_mips_write_operand(struct lir_emitter *emitter, const struct lir_operand *value);
 
 /* branches.c */
 extern const struct lir_reach dvt_mips_reach;
