@@ -1,5 +1,5 @@
 /* Frame tables: for each call, where its frame keeps pointers. dovetail/walk.h reads them, and
-   describes the format. */
+   doc/api/walk.md gives the format. */
 #ifndef DVT_LOWERING_ASM_FRAME_TABLE_H
 #define DVT_LOWERING_ASM_FRAME_TABLE_H
 

@@ -1,5 +1,7 @@
 # The assembly back end and its targets.
 
+pkginclude_HEADERS += include/dovetail/walk.h
+
 libcore_la_SOURCES += \
   lowering/asm/allocate/allocate.c lowering/asm/allocate/allocate.h \
   lowering/asm/allocate/assign.c lowering/asm/allocate/assign.h \
