@@ -1,8 +1,9 @@
 #include "lowering/asm/explain.h"
 
 #include "ir/names.h"
+#include "lowering/asm/lower/plan.h"
 #include "lowering/asm/machine.h"
-#include "lowering/convention/convention.h"
+#include "lowering/asm/sort.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -12,7 +13,13 @@ struct explainer {
   const struct lir_function *function;
   struct dvt_arena *arena; /* the job's: the report outlives the function */
   struct dvt_reported_tail tail;
+  bool names_slots; /* some move of this call does */
 };
+
+static void add_note(struct dvt_arena *arena, struct dvt_reported_tail *tail, const char *note)
+{
+  tail->note = tail->note ? dvt_arena_printf(arena, "%s; %s", tail->note, note) : note;
+}
 
 static int64_t offset_of(const struct lir_function *function, struct lir_operand slot)
 {
@@ -32,6 +39,7 @@ static const char *place_name(const struct explainer *explainer, struct lir_oper
 static void add_move(struct explainer *explainer, struct lir_operand to, struct lir_operand from,
                      const char *carries)
 {
+  explainer->names_slots |= to.kind == LIR_SLOT || from.kind == LIR_SLOT;
   DVT_PUSH(explainer->arena, explainer->tail.moves,
            (struct dvt_reported_move){place_name(explainer, to), place_name(explainer, from),
                                       dvt_arena_string(explainer->arena, carries)});
@@ -59,29 +67,92 @@ static void sort_slots(struct dvt_reported_frame *frame)
     qsort(frame->slots.items, frame->slots.count, sizeof *frame->slots.items, highest_first);
 }
 
-/* Draws an overflow block: the cells that TRANSFER names, and FILLER between them. */
-static void add_arguments(struct explainer *explainer, struct dvt_reported_frame *frame,
-                          const struct lir_transfer *transfer, int64_t base, int64_t size,
-                          const char *filler)
+/* Sorts a picture's slots, and calls what lies between them, from LOW up to HIGH, padding. */
+static void pad(struct explainer *explainer, struct dvt_reported_frame *frame, int64_t low,
+                int64_t high)
 {
-  struct dvt_reported_frame cells = {0};
+  sort_slots(frame);
+  const uint32_t count = frame->slots.count;
+  for (uint32_t i = 0; i < count; i++) {
+    const struct dvt_reported_slot slot = frame->slots.items[i];
+    const int64_t end = slot.offset + (int64_t)slot.size;
+    add_slot(explainer, frame, end, high - end, "padding");
+    high = slot.offset < high ? slot.offset : high;
+  }
+  add_slot(explainer, frame, low, high - low, "padding");
+  sort_slots(frame);
+}
+
+/* One slot for each run of a value's pieces, and for a piece in a register whose slot is reserved.
+   A narrow value is drawn with the rest of its word. */
+static void add_value(struct explainer *explainer, struct dvt_reported_frame *frame,
+                      const dvt_placement *placement, int64_t origin, const char *name)
+{
   const int64_t word = explainer->function->machine->word;
-  for (uint32_t i = 0; i < transfer->count; i++) {
-    const struct lir_operand place = transfer->places[i];
-    if (place.kind == LIR_SLOT && transfer->return_address_operand != i + 1)
-      add_slot(explainer, &cells, place.constant, lir_size(place.type), transfer->carries[i]);
+  struct dvt_reported_slot *run = NULL;
+  for (uint32_t i = 0; i < placement->piece_count; i++) {
+    const dvt_piece *piece = &placement->pieces[i];
+    const int64_t start = origin + piece->block_offset, size = lir_round_up(piece->width, word);
+    if (!piece->has_slot || !size)
+      continue;
+    if (run && !piece->reg &&
+        (start == run->offset + (int64_t)run->size || start + size == run->offset)) {
+      run->offset = start < run->offset ? start : run->offset;
+      run->size += (uint64_t)size;
+      continue;
+    }
+    add_slot(explainer, frame, start, size,
+             piece->reg ? dvt_arena_printf(explainer->arena, "reserved for %s", name) : name);
+    run = piece->reg ? NULL : &frame->slots.items[frame->slots.count - 1];
   }
-  sort_slots(&cells);
-  int64_t top = base + size;
-  for (uint32_t i = 0; i < cells.slots.count; i++) {
-    const struct dvt_reported_slot *cell = &cells.slots.items[i];
-    int64_t end = cell->offset + lir_round_up((int64_t)cell->size, word);
-    end = end < top ? end : top;
-    add_slot(explainer, frame, end, top - end, filler);
-    add_slot(explainer, frame, cell->offset, end - cell->offset, cell->holds);
-    top = cell->offset;
+}
+
+/* Where a convention packs narrow values, each must end where the next begins. */
+static void trim_slots(struct dvt_reported_frame *frame, int64_t top)
+{
+  sort_slots(frame);
+  for (uint32_t i = 0; i < frame->slots.count; i++) {
+    struct dvt_reported_slot *slot = &frame->slots.items[i];
+    if (slot->offset + (int64_t)slot->size > top)
+      slot->size = (uint64_t)(top - slot->offset);
+    top = slot->offset;
   }
-  add_slot(explainer, frame, base, top - base, filler);
+}
+
+static const char *operand_name(const struct explainer *explainer,
+                                const struct dvt_operand *operand)
+{
+  if (operand->kind == DVT_OPERAND_LOCAL)
+    return dvt_arena_printf(explainer->arena, "%%%s", operand->local->name);
+  if (operand->kind == DVT_OPERAND_GLOBAL)
+    return dvt_arena_printf(explainer->arena, "@%s", operand->global->name);
+  return "a constant";
+}
+
+/* Starts a picture with the arguments of CALL, whose callee is entered at ENTRY_SP; or, if that is
+   NULL, with the function's own parameters. */
+static void add_arguments(struct explainer *explainer, struct dvt_reported_frame *frame,
+                          const struct dvt_instruction *call, int64_t entry_sp)
+{
+  const struct lir_function *function = explainer->function;
+  struct lir_call_plan plan;
+  if (!(call ? dvt_plan_call(function->unit, function->arena, call, &plan)
+             : dvt_plan_function(function->unit, function->arena, function->source, &plan)))
+    return;
+  const int64_t origin = entry_sp + plan.origin;
+  if (plan.places.has_result_address)
+    add_value(explainer, frame, &plan.places.result_address, origin, "the result address");
+  for (uint32_t i = 0; plan.size && i < plan.placed_count; i++) {
+    const char *name = "the extras' description";
+    if (i < plan.placed_count - plan.has_extras)
+      name = call ? operand_name(explainer, &call->args[i + 1])
+                  : dvt_arena_printf(explainer->arena, "%%%s",
+                                     function->source->locals.items[i]->name);
+    add_value(explainer, frame, &plan.places.arguments[i], origin, name);
+  }
+  trim_slots(frame, entry_sp + plan.base + plan.size);
+  pad(explainer, frame, entry_sp + plan.base, entry_sp + plan.base + plan.size);
+  add_slot(explainer, frame, entry_sp + plan.cfa, plan.extras_size, "extra arguments");
 }
 
 static void add_link(struct explainer *explainer, struct dvt_reported_frame *frame,
@@ -115,25 +186,19 @@ static void add_private_blocks(struct explainer *explainer, struct dvt_reported_
   add_slot(explainer, picture, frame->low_end, (int64_t)frame->outbound_size, "outbound arguments");
 }
 
-static const char *filler_of(const struct lir_function *function)
-{
-  return function->frame.clears_inbound ? "arguments" : "padding or unnamed";
-}
-
 static void draw_before(struct explainer *explainer, const struct lir_block *block)
 {
   const struct lir_function *function = explainer->function;
   const struct lir_frame *frame = &function->frame;
   struct dvt_reported_frame *picture = &explainer->tail.before;
   const int64_t low_end = frame->inbound < 0 ? frame->inbound : 0;
-  add_arguments(explainer, picture, function->entry, frame->inbound, frame->inbound_size,
-                filler_of(function));
+  add_arguments(explainer, picture, NULL, 0);
   add_link(explainer, picture, 0);
   add_slot(explainer, picture, frame->old_end, low_end - frame->old_end, "shuffle space");
   if (block->framed)
     add_private_blocks(explainer, picture);
   picture->stack_pointer = block->framed ? frame->stable_sp : 0;
-  sort_slots(picture);
+  pad(explainer, picture, picture->stack_pointer, frame->old_end);
 }
 
 static void add_steps(struct explainer *explainer, const struct lir_block *block)
@@ -147,8 +212,9 @@ static void add_steps(struct explainer *explainer, const struct lir_block *block
   if (transfer->scratch.kind != LIR_NONE)
     explainer->tail.scratch = place_name(explainer, transfer->scratch);
   if (transfer->unmoved)
-    explainer->tail.note =
-        dvt_arena_printf(explainer->arena, "%" PRIu32 " already in place", transfer->unmoved);
+    add_note(explainer->arena, &explainer->tail,
+             dvt_arena_printf(explainer->arena, "%" PRIu32 " value%s already in place",
+                              transfer->unmoved, transfer->unmoved == 1 ? " is" : "s are"));
 }
 
 static void describe_call(struct dvt_reported_tail *tail, const struct dvt_instruction *call)
@@ -177,14 +243,15 @@ static void explain_jump(struct explainer *explainer, const struct lir_block *bl
              "a saved register");
   }
   if (frame->clears_inbound && transfer->arguments_size)
-    tail->note = "the inbound block was cleared on entry, so stack arguments are stored directly";
+    add_note(explainer->arena, tail, "stack arguments are stored ahead of these moves");
+  if (frame->kept_top.kind != LIR_NONE)
+    add_note(explainer->arena, tail, "the pictures leave out the caller's own extra arguments");
   if (transfer->arguments < frame->inbound)
     tail->shuffle_bytes = (uint64_t)(frame->inbound - transfer->arguments);
 
   draw_before(explainer, block);
   tail->after.stack_pointer = frame->cfa - transfer->exit_cfa;
-  add_arguments(explainer, &tail->after, transfer, transfer->arguments, transfer->arguments_size,
-                filler_of(function));
+  add_arguments(explainer, &tail->after, transfer->source, tail->after.stack_pointer);
   add_link(explainer, &tail->after, tail->after.stack_pointer);
   sort_slots(&tail->after);
 }
@@ -207,6 +274,7 @@ void dvt_explain_function(const struct lir_function *function)
   for (uint32_t i = 0; i < function->blocks.count; i++) {
     const struct lir_block *block = function->blocks.items[i];
     const struct lir_instruction *last = lir_last(block);
+    explainer.names_slots = false;
     if (last->op == LIR_TAIL)
       explain_jump(&explainer, block);
     else if (last->op == LIR_JUMP && last->transfer) {
@@ -216,11 +284,17 @@ void dvt_explain_function(const struct lir_function *function)
       explainer.tail.after = explainer.tail.before;
     } else
       continue;
+    if (explainer.names_slots)
+      add_note(explainer.arena, &explainer.tail,
+               "vfp is the stack pointer on entry, 0 in the picture");
     DVT_PUSH(explainer.arena, report->tails, explainer.tail);
   }
   for (uint32_t i = 0; i < function->inlined_tails.count; i++) {
     begin_merged(&explainer, function->inlined_tails.items[i]->merged);
-    explainer.tail.note = "its arguments are ordinary locals, and need no shuffle of their own";
+    explainer.tail.note =
+        explainer.tail.callee
+            ? "its arguments are ordinary locals, and need no shuffle of their own"
+            : "its function was inlined at a call, and it took the place of that call";
     DVT_PUSH(explainer.arena, report->tails, explainer.tail);
   }
 }
@@ -231,6 +305,23 @@ static struct dvt_name *entry_for(struct dvt_arena *arena, struct dvt_names *see
   const char *key = dvt_arena_printf(arena, "%" PRIu32 ":%" PRIu32 ":%s", where.line, where.column,
                                      where.line && where.file ? where.file : caller);
   return dvt_names_enter(arena, seen, key, strlen(key));
+}
+
+static void sort_by_line(const struct lir_unit *unit)
+{
+  struct dvt_report *report = unit->job->report;
+  const uint32_t count = report->tails.count - unit->first_report;
+  if (!count)
+    return;
+  struct dvt_reported_tail *tails = &report->tails.items[unit->first_report];
+  const struct dvt_reported_tail *unsorted =
+      dvt_arena_copy(unit->arena, tails, count, sizeof *tails);
+  uint64_t *keys = DVT_ARRAY(unit->arena, uint64_t, count);
+  for (uint32_t i = 0; i < count; i++)
+    keys[i] = (uint64_t)tails[i].where.line << 32 | i;
+  dvt_sort_keys(unit->arena, keys, count);
+  for (uint32_t i = 0; i < count; i++)
+    tails[i] = unsorted[(uint32_t)keys[i]];
 }
 
 /* A call is known by its place, or by its caller if it has none. One that was copied into another
@@ -266,7 +357,11 @@ void dvt_explain_the_rest(const struct lir_unit *unit)
     struct dvt_reported_tail *tail = &report->tails.items[i];
     const struct dvt_function *writer =
         entry_for(unit->arena, &written_in, tail->where, tail->caller)->object;
-    if (writer && tail->form == DVT_TAIL_JUMP)
-      tail->caller = writer->global.name;
+    if (!writer || tail->form != DVT_TAIL_JUMP || strcmp(tail->caller, writer->global.name) == 0)
+      continue;
+    add_note(unit->arena, tail,
+             dvt_arena_printf(unit->arena, "this copy of it is in @%s", tail->caller));
+    tail->caller = writer->global.name;
   }
+  sort_by_line(unit);
 }
