@@ -40,6 +40,10 @@ AS_IF([test "$with_gccjit" != no], [
   with_gccjit=yes
   gccjit_advice="install the package libgccjit-$($CC -dumpversion | cut -d. -f1)-dev, or pass --without-gccjit"
   AC_CHECK_HEADER([libgccjit.h], [], [AC_MSG_ERROR([libgccjit.h is missing: $gccjit_advice])])
+  dnl Debian pairs an older header with a newer library, so each is asked.
+  AC_CHECK_DECL([gcc_jit_context_new_bitcast], [],
+    [AC_MSG_ERROR([this libgccjit.h is older than version 12, and lacks type reflection, bitcasts, constructors, sized integers and the alignment of variables: install the packages gcc-12 and libgccjit-12-dev and set CC=gcc-12, or pass --without-gccjit])],
+    [[#include <libgccjit.h>]])
   AC_CHECK_LIB([gccjit], [gcc_jit_context_new_bitcast], [GCCJIT_LIBS=-lgccjit],
     [AC_MSG_ERROR([libgccjit 12 or later is missing: $gccjit_advice])])
   AC_DEFINE([HAVE_GCCJIT], [1], [Define to build the libgccjit back end.])])

@@ -301,10 +301,12 @@ static void choose(struct dvt_gccjit_body *body, const struct dvt_instruction *i
 static void make(struct dvt_gccjit_body *body, const struct dvt_instruction *instruction)
 {
   const struct dvt_type *type = instruction->dests[0]->type;
-  for (uint32_t i = 0; i < instruction->arg_count; i++)
+  for (uint32_t i = 0; i < instruction->arg_count; i++) {
+    dvt_gccjit_cut_run(&body->site, i);
     dvt_gccjit_set(&body->site,
                    dvt_gccjit_field(body, destination(body, instruction), &type->fields[i]),
                    dvt_gccjit_operand(body, &instruction->args[i]));
+  }
 }
 
 static void dispatch(struct dvt_gccjit_body *body, const struct dvt_instruction *instruction)

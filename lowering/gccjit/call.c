@@ -90,6 +90,7 @@ void dvt_gccjit_receive(const struct dvt_gccjit_site *site, const dvt_gccjit_fun
   }
   for (uint32_t i = 0; i < signature->piece_count; i++) {
     const struct dvt_gccjit_piece *piece = &signature->pieces[i];
+    dvt_gccjit_cut_run(site, i);
     if (dvt_gccjit_is_direct(signature, piece))
       continue;
     gcc_jit_rvalue *value;
@@ -129,6 +130,7 @@ static struct outgoing send(const struct dvt_gccjit_site *site,
     floating[1] = result_address;
   for (uint32_t i = 0; i < signature->piece_count; i++) {
     const struct dvt_gccjit_piece *piece = &signature->pieces[i];
+    dvt_gccjit_cut_run(site, i);
     gcc_jit_rvalue *value = arguments[piece->param];
     for (uint32_t j = 0; j < piece->depth; j++)
       value = gcc_jit_rvalue_access_field(value, NULL, piece->path[j]);

@@ -108,7 +108,6 @@ static void set_options(gcc_jit_context *jit, const struct dvt_settings *setting
   gcc_jit_context_set_bool_print_errors_to_stderr(jit, false);
   gcc_jit_context_set_int_option(jit, GCC_JIT_INT_OPTION_OPTIMIZATION_LEVEL, (int)settings->level);
   gcc_jit_context_set_bool_option(jit, GCC_JIT_BOOL_OPTION_DEBUGINFO, settings->debug);
-  gcc_jit_context_add_command_line_option(jit, "-w");
   if (settings->code_model == DVT_CODE_EXECUTABLE)
     gcc_jit_context_add_command_line_option(jit, "-fPIE");
   /* Tail calls make many short loops, and closures of a few words. Working out such a loop's last
@@ -116,6 +115,11 @@ static void set_options(gcc_jit_context *jit, const struct dvt_settings *setting
   if (settings->level < 3) {
     gcc_jit_context_add_command_line_option(jit, "-fno-tree-scev-cprop");
     gcc_jit_context_add_command_line_option(jit, "-fno-tree-slp-vectorize");
+  }
+  /* Most of the places that a tail call jumps to run for only a few dozen bytes. */
+  if (settings->level >= 2) {
+    gcc_jit_context_add_command_line_option(jit, "-falign-functions=32");
+    gcc_jit_context_add_command_line_option(jit, "-falign-jumps=32:15");
   }
 }
 

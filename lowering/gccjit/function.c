@@ -58,6 +58,20 @@ struct dvt_gccjit_frame *dvt_gccjit_frame_at(const struct dvt_gccjit_site *site)
   return dvt_gccjit_recall(&site->layer->frames, &jit, sizeof jit);
 }
 
+/* GCC leaves a struct in memory once an asm statement has had its address. */
+static void keep_far_params(dvt_gccjit_function *function)
+{
+  const dvt_gccjit_signature *signature = function->signature;
+  gcc_jit_lvalue *far = gcc_jit_function_new_local(
+      function->frame->jit, NULL, gcc_jit_struct_as_type(signature->far_params), "_far");
+  gcc_jit_extended_asm_add_input_operand(gcc_jit_block_add_extended_asm(function->start, NULL, ""),
+                                         NULL, "r", gcc_jit_lvalue_get_address(far, NULL));
+  for (uint32_t i = DVT_GCCJIT_NEAR_PARAMS; i < signature->param_count; i++)
+    if (!function->params[i])
+      function->params[i] = gcc_jit_lvalue_access_field(
+          far, NULL, gcc_jit_struct_get_field(signature->far_params, i - DVT_GCCJIT_NEAR_PARAMS));
+}
+
 dvt_gccjit_function *dvt_gccjit_member_make(dvt_gccjit *layer, struct dvt_gccjit_frame *frame,
                                             const struct dvt_gccjit_declaration *declaration,
                                             gcc_jit_lvalue **params)
@@ -68,6 +82,8 @@ dvt_gccjit_function *dvt_gccjit_member_make(dvt_gccjit *layer, struct dvt_gccjit
   function->start = gcc_jit_function_new_block(frame->jit, function->name);
   function->params =
       params ? params : DVT_ARRAY(layer->arena, gcc_jit_lvalue *, signature->param_count);
+  if (signature->far_params)
+    keep_far_params(function);
   for (uint32_t i = 0; i < signature->param_count; i++) {
     if (function->params[i])
       continue;

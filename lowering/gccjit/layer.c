@@ -100,6 +100,14 @@ gcc_jit_lvalue *dvt_gccjit_temporary(const struct dvt_gccjit_site *site, gcc_jit
   return local;
 }
 
+void dvt_gccjit_cut_run(const struct dvt_gccjit_site *site, uint32_t step)
+{
+  enum { LONGEST_RUN = 32 };
+  if (step > 0 && step % LONGEST_RUN == 0)
+    gcc_jit_extended_asm_add_clobber(gcc_jit_block_add_extended_asm(site->block, site->where, ""),
+                                     "memory");
+}
+
 /* To the resolver each destination is a register of one byte, and any other source a constant. */
 dvt_move_plan dvt_gccjit_assign(const struct dvt_gccjit_site *site,
                                 const struct dvt_gccjit_move *moves, uint32_t count)
@@ -123,6 +131,8 @@ dvt_move_plan dvt_gccjit_assign(const struct dvt_gccjit_site *site,
   gcc_jit_lvalue *scratch = NULL;
   for (uint32_t i = 0; i < shuffle.plan.step_count; i++) {
     const dvt_move *step = &shuffle.plan.steps[i];
+    if (count > DVT_GCCJIT_NEAR_PARAMS)
+      dvt_gccjit_cut_run(site, i);
     gcc_jit_rvalue *from = step->from.kind == DVT_PLACE_SCRATCH ? dvt_gccjit_read(scratch)
                            : step->from.kind == DVT_PLACE_CONSTANT
                                ? moves[step->from.offset].from

@@ -24,6 +24,10 @@ enum {
   DVT_GCCJIT_LEAST_AREA = 16         /* words, the capacity included */
 };
 
+/* GCC's register allocator takes time quadratic in the values that are live at once, so parameters
+   past these are kept in memory. */
+enum { DVT_GCCJIT_NEAR_PARAMS = 128 };
+
 struct dvt_gccjit {
   dvt_context *ctx;
   gcc_jit_context *jit;
@@ -102,6 +106,8 @@ struct dvt_gccjit_signature {
   gcc_jit_type *room; /* an area that can hold it */
   gcc_jit_field **fields;
   uint32_t word_count, field_count;
+
+  gcc_jit_struct *far_params; /* of those that are not near, or NULL */
 };
 
 /* A gcc_jit_function in which functions of the layer live. */
@@ -156,6 +162,10 @@ const char *dvt_gccjit_alias(dvt_gccjit *layer, const char *name, const char *la
 void dvt_gccjit_keep_local(const struct dvt_gccjit_site *site, const char *name);
 /* The one local of TYPE that the site's function has for short-lived values. */
 gcc_jit_lvalue *dvt_gccjit_temporary(const struct dvt_gccjit_site *site, gcc_jit_type *type);
+
+/* Several of GCC's passes compare each access to memory with all those before it, back to the last
+   statement that may touch any memory. Called before each STEP of a long run, this adds a few. */
+void dvt_gccjit_cut_run(const struct dvt_gccjit_site *site, uint32_t step);
 
 enum { DVT_GCCJIT_ELSEWHERE = -1 };
 

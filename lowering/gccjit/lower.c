@@ -13,6 +13,10 @@ static const char *const options[] = {
        in front of its tail calls. */
     "-fno-partial-inlining",
     "-fno-ipa-icf",
+    /* libgccjit makes an error of every warning, and of the note that a function is too large for
+       its variables to be tracked. */
+    "-w",
+    "--param=max-vartrack-size=0",
 };
 
 static bool starts_with(const char *name, const char *prefix)
@@ -174,7 +178,8 @@ static void declare_tail(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit
   const struct dvt_global *global = &unit->function->global;
   bool is_defined = global->linkage != DVT_LINKAGE_EXTERN;
   struct dvt_gccjit_declaration declaration = declaration_of(lowering, unit->function);
-  if (is_defined && lowering->request->optimise && unit->is_called && !unit->leaves) {
+  if (is_defined && lowering->request->optimise && unit->is_called && !unit->leaves &&
+      !declaration.signature->far_params) {
     unit->native = declare_native(lowering, unit->function, GCC_JIT_FUNCTION_INTERNAL,
                                   private_name(lowering, global->name));
     if (global->linkage == DVT_LINKAGE_INTERNAL && !unit->is_tail_called && !unit->address_is_taken)

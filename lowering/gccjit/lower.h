@@ -35,7 +35,7 @@ struct dvt_gccjit_unit {
   DVT_VECTOR(const struct dvt_function *) members; /* itself first; empty if it is no unit */
   bool is_called, is_tail_called, address_is_taken;
   bool leaves;    /* by a sibling call */
-  uint64_t frame; /* the bytes of its own allocas and large structs */
+  uint64_t frame; /* the bytes of its own allocas, large structs and far parameters */
 
   /* A "c" function is native. So is a "tail" one that is called and never leaves: GCC may inline
      and rework it at will, and its entry, if it needs one, is a wrapper. */

@@ -14,6 +14,9 @@ enum {
   MAX_UNIT_WEIGHT = 3000,  /* GCC's time grows faster than a function does */
   MAX_COPIED_WEIGHT = 300, /* of a group that is not the unit's own, and has code elsewhere */
   LEAST_BUDGET = 2000,
+  /* Each function that several others of its group lead to may head one more level of irreducible
+     loop, and GCC's value numbering takes time exponential in their depth. */
+  MAX_JOINS = 7,
   /* A unit's frame is the sum of its members', and each level of ordinary recursion pays for it. */
   MAX_UNIT_FRAME = 512
 };
@@ -21,6 +24,7 @@ enum {
 struct group {
   DVT_VECTOR(const struct dvt_function *) functions;
   uint64_t weight, frame;
+  uint32_t joins;
   bool has_unit, is_placed;
   const struct dvt_gccjit_unit *last_asked;
 };
@@ -65,7 +69,8 @@ static void survey_function(struct planner *planner, const struct dvt_function *
   struct dvt_gccjit_unit *unit = dvt_gccjit_unit_of(planner->lowering, function);
   DVT_PUSH(planner->lowering->arena, group->functions, function);
   for (uint32_t i = 0; i < function->locals.count; i++)
-    if (function->locals.items[i]->type->leaves > DVT_GCCJIT_MAX_PIECES)
+    if (function->locals.items[i]->type->leaves > DVT_GCCJIT_MAX_PIECES ||
+        (i >= DVT_GCCJIT_NEAR_PARAMS && i < function->signature->param_count))
       unit->frame += function->locals.items[i]->type->size[DVT_GCCJIT_MODEL];
   for (uint32_t i = 0; i < function->blocks.count; i++) {
     const struct dvt_block *block = function->blocks.items[i];
@@ -78,6 +83,24 @@ static void survey_function(struct planner *planner, const struct dvt_function *
     }
   }
   group->frame += unit->frame;
+}
+
+static void count_joins(struct planner *planner, const struct dvt_edge *edges, size_t count)
+{
+  enum { NONE, SEVERAL, ONE };
+  /* By function: its callers in its group; ONE + the caller, if there is just one. */
+  uint32_t *callers = DVT_ARRAY(planner->lowering->arena, uint32_t, planner->graph.node_count);
+  for (const struct dvt_edge *edge = edges; edge < edges + count; edge++) {
+    uint32_t *known = &callers[edge->to];
+    if (edge->from == edge->to || planner->group_of[edge->from] != planner->group_of[edge->to])
+      continue;
+    if (*known == NONE) {
+      *known = ONE + edge->from;
+    } else if (*known != SEVERAL && *known != ONE + edge->from) {
+      *known = SEVERAL;
+      planner->groups[planner->group_of[edge->to]].joins++;
+    }
+  }
 }
 
 static void find_groups(struct planner *planner)
@@ -99,6 +122,7 @@ static void find_groups(struct planner *planner)
   planner->group_of = DVT_ARRAY(arena, uint32_t, module->functions.count);
   uint32_t count = dvt_graph_components(arena, &planner->graph, planner->group_of);
   planner->groups = DVT_ARRAY(arena, struct group, count);
+  count_joins(planner, edges.items, edges.count);
 
   for (uint32_t i = 0; i < module->functions.count; i++)
     survey_function(planner, module->functions.items[i]);
@@ -141,7 +165,8 @@ static bool take_in(struct planner *planner, struct dvt_gccjit_unit *unit, struc
   if (group->last_asked == unit)
     return false;
   group->last_asked = unit;
-  if (load->weight + group->weight > MAX_UNIT_WEIGHT || load->frame + group->frame > MAX_UNIT_FRAME)
+  if (group->joins > MAX_JOINS || load->weight + group->weight > MAX_UNIT_WEIGHT ||
+      load->frame + group->frame > MAX_UNIT_FRAME)
     return false;
   bool is_copy =
       is_own ? group->is_placed && group->functions.count > 1 : group->is_placed || group->has_unit;

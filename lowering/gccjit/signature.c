@@ -252,6 +252,20 @@ static void make_layout(dvt_gccjit_signature *signature)
   signature->room = gcc_jit_context_new_union_type(layer->jit, NULL, "dvt_area", 2, either);
 }
 
+static void make_far_params(dvt_gccjit_signature *signature)
+{
+  const dvt_gccjit *layer = signature->layer;
+  if (signature->param_count <= DVT_GCCJIT_NEAR_PARAMS)
+    return;
+  uint32_t count = signature->param_count - DVT_GCCJIT_NEAR_PARAMS;
+  gcc_jit_field **fields = DVT_ARRAY(layer->scratch, gcc_jit_field *, count);
+  for (uint32_t i = DVT_GCCJIT_NEAR_PARAMS; i < signature->param_count; i++)
+    fields[i - DVT_GCCJIT_NEAR_PARAMS] = gcc_jit_context_new_field(
+        layer->jit, NULL, signature->params[i], dvt_arena_printf(layer->scratch, "param%u", i));
+  signature->far_params =
+      gcc_jit_context_new_struct_type(layer->jit, NULL, "dvt_far_params", (int)count, fields);
+}
+
 /* What messages about a pointer show: "dvt_function: int (int, double)". */
 static const char *describe(const dvt_gccjit_signature *signature)
 {
@@ -288,6 +302,7 @@ dvt_gccjit_signature *dvt_gccjit_signature_of(dvt_gccjit *layer, gcc_jit_type *c
   place_pieces(signature);
   make_code_type(signature);
   make_layout(signature);
+  make_far_params(signature);
   signature->pointer_type = gcc_jit_type_get_pointer(gcc_jit_struct_as_type(
       gcc_jit_context_new_opaque_struct(layer->jit, NULL, describe(signature))));
   dvt_gccjit_remember(layer->arena, &layer->signatures, types, key_size, signature);

@@ -144,9 +144,11 @@ void dvt_gccjit_lower_return(struct dvt_gccjit_body *body, const struct dvt_inst
   } else if (results) {
     gcc_jit_lvalue *tuple =
         dvt_gccjit_temporary(&body->site, dvt_gccjit_type(body->lowering, results));
-    for (uint32_t i = 0; i < ret->arg_count; i++)
+    for (uint32_t i = 0; i < ret->arg_count; i++) {
+      dvt_gccjit_cut_run(&body->site, i);
       dvt_gccjit_set(&body->site, dvt_gccjit_field(body, tuple, &results->fields[i]),
                      dvt_gccjit_operand(body, &ret->args[i]));
+    }
     value = dvt_gccjit_read(tuple);
   }
   dvt_gccjit_emit_return(&body->site, value);

@@ -6,8 +6,12 @@ check_PROGRAMS += \
   testsuite/gccjit/hazards \
   testsuite/gccjit/misuse \
   testsuite/gccjit/webs
+EXTRA_PROGRAMS += testsuite/gccjit/growth
+CLEANFILES += testsuite/gccjit/growth
 endif
 EXTRA_DIST += \
+  testsuite/gccjit/backend.exp \
   testsuite/gccjit/examples.exp \
   testsuite/gccjit/layer.exp \
+  testsuite/gccjit/programs \
   testsuite/gccjit/support.h
