@@ -62,8 +62,7 @@ static const char *unused_name(struct dvt_arena *arena, const struct dvt_functio
       length = strlen(name) + 1;
   }
   char *name = DVT_ARRAY(arena, char, length + 1);
-  memset(name, '.', length);
-  memcpy(name, stem, stem_length);
+  memset(stpcpy(name, stem), '.', length - stem_length);
   return name;
 }
 

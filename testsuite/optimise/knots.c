@@ -25,7 +25,7 @@ static unsigned below(struct knot *knot, size_t bound)
 
 /* Writes PATTERN, in which these stand for something new each time:
      L local   K constant   V either   C comparison   P pointer and offset   G a later function
-     F any function   B a later block   A any block
+     F any function   O an offset in @mixed   B a later block   A any block
    and T is the type, and N the number of this block. */
 static void emit(struct knot *knot, const char *pattern)
 {
@@ -54,6 +54,8 @@ static void emit(struct knot *knot, const char *pattern)
       dvt_text_printf(text, "b%u", knot->block + 1 + below(knot, later_blocks));
     else if (code == 'A')
       dvt_text_printf(text, "b%u", below(knot, knot->block_count));
+    else if (code == 'O')
+      dvt_text_add_int(text, knot->width / 8 * below(knot, 192 / knot->width));
     else if (code == 'T')
       dvt_text_add(text, knot->type);
     else if (code == 'N')
@@ -80,7 +82,9 @@ static void write_step(struct knot *knot)
                     "T %c = mul L, 31\nT %c = add %c, L\nT %c = mul %c, 33\nT %a = sub %c, L\n",
                     "T %c = sub L, L\nT %c = sub %c, L\nT %b = add L, %c\n",
                     "T %c = xor L, L\nT %c = xor %c, L\nT %b = xor L, %c\n",
-                    "T L = call G(%fuel, V, V, %s)\n"));
+                    "T %c = ashr L, 3\nT L = shl %c, 3\n", "T %c = lshr L, 2\nT L = shl %c, 2\n",
+                    "i32 %t = C L, V\ni64 %w = zext %t\ni32 %t = C %w, 1\n",
+                    "T L = load @mixed, O\n", "T L = call G(%fuel, V, V, %s)\n"));
     if (knot->width > 8 && below(knot, 4) == 0)
       emit(knot,
            PICK(knot, "i8 %n = trunc L\nT L = sext %n\n", "i8 %n = trunc L\nT L = zext %n\n"));
@@ -94,10 +98,14 @@ static void write_step(struct knot *knot)
 
 static void write_ending(struct knot *knot)
 {
+  static const char twins[] = "br L, yN, nN\nyN:\nT %a = add %a, 1\nT %b = not %b\njump jN\n"
+                              "nN:\nT %a = add %a, 1\njump jN\njN:\njump B\n";
+  static const char twice[] = "T %c = call F(%fuel, %a, %b, %s)\ni32 %fuel = sub %fuel, 1\n"
+                              "T %d = call F(%fuel, %a, %b, %s)\nT %c = add %c, %d\nret %c\n";
   if (below(knot, 3)) {
     emit(knot, PICK(knot, "jump B\n", "br L, B, B\n", "br %t, B, B\n",
                     "i32 %t = C L, V\nbr %t, B, B\n", "i32 %t = C L, K\nbr %t, B, B\n",
-                    "switch L, B, 0: B, 1: B, 3: B, -1: B\n", "tail G(%fuel, V, V, %s)\n"));
+                    "switch L, B, 0: B, 1: B, 3: B, -1: B\n", "tail G(%fuel, V, V, %s)\n", twins));
     return;
   }
   emit(knot, "i32 %dry = sle %fuel, 0\nbr %dry, outN, onN\noutN:\nret V\n"
@@ -107,9 +115,7 @@ static void write_ending(struct knot *knot)
                   "ptr %p = select %t, F, F\ntail %p as step(%fuel, V, V, %s)\n",
                   "T %c = call F(%fuel, V, V, %s)\nT %c = add L, %c\nret %c\n",
                   "T %c = call F(%fuel, V, V, %s)\nT %c = mul %c, L\nT %c = mul %c, V\nret %c\n",
-                  "T %c = call F(%fuel, V, V, %s)\nT %c = sub L, L\nret %c\n",
-                  "T %c = call F(%fuel, %a, %b, %s)\ni32 %fuel = sub %fuel, 1\n"
-                  "T %d = call F(%fuel, %a, %b, %s)\nT %c = add %c, %d\nret %c\n"));
+                  "T %c = call F(%fuel, V, V, %s)\nT %c = sub L, L\nret %c\n", twice));
 }
 
 static void write_function(struct knot *knot)
@@ -137,10 +143,12 @@ void write_knot(struct dvt_text *text, uint64_t seed)
   struct knot knot = {.text = text, .state = seed * 0x9e3779b97f4a7c15};
   knot.width = 8U << below(&knot, 4);
   knot.type = dvt_arena_printf(text->arena, "i%u", knot.width);
-  emit(&knot, "struct pair { T, T }\nsig step(i32, T, T, pair) -> T\n"
-              "extern func @printf(ptr, ...) -> i32 cc \"c\"\n"
-              "const data @format = { \"%llx\\n\", i8 0 }\n"
-              "const data @table = { T K, T K }\ndata @cells = { zero 16 }\n");
+  emit(&knot,
+       "struct pair { T, T }\nsig step(i32, T, T, pair) -> T\n"
+       "extern func @printf(ptr, ...) -> i32 cc \"c\"\n"
+       "const data @format = { \"%llx\\n\", i8 0 }\n"
+       "const data @mixed = { i16 0x1234, \"abc\", zero 3, f32 1.5, i32 -5, i64 0x123456789 }\n"
+       "const data @table = { T K, T K }\ndata @cells = { zero 16 }\n");
   for (knot.function = 0; knot.function < FUNCTIONS; knot.function++)
     write_function(&knot);
   dvt_text_printf(text, "func @f%u", knot.function);
