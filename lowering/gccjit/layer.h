@@ -245,9 +245,9 @@ bool dvt_gccjit_may_outgrow(const struct dvt_gccjit_frame *frame,
                             const dvt_gccjit_signature *signature);
 gcc_jit_type *dvt_gccjit_tail_type(const struct dvt_gccjit_site *site);
 /* These end the block. A gate passes its registers on to CODE, with an area that holds ROOM. */
-void dvt_gccjit_emit_gate(const struct dvt_gccjit_site *site, gcc_jit_rvalue *code,
+void dvt_gccjit_emit_gate(const struct dvt_gccjit_site *start, gcc_jit_rvalue *code,
                           gcc_jit_type *room);
-void dvt_gccjit_emit_sibling(const struct dvt_gccjit_site *site,
+void dvt_gccjit_emit_sibling(const struct dvt_gccjit_site *start,
                              const dvt_gccjit_signature *signature, gcc_jit_rvalue *code,
                              gcc_jit_rvalue *const *arguments);
 void dvt_gccjit_emit_return(const struct dvt_gccjit_site *site, gcc_jit_rvalue *value);
