@@ -120,6 +120,26 @@ static bool leaves_high_bits_clear(const struct dvt_instruction *instruction, ui
          (instruction->op == DVT_OP_COPY && instruction->args[index].kind == DVT_OPERAND_CONSTANT);
 }
 
+/* Makes a root of each pointer in the TYPE at ADDRESS, and returns whether it has any. */
+static bool pin_pointers(struct lir_builder *builder, const struct dvt_type *type,
+                         struct lir_operand address)
+{
+  if (type->kind == DVT_PTR)
+    DVT_PUSH(builder->arena, builder->function->pinned_pointers,
+             lir_content(address, builder->word));
+  bool any = type->kind == DVT_PTR;
+  const bool is_struct = type->kind == DVT_STRUCT;
+  for (uint32_t i = 0; type->kind > DVT_PTR && type->leaves && i < type->count; i++) {
+    const uint32_t offset = is_struct ? type->fields[i].offset[builder->unit->target->model]
+                                      : i * size_of(builder, type->element);
+    any |= pin_pointers(builder, is_struct ? type->fields[i].type : type->element,
+                        lir_offset(address, offset));
+    if (!any && !is_struct)
+      break;
+  }
+  return any;
+}
+
 void dvt_objects_begin(struct lir_builder *builder)
 {
   const struct dvt_function *source = builder->function->source;
@@ -155,6 +175,16 @@ void dvt_objects_clear_unset(struct lir_builder *builder)
       set_in = DVT_ARRAY(builder->arena, uint32_t, source->locals.count);
   for (uint32_t i = 0; set_in && i < source->signature->param_count; i++)
     set_in[i] = everywhere;
+
+  /* A collector reads the pointers in memory at every call. */
+  for (uint32_t i = 0; builder->unit->settings->frame_tables && i < source->locals.count; i++) {
+    const struct lir_object *object = &builder->locals[i];
+    if (object->parts || !pin_pointers(builder, object->type, object->address) || set_in[i])
+      continue;
+    dvt_build_copy_bytes(builder, object->address, lir_constant(builder->word, 0),
+                         (uint64_t)lir_round_up(object->size, 8), 8);
+    set_in[i] = everywhere;
+  }
 
   for (uint32_t i = 0; set_in && i < source->blocks.count; i++)
     for (uint32_t j = 0; j < source->blocks.items[i]->code.count; j++) {
