@@ -8,7 +8,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { GRAIN = 8, FIRST_CHUNK = 4096, LARGEST_CHUNK = 1 << 20, HUGE_PAGE = 2 << 20 };
+enum { GRAIN = 8, FIRST_CHUNK = 4096, LARGEST_SMALL_CHUNK = 256 << 10, HUGE_PAGE = 2 << 20 };
 
 struct chunk {
   struct chunk *older;
@@ -116,24 +116,23 @@ struct dvt_context *dvt_arena_context(const struct dvt_arena *arena)
   return arena->ctx;
 }
 
-/* Page faults cost more than all else that a large module needs, so middling chunks are rounded up
-   to huge pages. The very largest may be sparse, and are left to calloc. */
-static struct chunk *allocate_chunk(size_t *size)
+/* Page faults cost more than all else that a large module needs, so a chunk that can hold huge
+   pages asks for them. The very largest may be sparse, and are left to calloc. */
+static struct chunk *allocate_chunk(size_t size)
 {
-  if (*size < LARGEST_CHUNK / 2 || *size > 32 * (size_t)HUGE_PAGE)
-    return calloc(1, sizeof(struct chunk) + *size);
-  const size_t whole = (sizeof(struct chunk) + *size + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
-  struct chunk *chunk = aligned_alloc(HUGE_PAGE, whole);
-  if (!chunk)
+  const size_t whole = sizeof(struct chunk) + size;
+  void *chunk;
+  if (whole < HUGE_PAGE || whole > 32 * (size_t)HUGE_PAGE)
+    return calloc(1, whole);
+  if (posix_memalign(&chunk, HUGE_PAGE, whole) != 0)
     return NULL;
   (void)madvise(chunk, whole, MADV_HUGEPAGE);
-  *size = whole - sizeof *chunk;
   return memset(chunk, 0, whole);
 }
 
 static char *add_chunk(struct dvt_arena *arena, struct chunk **list, size_t size)
 {
-  struct chunk *chunk = allocate_chunk(&size);
+  struct chunk *chunk = allocate_chunk(size);
   if (!chunk) {
     dvt_error_out_of_memory(arena->ctx);
     return NULL;
@@ -153,11 +152,11 @@ void *dvt_arena_try(struct dvt_arena *arena, size_t count, size_t size)
   }
   bytes = (bytes + GRAIN - 1) & ~(size_t)(GRAIN - 1);
   if (!arena->chunks || bytes > arena->chunks->size - arena->used) {
-    if (bytes > LARGEST_CHUNK / 4)
+    if (bytes > HUGE_PAGE / 4)
       return add_chunk(arena, &arena->large, bytes);
     size_t next = arena->chunks ? arena->chunks->size : FIRST_CHUNK / 2;
     do
-      next = next < LARGEST_CHUNK ? next * 2 : LARGEST_CHUNK;
+      next = next < LARGEST_SMALL_CHUNK ? next * 2 : HUGE_PAGE - sizeof(struct chunk);
     while (next < bytes);
     if (!add_chunk(arena, &arena->chunks, next))
       return NULL;

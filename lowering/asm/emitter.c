@@ -1,6 +1,21 @@
 /* The formatter. It is not printf, which would be most of the compile time. */
 #include "lowering/asm/emitter.h"
 
+/* The text's room is zeroed, so it stays terminated. */
+static inline void put(struct dvt_text *out, char c)
+{
+  if (out->length + 1 < out->capacity)
+    out->bytes[out->length++] = c;
+  else
+    dvt_text_add_char(out, c);
+}
+
+static void put_all(struct dvt_text *out, const char *string)
+{
+  while (*string)
+    put(out, *string++);
+}
+
 static void write_name(struct lir_emitter *emitter, const struct lir_operand *operand)
 {
   if (operand->kind == LIR_LABEL) {
@@ -9,9 +24,9 @@ static void write_name(struct lir_emitter *emitter, const struct lir_operand *op
     dvt_lir_write_label(emitter->out, operand->number, block ? block->name : NULL);
     return;
   }
-  dvt_text_add(emitter->out, lir_symbol_of(emitter->unit, *operand)->label);
+  put_all(emitter->out, lir_symbol_of(emitter->unit, *operand)->label);
   if (operand->constant > 0)
-    dvt_text_add_char(emitter->out, '+');
+    put(emitter->out, '+');
   if (operand->constant)
     dvt_text_add_int(emitter->out, operand->constant);
 }
@@ -21,7 +36,7 @@ static void convert(struct lir_emitter *emitter, char conversion, va_list *argum
   struct dvt_text *out = emitter->out;
   switch (conversion) {
   case 's':
-    dvt_text_add(out, va_arg(*arguments, const char *));
+    put_all(out, va_arg(*arguments, const char *));
     break;
   case 'd':
     dvt_text_add_int(out, va_arg(*arguments, int));
@@ -34,7 +49,7 @@ static void convert(struct lir_emitter *emitter, char conversion, va_list *argum
     break;
   }
   case 'r':
-    dvt_text_add(out, emitter->machine->register_names[va_arg(*arguments, int)]);
+    put_all(out, emitter->machine->register_names[va_arg(*arguments, int)]);
     break;
   case 'y':
     write_name(emitter, va_arg(*arguments, const struct lir_operand *));
@@ -46,7 +61,7 @@ static void convert(struct lir_emitter *emitter, char conversion, va_list *argum
     emitter->machine->write_address(emitter, va_arg(*arguments, const struct lir_operand *));
     break;
   default:
-    dvt_text_add_char(out, conversion);
+    put(out, conversion);
   }
 }
 
@@ -57,10 +72,10 @@ static void write_formatted(struct lir_emitter *emitter, const char *format, va_
     if (*format == '%')
       convert(emitter, *++format, arguments);
     else if (*format == ' ') {
-      dvt_text_add_char(emitter->out, first_space);
+      put(emitter->out, first_space);
       first_space = ' ';
     } else
-      dvt_text_add_char(emitter->out, *format);
+      put(emitter->out, *format);
   }
 }
 
@@ -76,9 +91,9 @@ void dvt_emit_line(struct lir_emitter *emitter, const char *format, ...)
 {
   va_list arguments;
   va_start(arguments, format);
-  dvt_text_add_char(emitter->out, '\t');
+  put(emitter->out, '\t');
   write_formatted(emitter, format, &arguments, '\t');
-  dvt_text_add_char(emitter->out, '\n');
+  put(emitter->out, '\n');
   va_end(arguments);
 }
 
@@ -92,26 +107,26 @@ void dvt_emit_remark(struct lir_emitter *emitter, const char *text)
   for (unsigned i = 0; text[i] && i < longest; i++) {
     const bool is_plain = text[i] >= ' ' && text[i] <= '~' && text[i] != '\\' &&
                           !(text[i] == '*' && i && text[i - 1] == '/');
-    dvt_text_add_char(out, (char)(is_plain ? text[i] : '?'));
+    put(out, (char)(is_plain ? text[i] : '?'));
   }
-  dvt_text_add_char(out, '\n');
+  put(out, '\n');
 }
 
 void dvt_emit_string(struct lir_emitter *emitter, const char *bytes, size_t length)
 {
-  dvt_text_add_char(emitter->out, '"');
+  put(emitter->out, '"');
   for (size_t i = 0; i < length; i++) {
     const unsigned char byte = (unsigned char)bytes[i];
     const char octal[] = {'\\', (char)('0' + (byte >> 6)), (char)('0' + (byte >> 3 & 7)),
                           (char)('0' + (byte & 7))};
     if (byte == '\n')
-      dvt_text_add(emitter->out, "\\n");
+      put_all(emitter->out, "\\n");
     else if (byte < ' ' || byte > '~' || byte == '"' || byte == '\\')
       dvt_text_add_bytes(emitter->out, octal, sizeof octal);
     else
-      dvt_text_add_char(emitter->out, bytes[i]);
+      put(emitter->out, bytes[i]);
   }
-  dvt_text_add_char(emitter->out, '"');
+  put(emitter->out, '"');
 }
 
 struct lir_operand dvt_emit_new_label(struct lir_emitter *emitter)

@@ -5,6 +5,8 @@
 #include "lowering/asm/machine.h"
 #include "lowering/asm/unit.h"
 
+#include <string.h>
+
 struct usage {
   uint32_t uses, definitions;
   struct lir_instruction *definition; /* the latest seen */
@@ -334,30 +336,57 @@ static void put_constant_last(struct lir_instruction *instruction)
     instruction->condition = dvt_lir_mirror(instruction->condition);
 }
 
+static bool must_load(const struct lir_function *function,
+                      const struct lir_instruction *instruction, uint32_t index)
+{
+  const enum lir_op op = instruction->op;
+  return instruction->operands[index].kind == LIR_CONSTANT && op != LIR_MOVE &&
+         op != LIR_COPY_BYTES && op != LIR_LOWER_STACK && op != LIR_COVER && !lir_is_transfer(op) &&
+         !function->machine->takes_constant(instruction, index);
+}
+
+/* Closes the gaps that folding left, and returns how many constants need a register. */
+static uint32_t compact(const struct lir_function *function, struct lir_block *block)
+{
+  uint32_t kept = 0, loads = 0;
+  for (uint32_t i = 0; i < block->code.count; i++) {
+    struct lir_instruction *instruction = &block->code.items[i];
+    if (instruction->op == LIR_NOTHING)
+      continue;
+    put_constant_last(instruction);
+    for (uint32_t j = instruction->def_count; j < instruction->operand_count; j++)
+      loads += must_load(function, instruction, j);
+    block->code.items[kept++] = *instruction;
+  }
+  block->code.count = kept;
+  return loads;
+}
+
 static void load_constants(struct lir_function *function, struct lir_block *block)
 {
+  const uint32_t loads = compact(function, block), count = block->code.count;
+  if (!loads)
+    return;
   struct lir_instruction *code = block->code.items;
-  const uint32_t count = block->code.count;
   block->code.count = 0;
-  block->code.capacity = count + count / 4;
-  block->code.items = DVT_ARRAY(function->arena, struct lir_instruction, block->code.capacity);
+  if (count + loads <= block->code.capacity)
+    code = memmove(code + loads, code, count * sizeof *code);
+  else {
+    block->code.capacity = count + loads;
+    block->code.items = DVT_ARRAY(function->arena, struct lir_instruction, block->code.capacity);
+  }
   for (uint32_t i = 0; i < count; i++) {
-    const enum lir_op op = code[i].op;
-    if (op == LIR_NOTHING)
-      continue;
-    put_constant_last(&code[i]);
-    const bool takes_any = op == LIR_MOVE || op == LIR_COPY_BYTES || op == LIR_LOWER_STACK ||
-                           op == LIR_COVER || lir_is_transfer(op);
-    for (uint32_t j = code[i].def_count; j < code[i].operand_count && !takes_any; j++) {
-      struct lir_operand *operand = &code[i].operands[j];
-      if (operand->kind != LIR_CONSTANT || function->machine->takes_constant(&code[i], j))
+    const struct lir_instruction instruction = code[i];
+    for (uint32_t j = instruction.def_count; j < instruction.operand_count; j++) {
+      if (!must_load(function, &instruction, j))
         continue;
+      struct lir_operand *operand = &instruction.operands[j];
       const struct lir_operand loaded = dvt_lir_new_value(function, operand->type);
       dvt_lir_add(function, block, LIR_MOVE, 1, LIR_OPERANDS(loaded, *operand))->where =
-          code[i].where;
+          instruction.where;
       *operand = loaded;
     }
-    DVT_PUSH(function->arena, block->code, code[i]);
+    DVT_PUSH(function->arena, block->code, instruction);
   }
 }
 
