@@ -205,9 +205,12 @@ static void add_steps(struct explainer *explainer, const struct lir_block *block
 {
   const struct lir_instruction *last = lir_last(block);
   const struct lir_transfer *transfer = last->transfer;
-  for (const struct lir_instruction *move = last - transfer->steps; move < last; move++)
-    add_move(explainer, move->operands[0], move->operands[1],
-             move->carries ? move->carries : "a local that stays live");
+  for (const struct lir_instruction *move = last - transfer->steps; move < last; move++) {
+    const char *carries = move->carries ? move->carries : "a local that stays live";
+    if (move->op == LIR_EXCHANGE)
+      carries = dvt_arena_printf(explainer->arena, "%s, by exchanging the two", carries);
+    add_move(explainer, move->operands[0], move->operands[1], carries);
+  }
   explainer->tail.cycles = transfer->cycles;
   if (transfer->scratch.kind != LIR_NONE)
     explainer->tail.scratch = place_name(explainer, transfer->scratch);
