@@ -17,7 +17,11 @@ enum lir_type { LIR_I32, LIR_I64, LIR_F32, LIR_F64 };
 
 /* A set of registers, by number. */
 typedef uint64_t lir_registers;
-enum { LIR_MAX_REGISTERS = 64, LIR_NO_REGISTER = -1, LIR_PAGE = 4096 };
+enum { LIR_MAX_REGISTERS = 64, LIR_NO_REGISTER = -1 };
+
+/* The stack is probed at this step. It is half of the smallest guard page, because what one frame
+   leaves unprobed adds to the next one's first step where a call does not touch the stack. */
+enum { LIR_PAGE = 2048 };
 
 enum lir_operand_kind {
   LIR_NONE,
