@@ -189,6 +189,12 @@ static void add_exchanges(struct lir_function *function, struct lir_block *block
                  operand_of(function, steps[i].from, word));
     exchange->op = LIR_EXCHANGE;
     exchange->carries = shuffle->moves[steps[i].tag].carries;
+    /* A cycle's last exchange puts two values in place. */
+    const char *other = i + 1 < count && steps[i + 1].from.kind == DVT_PLACE_SCRATCH
+                            ? shuffle->moves[steps[i + 1].tag].carries
+                            : NULL;
+    if (exchange->carries && other)
+      exchange->carries = dvt_arena_printf(function->arena, "%s and %s", exchange->carries, other);
   }
 }
 
