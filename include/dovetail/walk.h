@@ -216,8 +216,13 @@ static inline dvt_walk_origin dvt_walk_private_origin(const void *return_address
 
 /* For the very function that Dovetail code called, which must not be inlined. The origin may be
    handed on, and is good until that function returns. */
+#if defined __clang__ && !defined __x86_64__ && !defined __i386__
+/* There, Clang's __builtin_dwarf_cfa is not always the caller's stack pointer. */
+#define DVT_WALK_ORIGIN() dvt_walk_private_origin_needs_gcc_on_this_target
+#else
 #define DVT_WALK_ORIGIN()                                                                          \
   dvt_walk_private_origin(__builtin_return_address(0), __builtin_dwarf_cfa())
+#endif
 
 /* Stands just before the youngest frame, the one that made the call at ORIGIN. */
 static inline void dvt_walk_begin(dvt_walk *walk, const dvt_walk_index *index,

@@ -39,12 +39,10 @@ static void add_roots(struct lir_emitter *emitter, const struct lir_operand *roo
 static int64_t return_address_offset(const struct lir_function *function)
 {
   const struct lir_frame *frame = &function->frame;
-  const int link_register = function->machine->link_register;
+  const lir_registers link = frame->saved & lir_bit(function->machine->link_register);
   if (frame->kept_return_address.kind != LIR_NONE)
     return slot_offset(function, frame->kept_return_address);
-  if (frame->saved & lir_bit(link_register))
-    return frame->saved_at[link_register];
-  return frame->return_address;
+  return link ? frame->saved_at[lir_first(link)] : frame->return_address;
 }
 
 static void add_frame(struct lir_emitter *emitter)
