@@ -2,6 +2,7 @@
 
 EXTRA_DIST += testsuite/boards testsuite/config testsuite/lib build-aux/run-tests
 EXTRA_DIST += testsuite/cases testsuite/runtime
+EXTRA_DIST += testsuite/asm testsuite/papers
 
 check-local: site.exp
 	@$(SHELL) $(srcdir)/build-aux/run-tests $(srcdir) $(RUNTESTFLAGS)
