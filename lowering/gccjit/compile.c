@@ -1,6 +1,7 @@
 /* The back end's entry: a context of its own for one module, and GCC's assembly text. */
 #include "lowering/backend.h"
 #include "lowering/gccjit/lower.h"
+#include "lowering/optimise/optimise.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -123,11 +124,32 @@ static void set_options(gcc_jit_context *jit, const struct dvt_settings *setting
   }
 }
 
+/* The tail calls of the functions that the optimiser replaced. */
+static void explain_reworked(struct dvt_job *job, const struct dvt_module *optimised)
+{
+  for (uint32_t i = 0; i < optimised->functions.count; i++) {
+    const struct dvt_function *written = job->module->functions.items[i];
+    for (uint32_t j = 0; written != optimised->functions.items[i] && j < written->blocks.count;
+         j++) {
+      const struct dvt_instruction *last = dvt_block_terminator(written->blocks.items[j]);
+      if (last->op == DVT_OP_TAIL)
+        DVT_PUSH(job->arena, job->report->tails,
+                 (struct dvt_reported_tail){
+                     .where = last->where,
+                     .caller = written->global.name,
+                     .callee = written->global.name,
+                     .convention = written->signature->convention,
+                     .form = DVT_TAIL_LOOP,
+                     .note = "The recursion was unfolded, so the arguments are ordinary locals"});
+    }
+  }
+}
+
 static bool compile(struct dvt_job *job, struct run *run)
 {
   set_options(run->jit, job->settings);
   struct dvt_gccjit_request request = {.arena = job->arena,
-                                       .module = job->module,
+                                       .module = dvt_optimise_recursion(job),
                                        .optimise = job->settings->level > 0,
                                        .locations = job->settings->debug,
                                        .alone = true,
@@ -135,6 +157,8 @@ static bool compile(struct dvt_job *job, struct run *run)
   dvt_gccjit *layer = dvt_gccjit_make(job->ctx, NULL, run->jit);
   bool lowered = dvt_gccjit_lower(layer, &request);
   dvt_gccjit_release(layer);
+  if (job->report)
+    explain_reworked(job, request.module);
   if (!lowered || !make_file(job, run))
     return false;
   if (!gcc_jit_context_get_first_error(run->jit))

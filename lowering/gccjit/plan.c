@@ -149,7 +149,7 @@ static void make_unit(struct planner *planner, const struct dvt_function *functi
   struct dvt_gccjit_unit *unit = dvt_gccjit_unit_of(planner->lowering, function);
   if (function->blocks.count == 0 || unit->members.count > 0)
     return;
-  DVT_PUSH(planner->lowering->arena, unit->members, function);
+  DVT_PUSH(planner->lowering->arena, unit->members, unit->function);
   DVT_PUSH(planner->lowering->arena, planner->queue, unit);
   planner->groups[planner->group_of[function->global.index]].has_unit = true;
 }

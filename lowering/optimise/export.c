@@ -272,6 +272,15 @@ static struct dvt_function *export_routine(struct export export, const struct ro
   return function;
 }
 
+struct dvt_function *dvt_opt_export_routine(struct optimiser *opt, struct dvt_arena *arena,
+                                            const struct routine *routine)
+{
+  struct dvt_function *function =
+      export_routine((struct export){.opt = opt, .arena = arena}, routine);
+  dvt_arena_reset(opt->scratch);
+  return function;
+}
+
 const struct dvt_module *dvt_opt_export(struct optimiser *opt, struct dvt_arena *arena,
                                         bool to_print)
 {

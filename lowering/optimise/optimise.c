@@ -17,14 +17,15 @@ struct pass {
   unsigned level; /* the lowest that runs it */
   void (*on_module)(struct optimiser *opt);
   void (*on_routine)(struct optimiser *opt, struct routine *routine); /* afterwards, on each */
-  bool is_local; /* it reads and changes nothing outside its routine */
+  bool is_local;      /* it reads and changes nothing outside its routine */
+  bool for_recursion; /* dvt_optimise_recursion runs it too */
 };
 
 static void import_module(struct optimiser *opt)
 {
   for (uint32_t i = 0; i < opt->module->functions.count; i++) {
     struct routine *routine = &opt->routines[i];
-    if (routine->source->global.linkage != DVT_LINKAGE_EXTERN)
+    if (routine->source->global.linkage != DVT_LINKAGE_EXTERN && !routine->as_written)
       dvt_opt_import(opt, routine);
     if (routine->blocks.count > 0) {
       dvt_opt_close_loops(opt, routine);
@@ -58,7 +59,7 @@ static void inline_again(struct optimiser *opt)
 }
 
 static const struct pass passes[] = {
-    {"simplify", 1, .on_module = import_module},
+    {"simplify", 1, .on_module = import_module, .for_recursion = true},
     {"scalarise", 1, .on_routine = dvt_opt_scalarise},
     {"inline", 1, .on_module = dvt_opt_inline},
     {"merge", 1, .on_module = dvt_opt_merge},
@@ -67,10 +68,12 @@ static const struct pass passes[] = {
     {"select", 1, .on_routine = dvt_opt_select},
     {"thread", 2, .on_routine = dvt_opt_thread},
     {"revisit", 1, .on_module = revisit_calls},
-    {"share", 2, .on_module = dvt_opt_survey, .on_routine = dvt_opt_share_calls},
-    {"accumulate", 2, .on_routine = dvt_opt_accumulate},
-    {"unfold", 2, .on_module = dvt_opt_find_exits, .on_routine = dvt_opt_unfold},
-    {"exits", 2, .on_routine = dvt_opt_inline_exits},
+    {"share", 2, .on_module = dvt_opt_survey, .on_routine = dvt_opt_share_calls,
+     .for_recursion = true},
+    {"accumulate", 2, .on_routine = dvt_opt_accumulate, .for_recursion = true},
+    {"unfold", 2, .on_module = dvt_opt_find_exits, .on_routine = dvt_opt_unfold,
+     .for_recursion = true},
+    {"exits", 2, .on_routine = dvt_opt_inline_exits, .for_recursion = true},
     {"rotate", 2, .on_routine = dvt_opt_rotate},
     {"revisit-loops", 2, .on_module = revisit_calls},
     {"reassociate", 1, .on_module = dvt_opt_survey, .on_routine = dvt_opt_reassociate},
@@ -188,6 +191,51 @@ const struct dvt_module *dvt_optimise(struct dvt_job *job)
       dump(job, &opt, end[-1].name);
   }
   const struct dvt_module *module = dvt_opt_export(&opt, job->arena, false);
+  dvt_arena_free(opt.scratch);
+  dvt_arena_free(opt.arena);
+  return module;
+}
+
+/* Whether FUNCTION calls itself, and tail-calls nothing else. */
+static bool is_closed_recursion(const struct dvt_function *function)
+{
+  bool recurses = false;
+  for (uint32_t i = 0; i < function->blocks.count; i++)
+    for (uint32_t j = 0; j < function->blocks.items[i]->code.count; j++) {
+      const struct dvt_instruction *instruction = &function->blocks.items[i]->code.items[j];
+      if (instruction->op != DVT_OP_CALL && instruction->op != DVT_OP_TAIL)
+        continue;
+      const bool to_itself = dvt_operand_function(instruction->args) == function;
+      if (instruction->op == DVT_OP_TAIL && !to_itself)
+        return false;
+      recurses |= instruction->op == DVT_OP_CALL && to_itself;
+    }
+  return recurses && dvt_opt_has_convention(function->signature, "tail");
+}
+
+const struct dvt_module *dvt_optimise_recursion(struct dvt_job *job)
+{
+  const uint32_t count = job->module->functions.count;
+  uint32_t first = 0;
+  while (first < count && !is_closed_recursion(job->module->functions.items[first]))
+    first++;
+  if (job->settings->level < 2 || first == count)
+    return job->module;
+
+  struct optimiser opt = start(job);
+  for (uint32_t i = 0; i < count; i++)
+    opt.routines[i].as_written =
+        opt.routines[i].source->blocks.count > 0 && !is_closed_recursion(opt.routines[i].source);
+  for (const struct pass *pass = passes; pass != passes + DVT_LENGTH(passes); pass++)
+    if (pass->for_recursion)
+      run_passes(&opt, pass, pass + 1);
+  struct dvt_module *module = dvt_arena_copy(job->arena, job->module, 1, sizeof *module);
+  module->functions.items =
+      dvt_arena_copy(job->arena, module->functions.items, count, sizeof(struct dvt_function *));
+  module->functions.capacity = count;
+  for (uint32_t i = 0; i < count; i++)
+    if (opt.routines[i].blocks.count > 0 && !opt.routines[i].as_written)
+      module->functions.items[i] = dvt_opt_export_routine(&opt, job->arena, &opt.routines[i]);
   dvt_arena_free(opt.scratch);
   dvt_arena_free(opt.arena);
   return module;

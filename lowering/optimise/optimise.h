@@ -16,6 +16,10 @@
    - The passes that settings->dump_after names add their IR text to job->dumps. */
 const struct dvt_module *dvt_optimise(struct dvt_job *job);
 
+/* For a back end with an optimiser of its own: the same, but it only reworks functions that call
+   themselves and tail-call nothing else. Those are left with no tail call; no other is touched. */
+const struct dvt_module *dvt_optimise_recursion(struct dvt_job *job);
+
 /* Whether settings->dump_after may be NAME. */
 bool dvt_optimise_has_pass(const char *name);
 /* The passes in their order; NULL past the last. */

@@ -9,6 +9,8 @@
 void dvt_opt_import(struct optimiser *opt, struct routine *routine);
 const struct dvt_module *dvt_opt_export(struct optimiser *opt, struct dvt_arena *arena,
                                         bool to_print);
+struct dvt_function *dvt_opt_export_routine(struct optimiser *opt, struct dvt_arena *arena,
+                                            const struct routine *routine);
 
 /* The clean-up that follows any change, which takes a routine in any state. Returns how many calls
    it found to repeat an earlier one. */
