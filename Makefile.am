@@ -67,6 +67,12 @@ PHONY += demo
 demo: dovetail$(EXEEXT)
 	@$(SHELL) $(srcdir)/build-aux/demo ./dovetail $(srcdir)/examples/growing.dvt
 
+# A folder in EXTRA_DIST is copied along with whatever has been built in it.
+dist-hook:
+	find $(distdir) \( -name '*.o' -o -name '*.lo' -o -name '*.la' -o -name .deps -o -name .libs \
+	  -o -name .dirstamp \) -prune -exec rm -rf {} +
+	cd $(distdir) && rm -f $(check_PROGRAMS) $(noinst_PROGRAMS) $(EXTRA_PROGRAMS)
+
 all-local: $(ALL_LOCAL)
 install-exec-local: $(INSTALL_LOCAL)
 uninstall-local: $(UNINSTALL_LOCAL)
