@@ -85,8 +85,6 @@ struct node *expand_primitive(struct expander *expander, struct datum *form,
   for (size_t i = 0; i < sizeof operations / sizeof *operations; i++)
     if (strcmp(name, operations[i].name) == 0)
       return expand_operation(expander, operations[i].op, operands, scope);
-  if (strcmp(name, "%line") == 0)
-    return immediate(expander, fixnum(expander->where.line));
   if (strcmp(name, "%symbols") == 0)
     return quotation(expander, expander->compiler->quoted_symbols);
   if (strcmp(name, "%fixnums?") == 0)
@@ -98,8 +96,7 @@ struct node *expand_primitive(struct expander *expander, struct datum *form,
     return add_operands(expander, call, operands->cdr, scope);
   }
   if (strcmp(name, "%check") == 0) {
-    struct node *failure = new_node(expander, NODE_CALL, builtin(expander, "%fail"),
-                                    immediate(expander, fixnum(expander->where.line)), NULL);
+    struct node *failure = new_node(expander, NODE_CALL, builtin(expander, "%fail"), NULL, NULL);
     return new_node(expander, NODE_CHECK, expand(expander, operands->car, scope),
                     add_operands(expander, failure, operands->cdr, scope), NULL);
   }

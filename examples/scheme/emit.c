@@ -16,6 +16,22 @@ static dvt_value *emit_value(struct emitter *emitter, const struct node *node);
 static void emit_to(struct emitter *emitter, const struct node *node,
                     const struct destination *destination);
 
+/* ---- Lines ----
+
+   The prelude's code has no lines, so its errors are put down to the call that entered it. The
+   program notes its line in @call_line before each call that may do so. */
+
+static dvt_value *call_line(const struct emitter *emitter)
+{
+  return dvt_data_address(dvt_module_find_data(emitter->module, "call_line"));
+}
+
+static void note_line(struct emitter *emitter, dvt_location where)
+{
+  if (where.line)
+    dvt_block_store(emitter->block, I64, word(emitter, fixnum(where.line)), call_line(emitter), 0);
+}
+
 /* ---- Variables ---- */
 
 /* A variable that is both assigned and captured lives in the car of a pair. */
@@ -77,7 +93,8 @@ static dvt_value *emit_reference(struct emitter *emitter, const struct node *nod
     dvt_block *defined = emitter->block;
     emitter->block = undefined;
     dvt_value *name = emit_tagged(emitter, symbol_object(emitter, variable->symbol), TAG_SYMBOL);
-    emit_failure(emitter, "%undefined", DVT_VALUES(word(emitter, fixnum(node->where.line)), name));
+    note_line(emitter, node->where);
+    emit_failure(emitter, "%undefined", DVT_VALUES(name));
     emitter->block = defined;
   }
   return value;
@@ -110,19 +127,35 @@ static dvt_value **emit_parts(struct emitter *emitter, const struct node *node, 
   return values;
 }
 
+static dvt_value *emit_transfer(struct emitter *emitter, const struct node *node,
+                                dvt_value *const *values, bool is_tail)
+{
+  const size_t count = node->parts.count;
+  if (node->kind == NODE_CALL)
+    return node->lambda ? emit_known_call(emitter, node->lambda, count - 1, values, is_tail)
+                        : emit_unknown_call(emitter, count - 1, values, is_tail);
+  dvt_function *function = dvt_module_find_function(emitter->module, node->datum->text);
+  if (!is_tail)
+    return dvt_block_call(emitter->block, function, count, values);
+  dvt_block_tail(emitter->block, function, count, values);
+  return NULL;
+}
+
 static dvt_value *emit_call(struct emitter *emitter, const struct node *node, bool is_tail)
 {
   const struct lambda *callee = node->lambda;
   dvt_value **values = emit_parts(emitter, node, callee && !callee->escapes);
-  if (node->kind == NODE_CALL)
-    return callee ? emit_known_call(emitter, callee, node->parts.count - 1, values, is_tail)
-                  : emit_unknown_call(emitter, node->where.line, node->parts.count - 1, values,
-                                      is_tail);
-  dvt_function *function = dvt_module_find_function(emitter->module, node->datum->text);
-  if (!is_tail)
-    return dvt_block_call(emitter->block, function, node->parts.count, values);
-  dvt_block_tail(emitter->block, function, node->parts.count, values);
-  return NULL;
+  const bool is_unknown =
+      node->kind == NODE_CALL ? !callee : strcmp(node->datum->text, "apply") == 0;
+  if (is_unknown || (callee && !callee->where.line))
+    note_line(emitter, node->where);
+  if (!is_unknown || is_tail || node->where.line)
+    return emit_transfer(emitter, node, values, is_tail);
+  /* The prelude calls the program back, as in `map`, and keeps its own caller's line. */
+  dvt_value *line = dvt_block_load(emitter->block, I64, call_line(emitter), 0);
+  dvt_value *result = emit_transfer(emitter, node, values, false);
+  dvt_block_store(emitter->block, I64, line, call_line(emitter), 0);
+  return result;
 }
 
 static bool is_test(const struct node *node)

@@ -62,8 +62,8 @@ void emit_captures(struct emitter *emitter, const struct lambda *lambda, dvt_val
    These return the result, unless the call is a tail call. */
 dvt_value *emit_known_call(struct emitter *emitter, const struct lambda *lambda, size_t count,
                            dvt_value *const *values, bool is_tail);
-dvt_value *emit_unknown_call(struct emitter *emitter, uint32_t line, size_t count,
-                             dvt_value *const *values, bool is_tail);
+dvt_value *emit_unknown_call(struct emitter *emitter, size_t count, dvt_value *const *values,
+                             bool is_tail);
 /* Calls the prelude's procedure NAME, which reports an error and does not return. */
 void emit_failure(struct emitter *emitter, const char *name, size_t count, dvt_value *const *args);
 

@@ -14,6 +14,7 @@ examples_scheme_scheme_SOURCES = \
   examples/scheme/prelude.c \
   examples/scheme/procedure.c \
   examples/scheme/read.c \
+  examples/scheme/rows.c \
   examples/scheme/runtime.c \
   examples/scheme/scheme.h
 examples_scheme_scheme_LDADD = libdovetail.la

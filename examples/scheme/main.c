@@ -94,7 +94,8 @@ static dvt_module *translate(dvt_context *ctx, const char *path)
     dvt_context_add_error(ctx, (dvt_location){.file = file}, "this file has a NUL byte; remove it");
   struct compiler compiler;
   compiler_start(&compiler, ctx);
-  struct datum *prelude = read_all(&compiler, "prelude", prelude_text);
+  struct datum *prelude =
+      read_all(&compiler, "prelude", format(&compiler, "%s%s", prelude_text, rows_text));
   struct datum *forms = prelude && text ? read_all(&compiler, file, text) : NULL;
   if (forms)
     expand_program(&compiler, prelude, forms);

@@ -143,11 +143,6 @@ static dvt_value *emit_descriptor(struct emitter *emitter, dvt_value *procedure,
   return emit_load(emitter, PTR, procedure, -TAG_PROCEDURE);
 }
 
-static dvt_value *call_line(const struct emitter *emitter)
-{
-  return dvt_data_address(dvt_module_find_data(emitter->module, "call_line"));
-}
-
 static dvt_function *spreader(struct emitter *emitter, size_t count)
 {
   const char *name = format(emitter->compiler, "spread.%zu", count);
@@ -161,15 +156,14 @@ static dvt_function *spreader(struct emitter *emitter, size_t count)
   for (size_t i = 0; i < count; i++)
     args[i] = dvt_function_param(function, 1 + i, NULL);
   dvt_value *list = emit_list(emitter, count, args);
-  dvt_value *line = dvt_block_load(body, I64, call_line(emitter), 0);
   dvt_block_tail(body, dvt_module_find_function(emitter->module, "apply"),
-                 DVT_VALUES(line, dvt_function_param(function, 0, "procedure"), list));
+                 DVT_VALUES(dvt_function_param(function, 0, "procedure"), list));
   emitter->block = user;
   return function;
 }
 
-dvt_value *emit_unknown_call(struct emitter *emitter, uint32_t line, size_t count,
-                             dvt_value *const *values, bool is_tail)
+dvt_value *emit_unknown_call(struct emitter *emitter, size_t count, dvt_value *const *values,
+                             bool is_tail)
 {
   dvt_block *mismatch = new_block(emitter, "mismatch");
   dvt_value *descriptor = emit_descriptor(emitter, values[0], mismatch);
@@ -177,13 +171,12 @@ dvt_value *emit_unknown_call(struct emitter *emitter, uint32_t line, size_t coun
   emit_guard(emitter, DVT_OP_EQ, dvt_block_load(emitter->block, I64, descriptor, 0),
              word(emitter, (int64_t)count), mismatch);
 
-  dvt_block_store(mismatch, I64, word(emitter, fixnum(line)), call_line(emitter), 0);
   dvt_block_assign(mismatch, code, dvt_function_address(spreader(emitter, count)));
   dvt_block_jump(mismatch, emitter->block);
   return transfer(emitter, code, 1 + count, values, is_tail);
 }
 
-/* ---- @apply(line, procedure, list) ---- */
+/* ---- @apply(procedure, list) ---- */
 
 /* Takes LIST apart for a procedure with the parameters of LAMBDA, and tail-calls CODE. */
 static void emit_unpacking(struct emitter *emitter, const struct lambda *lambda,
@@ -206,10 +199,9 @@ static void emit_unpacking(struct emitter *emitter, const struct lambda *lambda,
 
 static void define_apply(struct emitter *emitter, size_t lambda_count)
 {
-  dvt_function *apply = new_function(emitter, "apply", 3);
-  dvt_value *line = dvt_function_param(apply, 0, "line");
-  dvt_value *procedure = dvt_function_param(apply, 1, "procedure");
-  dvt_value *list = dvt_function_param(apply, 2, "list");
+  dvt_function *apply = new_function(emitter, "apply", 2);
+  dvt_value *procedure = dvt_function_param(apply, 0, "procedure");
+  dvt_value *list = dvt_function_param(apply, 1, "list");
   emitter->block = dvt_function_new_block(apply, NULL);
   dvt_block *bad = new_block(emitter, "bad");
   dvt_value *descriptor = emit_descriptor(emitter, procedure, bad);
@@ -229,7 +221,7 @@ static void define_apply(struct emitter *emitter, size_t lambda_count)
   }
   dvt_block_switch(dispatch, dvt_block_load(dispatch, I64, descriptor, 0), bad, count, cases);
   emitter->block = bad;
-  emit_failure(emitter, "%bad-call", DVT_VALUES(line, procedure, list));
+  emit_failure(emitter, "%bad-call", DVT_VALUES(procedure, list));
 }
 
 void declare_procedures(struct emitter *emitter)

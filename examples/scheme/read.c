@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 struct reader {
   struct compiler *compiler;
@@ -214,16 +215,17 @@ static struct datum *parse_number(struct reader *reader, dvt_location start, con
 static struct datum *read_atom(struct reader *reader, dvt_location start)
 {
   const char *token = read_token(reader);
-  if (strcmp(token, "#t") == 0 || strcmp(token, "#true") == 0)
+  if (strcasecmp(token, "#t") == 0 || strcasecmp(token, "#true") == 0)
     return new_word(reader->compiler, TRUE_WORD);
-  if (strcmp(token, "#f") == 0 || strcmp(token, "#false") == 0)
+  if (strcasecmp(token, "#f") == 0 || strcasecmp(token, "#false") == 0)
     return new_word(reader->compiler, FALSE_WORD);
-  if (*token == '#' && token[1] && strchr("bodx", token[1]))
+  const int base = *token == '#' ? tolower((unsigned char)token[1]) : 0;
+  if (base && strchr("bodx", base))
     return parse_number(reader, start, token + 2,
-                        token[1] == 'b'   ? 2
-                        : token[1] == 'o' ? 8
-                        : token[1] == 'd' ? 10
-                                          : 16);
+                        base == 'b'   ? 2
+                        : base == 'o' ? 8
+                        : base == 'd' ? 10
+                                      : 16);
   if (*token == '#' || strcmp(token, ".") == 0)
     return fail(reader, start, format(reader->compiler, "%s means nothing here", token));
   /* Whatever is spelt like a number is one. That leaves names such as 1+ free. */

@@ -18,7 +18,7 @@ const char runtime_text[] =
     "extern data @stdout\n"
     "extern data @stderr\n"
 
-    /* The emitter fills in the name. The line is that of a call on its way to @apply. */
+    /* The emitter fills in the name. The line, a fixnum, is where an error would be reported. */
     "const data @file_name = { }\n"
     "data @call_line = { i64 0 }\n"
     "data @stream = { ptr 0 }\n"
@@ -67,6 +67,11 @@ const char runtime_text[] =
     "  store ptr %stream, @stream\n"
     "  call @fputs(@file_name, %stream)\n"
     "  ret 0\n"
+    "}\n"
+
+    "func @current_line() -> i64 {\n"
+    "  i64 %line = load @call_line\n"
+    "  ret %line\n"
     "}\n"
 
     "func @give_up(ptr %message) -> i64 {\n"

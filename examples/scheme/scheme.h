@@ -8,8 +8,8 @@
    Every procedure becomes one Dovetail function with one parameter for each of its own, and every
    call in tail position becomes a `tail`. That is all it takes: there is no trampoline.
 
-   The standard procedures are written in Scheme (prelude.c), over a few lines of IR (runtime.c).
-   So a compiled program needs only the C library and the Boehm collector. */
+   The standard procedures are written in Scheme (prelude.c, rows.c), over a few lines of IR
+   (runtime.c). So a compiled program needs only the C library and the Boehm collector. */
 #ifndef SCHEME_H
 #define SCHEME_H
 
@@ -183,6 +183,6 @@ bool is_lifted(const struct variable *variable);
 /* emit.c. FILE is what errors at run time call the program. */
 dvt_module *emit_program(struct compiler *compiler, const char *file);
 
-extern const char prelude_text[], runtime_text[];
+extern const char prelude_text[], rows_text[], runtime_text[];
 
 #endif

@@ -68,6 +68,30 @@
                      (string->number "-"))
        '("-ff" "-2305843009213693952" -42 255 #f #f))
 
+(define (both producer . args) (call-with-values (lambda () (apply producer args)) list))
+(check 'exact-division
+       (list (both floor/ 5 2) (both floor/ -5 2) (both floor/ 5 -2) (both floor/ -5 -2) (both floor/ -4 2)
+             (both truncate/ -5 2) (floor-remainder -5 2) (truncate-quotient -5 2) (truncate-remainder -5 2))
+       '((2 1) (-3 1) (-3 -1) (2 -1) (-2 0) (-2 -1) 1 -2 -1))
+(check 'roots (map (lambda (n) (both exact-integer-sqrt n)) '(0 1 2 3 4 17 2305843009213693951))
+       '((0 0) (1 0) (1 1) (1 2) (2 0) (4 1) (1518500249 3000631950)))
+(check 'exactness (map (lambda (f) (f -3)) (list exact? inexact? rational? real? complex? exact floor ceiling round truncate))
+       '(#t #f #t #t #t -3 -3 -3 -3 -3))
+(define (tree depth n) (if (= depth 0) n (cons (tree (- depth 1) (* 2 n)) (tree (- depth 1) (+ (* 2 n) 1)))))
+(check 'four-deep
+       (map (lambda (f) (f (tree 4 0)))
+            (list caaaar cdaaar cadaar cddaar caadar cdadar caddar cdddar
+                  caaadr cdaadr cadadr cddadr caaddr cdaddr cadddr cddddr))
+       '(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15))
+(check 'same (list (boolean=? #T #t #TRUE) (boolean=? #t #F) (symbol=? 'a 'a) (symbol=? 'a 'a 'b) #XFF)
+       '(#t #f #t #f 255))
+(check 'improper-copies (list (list-copy '(1 2 . 3)) (list-copy 4)) '((1 2 . 3) 4))
+(check 'overlapping-copy (let ((v (vector 1 2 3 4 5))) (vector-copy! v 1 v 0 4) v) '#(1 1 2 3 4))
+(check 'strings-as-rows
+       (list (string->vector "abc" 1) (vector->string '#(#\a #\b)) (string-map (lambda (a b) b) "ab" "xyz")
+             (let ((all '())) (string-for-each (lambda (c) (set! all (cons c all))) "ab") all))
+       '(#(#\b #\c) "ab" "xy" (#\b #\a)))
+
 (define value '(-1 "a\"λ€\n" #\b (c . d) #(#t #f ()) #()))
 (write value)
 (display (cddr value))
