@@ -17,10 +17,12 @@ static struct cell locate(const struct value *access, struct value *content)
   return (struct cell){base, access->offset, content, NULL};
 }
 
-/* The global or the alloca that ADDRESS points into, or NULL. */
+/* The global or the alloca that ADDRESS points into, or NULL. A computed index may be the distance
+   to another object. */
 static const struct value *object_of(const struct value *address)
 {
-  for (unsigned i = 0; i < LONGEST_INDEX_CHAIN && address->op == DVT_OP_INDEX; i++)
+  for (unsigned i = 0;
+       i < LONGEST_INDEX_CHAIN && address->op == DVT_OP_INDEX && is_constant(address->args[1]); i++)
     address = address->args[0];
   return address->op == OP_GLOBAL || address->op == DVT_OP_ALLOCA ? address : NULL;
 }
