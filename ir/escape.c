@@ -173,7 +173,9 @@ static struct dvt_taint blurred(struct dvt_taint taint)
 /* A value computed from both of these. */
 static struct dvt_taint mixed(struct dvt_taint left, struct dvt_taint right)
 {
-  return blurred(!left.slot ? right : !right.slot ? left : dvt_taint_either(left, right));
+  struct dvt_taint taint = !left.slot ? right : !right.slot ? left : dvt_taint_either(left, right);
+  taint.is_mangled |= left.slot && right.slot;
+  return blurred(taint);
 }
 
 /* BASE + STEP * SCALE. */
@@ -200,7 +202,8 @@ static struct dvt_taint difference(struct analysis *analysis, const struct dvt_o
 {
   const struct dvt_taint left = read_operand(analysis, &args[0]);
   const struct dvt_taint right = read_operand(analysis, &args[1]);
-  if (left.slot && right.slot && (!right.may_be_clean || left.may_be_clean))
+  if (left.slot && right.slot && !left.is_mangled && !right.is_mangled &&
+      (!right.may_be_clean || left.may_be_clean))
     return clean; /* the distance between two addresses */
   return displaced(analysis, &args[0], &args[1], -1);
 }
@@ -228,7 +231,13 @@ static struct dvt_taint compute(struct analysis *analysis,
   if ((op == DVT_OP_AND && (is_small(&args[0]) || is_small(&args[1]))) ||
       ((op == DVT_OP_UREM || op == DVT_OP_SREM) && is_small(&args[1])))
     return clean;
-  return mixed(read_operand(analysis, &args[0]), read_operand(analysis, &args[1]));
+  struct dvt_taint taint =
+      mixed(read_operand(analysis, &args[0]), read_operand(analysis, &args[1]));
+  const bool has_constant =
+      args[0].kind == DVT_OPERAND_CONSTANT || args[1].kind == DVT_OPERAND_CONSTANT;
+  taint.is_mangled |=
+      taint.slot && (op == DVT_OP_UREM || op == DVT_OP_SREM || (op == DVT_OP_AND && !has_constant));
+  return taint;
 }
 
 /* ---- Memory ---- */

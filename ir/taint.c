@@ -23,7 +23,8 @@ struct dvt_taint dvt_taint_either(struct dvt_taint left, struct dvt_taint right)
   struct dvt_taint taint = {.slot = left.slot < right.slot ? left.slot : right.slot,
                             .other_slots =
                                 left.other_slots || right.other_slots || left.slot != right.slot,
-                            .may_be_clean = left.may_be_clean || right.may_be_clean};
+                            .may_be_clean = left.may_be_clean || right.may_be_clean,
+                            .is_mangled = left.is_mangled || right.is_mangled};
   taint.offset_unknown = left.offset_unknown || right.offset_unknown || left.offset != right.offset;
   taint.offset = taint.offset_unknown ? 0 : left.offset;
   return taint;
@@ -33,7 +34,7 @@ static bool same_taint(struct dvt_taint left, struct dvt_taint right)
 {
   return left.slot == right.slot && left.offset == right.offset &&
          left.offset_unknown == right.offset_unknown && left.other_slots == right.other_slots &&
-         left.may_be_clean == right.may_be_clean;
+         left.may_be_clean == right.may_be_clean && left.is_mangled == right.is_mangled;
 }
 
 static bool is_uniform(const struct dvt_taint_map *map)

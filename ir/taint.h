@@ -16,6 +16,7 @@ struct dvt_taint {
   bool offset_unknown;
   bool other_slots; /* it may come from other slots too */
   bool may_be_clean;
+  bool is_mangled; /* it may be a part or a multiple of an address, and not one displaced */
 };
 
 /* What is known of a value that is either of these. */

@@ -44,9 +44,13 @@ static bool is_reserved(const char *name)
 
 /* Whether every assembler and linker takes NAME, in quotes, for an ordinary symbol, and no label
    is spelt the same. A leading '.' is a section or a local label, a leading '$' or '%' a register
-   or a mapping symbol, and '@' a symbol version. */
+   or a mapping symbol, and '@' a symbol version. GCC has suffixes for its copies of a function. */
 static bool can_be_quoted(const char *name)
 {
+  static const char *const clones[] = {".constprop.", ".isra.", ".part.", ".cold", ".localalias"};
+  for (size_t i = 0; i < DVT_LENGTH(clones); i++)
+    if (strstr(name, clones[i]))
+      return false;
   if (strchr(".$% ", name[0]) || strncmp(name, "_.", 2) == 0 || strstr(name, ".dvt."))
     return false;
   for (; *name; name++)
@@ -99,6 +103,33 @@ void dvt_symbol_bind(struct dvt_text *assembly, const struct dvt_global *global,
   else
     dvt_text_printf(assembly, "\t.globl\t%s\n\t.equiv\t%s, %s\n", symbol.quoted, symbol.quoted,
                     symbol.label);
+}
+
+bool dvt_symbol_returns_twice(const struct dvt_function *function)
+{
+  static const char *const names[] = {"setjmp",     "sigsetjmp",   "vfork",
+                                      "getcontext", "swapcontext", "savectx"};
+  if (!function || function->global.linkage != DVT_LINKAGE_EXTERN ||
+      strcmp(function->signature->convention, "c") != 0)
+    return false;
+  const char *name = function->global.name + strspn(function->global.name, "_");
+  for (size_t i = 0; i < DVT_LENGTH(names); i++)
+    if (strcmp(name, names[i]) == 0)
+      return true;
+  return false;
+}
+
+const char *dvt_symbol_section(const struct dvt_data *data)
+{
+  bool has_address = false, is_zero = true;
+  for (uint32_t i = 0; i < data->items.count; i++) {
+    const struct dvt_datum *datum = &data->items.items[i];
+    has_address |= datum->kind == DVT_DATUM_SCALAR && datum->scalar.kind == DVT_OPERAND_GLOBAL;
+    is_zero &= datum->kind == DVT_DATUM_ZERO;
+  }
+  if (data->is_const)
+    return has_address ? ".data.rel.ro,\"aw\"" : ".rodata";
+  return is_zero ? ".bss" : ".data";
 }
 
 static bool is_tail(const struct dvt_signature *signature)

@@ -27,6 +27,12 @@ struct dvt_symbol dvt_symbol_of(struct dvt_arena *arena, const struct dvt_global
 void dvt_symbol_bind(struct dvt_text *assembly, const struct dvt_global *global,
                      struct dvt_symbol symbol);
 
+/* Whether FUNCTION, which may be NULL, is setjmp or one like it. C compilers go by the name too. */
+bool dvt_symbol_returns_twice(const struct dvt_function *function);
+
+/* The operands of the .section directive for DATA. */
+const char *dvt_symbol_section(const struct dvt_data *data);
+
 /* Pointers to "tail" functions cross between objects with no symbol to check. If MODULE makes or
    calls one, this writes a mark that will not link with the mark of another ABI. */
 void dvt_symbol_mark_abi(struct dvt_text *assembly, const struct dvt_module *module,

@@ -105,25 +105,12 @@ static void emit_datum(struct lir_emitter *emitter, const struct dvt_datum *datu
     emit_scalar(emitter, size, datum->scalar.bits);
 }
 
-static const char *section_for(const struct dvt_data *data)
-{
-  bool has_address = false, is_zero = true;
-  for (uint32_t i = 0; i < data->items.count; i++) {
-    const struct dvt_datum *datum = &data->items.items[i];
-    has_address |= datum->kind == DVT_DATUM_SCALAR && datum->scalar.kind == DVT_OPERAND_GLOBAL;
-    is_zero &= datum->kind == DVT_DATUM_ZERO;
-  }
-  if (data->is_const)
-    return has_address ? ".data.rel.ro,\"aw\"" : ".rodata";
-  return is_zero ? ".bss" : ".data";
-}
-
 static void emit_data(struct lir_emitter *emitter, const struct dvt_data *data)
 {
   const struct dvt_global *global = &data->global;
   const struct dvt_symbol symbol = dvt_symbol_of(emitter->unit->arena, global, NULL);
   const char *label = defined_name(emitter, global->index, symbol);
-  dvt_emit(emitter, "\n\t.section\t%s\n\t.balign\t%d\n", section_for(data), data->align);
+  dvt_emit(emitter, "\n\t.section\t%s\n\t.balign\t%d\n", dvt_symbol_section(data), data->align);
   define(emitter, label, global->linkage == DVT_LINKAGE_EXPORT, "object");
   const size_t before = emitter->out->length;
   for (uint32_t i = 0; i < data->items.count; i++)

@@ -15,19 +15,6 @@ static uint64_t size_of(const struct dvt_data *data)
   return size;
 }
 
-static const char *section_of(const struct dvt_data *data)
-{
-  bool has_address = false, is_zero = true;
-  for (uint32_t i = 0; i < data->items.count; i++) {
-    const struct dvt_datum *datum = &data->items.items[i];
-    has_address |= datum->kind == DVT_DATUM_SCALAR && datum->scalar.kind == DVT_OPERAND_GLOBAL;
-    is_zero &= datum->kind == DVT_DATUM_ZERO;
-  }
-  if (data->is_const)
-    return has_address ? ".data.rel.ro,\"aw\"" : ".rodata";
-  return is_zero ? ".bss" : ".data";
-}
-
 static void add_bytes(struct dvt_text *text, const char *bytes, uint64_t length)
 {
   enum { PER_LINE = 64 };
@@ -75,7 +62,8 @@ static void define(const struct dvt_gccjit_lowering *lowering, struct dvt_text *
 {
   const char *label = symbols[data->global.index].label;
   uint64_t size = size_of(data);
-  dvt_text_printf(text, "\t.pushsection\t%s\n\t.balign\t%u\n", section_of(data), data->align);
+  dvt_text_printf(text, "\t.pushsection\t%s\n\t.balign\t%u\n", dvt_symbol_section(data),
+                  data->align);
   if (data->global.linkage == DVT_LINKAGE_EXPORT)
     dvt_text_printf(text, "\t.globl\t%s\n", label);
   dvt_text_printf(text, "\t.type\t%s, %%object\n\t.size\t%s, %" PRIu64 "\n%s:\n", label, label,

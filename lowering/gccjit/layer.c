@@ -27,10 +27,13 @@ dvt_gccjit *dvt_gccjit_make(dvt_context *ctx, dvt_gccjit *parent, gcc_jit_contex
 const char *dvt_gccjit_fresh_name(dvt_gccjit *layer, const char *name)
 {
   static const char allowed[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
-  char *fresh = dvt_arena_printf(layer->arena, "__dvt%lu_%.64s", ++layer->root->names_made, name);
-  for (char *at = fresh; *at; at++)
-    if (!strchr(allowed, *at))
-      *at = '_';
+  char *fresh;
+  do {
+    fresh = dvt_arena_printf(layer->arena, "__dvt%lu_%.64s", ++layer->root->names_made, name);
+    for (char *at = fresh; *at; at++)
+      if (!strchr(allowed, *at))
+        *at = '_';
+  } while (dvt_gccjit_recall(&layer->users_names, fresh, strlen(fresh)));
   return fresh;
 }
 

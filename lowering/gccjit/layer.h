@@ -41,6 +41,7 @@ struct dvt_gccjit {
   struct dvt_names frames;     /* by gcc_jit_function */
   struct dvt_names temporaries;
   struct dvt_names claims;
+  struct dvt_names users_names; /* a module's globals that look like fresh names */
 };
 
 /* Where statements are being added. */

@@ -260,6 +260,9 @@ static void lower_unit(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_u
 static bool claim_export(struct dvt_gccjit_lowering *lowering, const struct dvt_global *global,
                          const char *abi)
 {
+  if (starts_with(global->name, "__dvt"))
+    dvt_gccjit_remember(lowering->layer->arena, &lowering->layer->users_names, global->name,
+                        strlen(global->name), lowering->layer);
   if (global->linkage != DVT_LINKAGE_EXPORT ||
       dvt_gccjit_claim(lowering->layer, dvt_symbol_of(lowering->arena, global, abi).label))
     return true;

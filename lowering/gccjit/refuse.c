@@ -112,20 +112,6 @@ static const char *obstacle_from_c(struct judge *judge, const struct dvt_instruc
   return NULL;
 }
 
-/* GCC knows these by name, whatever underscores they start with. */
-static bool returns_twice(const struct dvt_function *callee)
-{
-  static const char *const names[] = {"setjmp", "sigsetjmp", "savectx", "vfork", "getcontext"};
-  if (!callee || callee->global.linkage != DVT_LINKAGE_EXTERN ||
-      !dvt_gccjit_is_c(callee->signature))
-    return false;
-  const char *name = callee->global.name + strspn(callee->global.name, "_");
-  for (size_t i = 0; i < DVT_LENGTH(names); i++)
-    if (strcmp(name, names[i]) == 0)
-      return true;
-  return false;
-}
-
 static void check_tail(struct judge *judge, const struct dvt_function *caller,
                        const struct dvt_instruction *tail)
 {
@@ -137,7 +123,7 @@ static void check_tail(struct judge *judge, const struct dvt_function *caller,
   const char *obstacle;
   if (results && results->size[DVT_GCCJIT_MODEL] > DVT_GCCJIT_REGISTER_RESULT)
     obstacle = "C returns these results through memory";
-  else if (returns_twice(dvt_gccjit_callee(tail)))
+  else if (dvt_symbol_returns_twice(dvt_gccjit_callee(tail)))
     obstacle = "GCC will not jump to a function that may return twice";
   else if (!to_c)
     obstacle = obstacle_from_c(judge, tail);

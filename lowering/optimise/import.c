@@ -3,8 +3,7 @@
    assigns it. */
 #include "lowering/optimise/passes.h"
 #include "lowering/optimise/self_calls.h"
-
-#include <string.h>
+#include "lowering/symbol.h"
 
 /* Promotion can take quadratic time, when very many locals are live in very many blocks. Past this
    many steps for each instruction, the function is compiled as it was written. */
@@ -30,18 +29,6 @@ struct import {
   DVT_VECTOR(struct local_state *) unsaved;
 };
 
-/* A second return would find in memory what promotion had kept in a register. */
-static bool returns_twice(const char *name)
-{
-  static const char *const names[] = {"setjmp",     "sigsetjmp",   "vfork",
-                                      "getcontext", "swapcontext", "savectx"};
-  name += strspn(name, "_");
-  for (size_t i = 0; i < DVT_LENGTH(names); i++)
-    if (strcmp(name, names[i]) == 0)
-      return true;
-  return false;
-}
-
 static bool may_be_refused(const struct import *import, const struct dvt_instruction *call)
 {
   const struct dvt_signature *signature = call->signature;
@@ -56,8 +43,8 @@ static bool may_be_refused(const struct import *import, const struct dvt_instruc
 
 static void examine_call(const struct import *import, const struct dvt_instruction *call)
 {
-  const struct dvt_function *callee = dvt_operand_function(&call->args[0]);
-  if (callee && callee->global.linkage == DVT_LINKAGE_EXTERN && returns_twice(callee->global.name))
+  /* A second return would find in memory what promotion had kept in a register. */
+  if (dvt_symbol_returns_twice(dvt_operand_function(&call->args[0])))
     import->routine->as_written = true;
   import->routine->pinned |= may_be_refused(import, call);
   /* Only a tail call can return one struct as another of its structure. */

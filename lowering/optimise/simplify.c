@@ -137,6 +137,9 @@ static struct value *simplify_call(struct simplifier *simplifier, struct value *
   const bool pure = callee && callee->pure && call->op == DVT_OP_CALL;
   if (!pure || simplifier->opt->moving)
     simplifier->memory.count = 0;
+  /* Even a pure callee may trap or never return, and then what was stored can be seen. */
+  for (uint32_t i = 0; i < simplifier->memory.count; i++)
+    simplifier->memory.cells[i].unread_store = NULL;
   struct value *earlier = pure && !simplifier->opt->moving ? find_earlier(simplifier, call) : NULL;
   if (!earlier)
     return call->next;

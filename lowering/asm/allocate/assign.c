@@ -183,7 +183,6 @@ static bool rename_instead(struct lir_holdings *holdings, const struct lir_instr
       return false;
     dvt_holdings_release(holdings, from.number);
     holdings->at[from.number].next_use = LIR_DEAD;
-    dvt_holdings_recycle(holdings, from.number);
     dvt_holdings_put(holdings, to.number, reg, false);
   }
   holdings->at[to.number].next_use = next_uses[0];
@@ -238,10 +237,8 @@ void dvt_assign_operands(struct lir_holdings *holdings, struct lir_instruction i
     place_result(&assignment);
 
   for (uint32_t i = 0; i < instruction.operand_count; i++)
-    if (operands[i].kind == LIR_VALUE && holdings->at[operands[i].number].next_use == LIR_DEAD) {
+    if (operands[i].kind == LIR_VALUE && holdings->at[operands[i].number].next_use == LIR_DEAD)
       dvt_holdings_release(holdings, operands[i].number);
-      dvt_holdings_recycle(holdings, operands[i].number);
-    }
   if (assignment.count > instruction.operand_count)
     instruction.operands =
         DVT_ARRAY(holdings->function->arena, struct lir_operand, assignment.count);

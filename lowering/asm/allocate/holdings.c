@@ -34,14 +34,39 @@ void dvt_holdings_put(struct lir_holdings *holdings, uint32_t value, int reg, bo
   }
 }
 
-void dvt_holdings_recycle(struct lir_holdings *holdings, uint32_t value)
+/* Replaces the heap's first key, or adds one. */
+static void put_key(struct lir_spill_slots *slots, struct dvt_arena *arena, uint64_t key, bool adds)
 {
-  struct lir_whereabouts *at = &holdings->at[value];
-  if (!at->slot || holdings->lives->of[value].spans_blocks)
-    return;
-  DVT_PUSH(holdings->function->arena,
-           holdings->spare_slots[lir_size(value_of(holdings, value)->type) / 8], at->slot);
-  at->slot = 0;
+  if (adds)
+    DVT_PUSH(arena, slots->keys, key);
+  uint64_t *keys = slots->keys.items;
+  uint32_t at = adds ? slots->keys.count - 1 : 0;
+  for (; at && keys[(at - 1) / 2] > key; at = (at - 1) / 2)
+    keys[at] = keys[(at - 1) / 2];
+  for (uint32_t child; (child = 2 * at + 1) < slots->keys.count; at = child) {
+    child += child + 1 < slots->keys.count && keys[child + 1] < keys[child];
+    if (keys[child] >= key)
+      break;
+    keys[at] = keys[child];
+  }
+  keys[at] = key;
+}
+
+/* Values share a slot if one's life is over before the other's starts. */
+static uint32_t take_slot(struct lir_holdings *holdings, uint32_t value)
+{
+  const struct lir_range *ranges = holdings->lives->ranges.items;
+  const struct lir_range *first = &ranges[holdings->lives->of[value].ranges], *last = first;
+  while (last->next)
+    last = &ranges[last->next];
+  const uint32_t size = lir_size(value_of(holdings, value)->type);
+  struct lir_spill_slots *slots = &holdings->slots[size / 8];
+  const bool is_new = !slots->keys.count || slots->keys.items[0] >> 32 > first->start;
+  const uint32_t slot =
+      is_new ? dvt_lir_new_slot(holdings->function, LIR_AREA_SPILLS, size, size).number
+             : (uint32_t)slots->keys.items[0];
+  put_key(slots, holdings->function->arena, (uint64_t)last->end << 32 | slot, is_new);
+  return slot;
 }
 
 struct lir_operand dvt_holdings_slot(struct lir_holdings *holdings, uint32_t value)
@@ -50,12 +75,8 @@ struct lir_operand dvt_holdings_slot(struct lir_holdings *holdings, uint32_t val
   if (described->inbound.kind != LIR_NONE)
     return described->inbound;
   struct lir_whereabouts *at = &holdings->at[value];
-  const uint32_t size = lir_size(described->type);
-  if (!at->slot && !holdings->lives->of[value].spans_blocks &&
-      holdings->spare_slots[size / 8].count)
-    at->slot = holdings->spare_slots[size / 8].items[--holdings->spare_slots[size / 8].count];
   if (!at->slot)
-    at->slot = dvt_lir_new_slot(holdings->function, LIR_AREA_SPILLS, size, size).number;
+    at->slot = take_slot(holdings, value);
   return (struct lir_operand){LIR_SLOT, described->type, at->slot, 0};
 }
 

@@ -16,6 +16,12 @@ struct lir_whereabouts {
   uint32_t slot; /* 0 until it needs one */
 };
 
+/* A heap, with the soonest free first. A key has the position where its last owner's life ends
+   above, and the slot's number below. */
+struct lir_spill_slots {
+  DVT_VECTOR(uint64_t) keys;
+};
+
 struct lir_holdings {
   struct lir_function *function;
   const struct lir_lives *lives;
@@ -30,15 +36,13 @@ struct lir_holdings {
   lir_registers shunned;
   lir_registers used;    /* those that some value has been given so far, or has as its home */
   uint32_t end_position; /* of the block's last instruction */
-  DVT_VECTOR(uint32_t) spare_slots[2]; /* of 4 bytes and of 8 */
-  DVT_VECTOR(uint32_t) pointers;       /* with frame tables: the live ones, and some dead */
+  struct lir_spill_slots slots[2]; /* of 4 bytes and of 8 */
+  DVT_VECTOR(uint32_t) pointers;   /* with frame tables: the live ones, and some dead */
 };
 
 /* These change the record, and add no code. */
 void dvt_holdings_put(struct lir_holdings *holdings, uint32_t value, int reg, bool stored);
 void dvt_holdings_release(struct lir_holdings *holdings, uint32_t value);
-/* Takes back a dead value's slot, if it can serve another. */
-void dvt_holdings_recycle(struct lir_holdings *holdings, uint32_t value);
 
 struct lir_operand dvt_holdings_slot(struct lir_holdings *holdings, uint32_t value);
 /* OPERAND, with its register or else its slot in place of a value. */

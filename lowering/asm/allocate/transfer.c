@@ -105,9 +105,6 @@ static void send(struct lir_holdings *holdings, const struct lir_instruction *in
   shuffle.free = lir_spare_registers(holdings) & ~(holdings->held & held_before);
   dvt_shuffle_emit(holdings->function, holdings->block, &shuffle);
 
-  for (uint32_t i = instruction->def_count; i < instruction->operand_count; i++)
-    if (instruction->operands[i].kind == LIR_VALUE && next_uses[i] == LIR_DEAD)
-      dvt_holdings_recycle(holdings, instruction->operands[i].number);
   if (instruction->op == LIR_CALL)
     list_roots(holdings, transfer);
 }

@@ -47,6 +47,7 @@ struct lir_builder {
   const struct lir_call_plan *own; /* how the function itself is called */
   const struct lir_call_plan *next_tail;
   bool makes_tail_calls;
+  bool calls_setjmp;
   bool failed;
   /* Values made on demand, and set on entry. */
   struct lir_operand got, result_address, extras, extra_count;

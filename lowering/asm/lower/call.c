@@ -82,6 +82,7 @@ void dvt_lower_call(struct lir_builder *builder, const struct dvt_instruction *i
     builder->failed = true;
     return;
   }
+  builder->calls_setjmp |= dvt_symbol_returns_twice(dvt_operand_function(instruction->args));
   struct lir_object *results = NULL;
   if (instruction->dest_count || must_take_results(builder, &plan)) {
     results = DVT_ARRAY(builder->arena, struct lir_object, plan.signature->result_count);

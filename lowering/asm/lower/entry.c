@@ -178,6 +178,31 @@ static void receive_parameters(struct lir_builder *builder, struct lir_operand e
     dvt_handover_collect(builder, &handover, &arrivals[i]);
 }
 
+static void pin(struct lir_builder *builder, struct lir_operand value)
+{
+  if (value.kind == LIR_VALUE)
+    builder->function->values.items[value.number].pinned = true;
+}
+
+/* Under the copy-args strategy, parameters are copied to the frame and only the copies are used.
+   After a second return from setjmp, whatever lives across calls must be as it was last set. */
+static void pin_values(struct lir_builder *builder)
+{
+  const struct dvt_function *source = builder->function->source;
+  const bool copies_arguments =
+      builder->unit->settings->shuffle == DVT_SHUFFLE_COPY_ARGS && builder->makes_tail_calls;
+  const uint32_t count = builder->calls_setjmp ? source->locals.count
+                         : copies_arguments    ? source->signature->param_count
+                                               : 0;
+  for (uint32_t i = 0; i < count; i++)
+    for (uint32_t j = 0; j < builder->locals[i].count; j++)
+      pin(builder, builder->locals[i].held[j]);
+  const struct lir_operand hidden[] = {builder->got, builder->result_address, builder->extras,
+                                       builder->extra_count};
+  for (size_t i = 0; builder->calls_setjmp && i < DVT_LENGTH(hidden); i++)
+    pin(builder, hidden[i]);
+}
+
 void dvt_lower_entry(struct lir_builder *builder)
 {
   const struct lir_call_plan *own = builder->own;
@@ -200,10 +225,6 @@ void dvt_lower_entry(struct lir_builder *builder)
   }
   dvt_objects_clear_unset(builder);
 
-  /* The copy-args strategy: parameters are copied to the frame, and only the copies are used. */
-  if (builder->unit->settings->shuffle == DVT_SHUFFLE_COPY_ARGS && builder->makes_tail_calls)
-    for (uint32_t i = 0; i < own->signature->param_count; i++)
-      for (uint32_t j = 0; j < builder->locals[i].count; j++)
-        builder->function->values.items[builder->locals[i].held[j].number].pinned = true;
+  pin_values(builder);
   dvt_build_jump(builder, builder->blocks[0]);
 }
