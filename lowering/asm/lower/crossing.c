@@ -42,6 +42,20 @@ static bool cuts_a_part(const struct lir_object *object, const dvt_piece *piece)
   return false;
 }
 
+/* A convention may pack its overflow block tighter than the target's loads and stores allow. */
+static bool misaligns_a_part(const struct lir_builder *builder, const struct lir_object *object,
+                             const dvt_piece *piece)
+{
+  for (uint32_t i = 0; i < object->count; i++) {
+    const struct lir_part *part = &object->parts[i];
+    if (part->offset >= piece->offset && part->offset < piece->offset + piece->size &&
+        !lir_is_aligned(builder->unit, piece->block_offset + (part->offset - piece->offset),
+                        part->size))
+      return true;
+  }
+  return false;
+}
+
 struct lir_crossings dvt_crossings_of(struct lir_builder *builder, const struct lir_object *object,
                                       const dvt_placement *placement)
 {
@@ -57,7 +71,8 @@ struct lir_crossings dvt_crossings_of(struct lir_builder *builder, const struct 
                                     piece->extension, lir_none()};
     if (piece->reg || is_widened(piece->extension))
       crossing.part = matching_part(builder, object, piece);
-    if (piece->reg || crossing.part >= 0 || !object->parts || cuts_a_part(object, piece)) {
+    if (piece->reg || crossing.part >= 0 || !object->parts || cuts_a_part(object, piece) ||
+        misaligns_a_part(builder, object, piece)) {
       crossings.items[crossings.count++] = crossing;
       continue;
     }

@@ -32,22 +32,33 @@ static void measure(const struct dvt_machine *machine, struct lir_call_plan *pla
   plan->sp_afterwards = plan->cfa + (pops_result_address(plan) ? machine->word : 0);
 }
 
-static bool has_wide_container(const struct dvt_machine *machine, const dvt_placement *placements,
+/* What the convention does to a piece that this machine cannot, or NULL. */
+static const char *piece_fault(const struct lir_unit *unit, const dvt_piece *piece)
+{
+  const struct dvt_machine *machine = unit->machine;
+  const bool extends = piece->extension == DVT_EXTEND_SIGN || piece->extension == DVT_EXTEND_ZERO;
+  const bool converts = piece->extension == DVT_EXTEND_FLOAT;
+  if (piece->reg && !(machine->allocatable & lir_bit((int)piece->reg->number)))
+    return piece->hint == DVT_HINT_FLOAT && piece->extension != DVT_EXTEND_IMAGE && !extends
+               ? NULL
+               : "puts other bits in a register that holds only whole floats; choose by \"float\"";
+  if ((extends && (piece->width > machine->word || !piece->size)) ||
+      ((converts || piece->reg) && piece->width > 8))
+    return "widens a value past the size of a register; pad it instead";
+  if (!piece->reg && (extends || converts) &&
+      !lir_is_aligned(unit, piece->block_offset, piece->width))
+    return "widens a value into a misaligned slot; raise the overflow block's max_align";
+  return NULL;
+}
+
+static const char *first_fault(const struct lir_unit *unit, const dvt_placement *placements,
                                uint32_t count)
 {
+  const char *fault = NULL;
   for (uint32_t i = 0; i < count; i++)
-    for (uint32_t j = 0; j < placements[i].piece_count; j++) {
-      const dvt_piece *piece = &placements[i].pieces[j];
-      const bool extends =
-          piece->extension == DVT_EXTEND_SIGN || piece->extension == DVT_EXTEND_ZERO;
-      const bool in_ordinary_place =
-          !piece->reg || machine->allocatable & lir_bit((int)piece->reg->number);
-      if ((extends && (piece->width > machine->word || !piece->size)) ||
-          (in_ordinary_place && piece->extension == DVT_EXTEND_FLOAT && piece->width > 8) ||
-          (piece->reg && in_ordinary_place && piece->width > 8))
-        return true;
-    }
-  return false;
+    for (uint32_t j = 0; j < placements[i].piece_count && !fault; j++)
+      fault = piece_fault(unit, &placements[i].pieces[j]);
+  return fault;
 }
 
 static bool place(const struct lir_unit *unit, struct dvt_arena *arena, struct lir_call_plan *plan,
@@ -79,14 +90,14 @@ static bool place(const struct lir_unit *unit, struct dvt_arena *arena, struct l
   if (!dvt_convention_place(arena, convention, signature, formals, extra_count, where,
                             &plan->places))
     return false;
-  if (convention->c_symbols ||
-      !(has_wide_container(unit->machine, plan->places.arguments, plan->placed_count) ||
-        has_wide_container(unit->machine, plan->places.results, lir_placed_results(plan))))
+  if (convention->built_in)
     return true;
-  dvt_error(unit->ctx, where,
-            "convention \"%s\" widens a value past the size of a register; pad it instead",
-            convention->name);
-  return false;
+  const char *fault = first_fault(unit, plan->places.arguments, plan->placed_count);
+  if (!fault)
+    fault = first_fault(unit, plan->places.results, lir_placed_results(plan));
+  if (fault)
+    dvt_error(unit->ctx, where, "convention \"%s\" %s", convention->name, fault);
+  return !fault;
 }
 
 bool dvt_plan_function(const struct lir_unit *unit, struct dvt_arena *arena,
@@ -128,21 +139,32 @@ bool dvt_plan_call(const struct lir_unit *unit, struct dvt_arena *arena,
   return true;
 }
 
-/* Whether a result that the callee leaves in GIVEN will do for a caller's caller that expects it
-   in WANTED. */
-static bool piece_serves(const struct lir_unit *unit, const dvt_piece *wanted,
-                         const dvt_piece *given)
+/* A result's piece, with all that its convention's users count on. Where an i32 is kept
+   sign-extended, any convention but C's returns it so, whatever its stages say. */
+static dvt_piece as_promised(const struct lir_unit *unit, const struct lir_call_plan *plan,
+                             uint32_t result, uint32_t index)
 {
-  if (wanted->offset != given->offset || wanted->size != given->size || wanted->reg != given->reg)
+  dvt_piece piece = plan->places.results[result].pieces[index];
+  if (unit->machine->sign_extends_i32 && !plan->convention->c_symbols && piece.reg &&
+      piece.extension == DVT_EXTEND_NONE && piece.hint == DVT_HINT_INTEGER && piece.size == 4) {
+    piece.extension = DVT_EXTEND_SIGN;
+    piece.width = unit->machine->word;
+  }
+  if (piece.extension == DVT_EXTEND_IMAGE && piece.size == piece.width)
+    piece.extension = DVT_EXTEND_NONE;
+  return piece;
+}
+
+/* Whether a result that the callee leaves in GIVEN will do for a caller's caller that expects it
+   in WANTED. A plain scalar may be widened in any way. */
+static bool piece_serves(dvt_piece wanted, dvt_piece given)
+{
+  if (wanted.offset != given.offset || wanted.size != given.size || wanted.reg != given.reg ||
+      (!wanted.reg && wanted.block_offset != given.block_offset))
     return false;
-  if (!wanted->reg && wanted->block_offset != given->block_offset)
-    return false;
-  if (wanted->extension == given->extension && wanted->width == given->width)
-    return true;
-  /* A plain scalar may be widened in any way. Struct bytes are not kept as a scalar would be. */
-  return wanted->reg && wanted->extension == DVT_EXTEND_NONE &&
-         (given->extension == DVT_EXTEND_SIGN ||
-          (given->extension == DVT_EXTEND_ZERO && !unit->machine->sign_extends_i32));
+  return (wanted.extension == given.extension && wanted.width == given.width) ||
+         (wanted.reg && wanted.extension == DVT_EXTEND_NONE &&
+          (given.extension == DVT_EXTEND_SIGN || given.extension == DVT_EXTEND_ZERO));
 }
 
 static bool results_agree(const struct lir_unit *unit, const struct lir_call_plan *own,
@@ -158,7 +180,7 @@ static bool results_agree(const struct lir_unit *unit, const struct lir_call_pla
     if (wanted->results[i].piece_count != given->results[i].piece_count)
       return false;
     for (uint32_t j = 0; j < wanted->results[i].piece_count; j++)
-      if (!piece_serves(unit, &wanted->results[i].pieces[j], &given->results[i].pieces[j]))
+      if (!piece_serves(as_promised(unit, own, i, j), as_promised(unit, callee, i, j)))
         return false;
   }
   return true;

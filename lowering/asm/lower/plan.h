@@ -4,6 +4,7 @@
 
 #include "lowering/asm/unit.h"
 #include "lowering/convention/convention.h"
+#include "lowering/target.h"
 
 enum {
   LIR_EXTRA_SIZE = 8,     /* of the slot for each of a variadic call's extra arguments */
@@ -60,5 +61,12 @@ static inline uint32_t lir_placed_results(const struct lir_call_plan *plan)
 
 /* The type that C passes an extra argument of TYPE as. */
 const struct dvt_type *dvt_plan_promoted(const struct dvt_type *type);
+
+/* Whether a scalar of SIZE bytes at OFFSET is as aligned as the target's data model has it. */
+static inline bool lir_is_aligned(const struct lir_unit *unit, int64_t offset, uint32_t size)
+{
+  const uint32_t most = dvt_scalar_types[DVT_F64].align[unit->target->model];
+  return offset % (size < most ? size : most) == 0;
+}
 
 #endif
