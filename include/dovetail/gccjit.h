@@ -15,6 +15,9 @@
 
 #include "dovetail/context.h"
 
+/* libgccjit.h uses ssize_t, but does not declare it in strict C. */
+#include <sys/types.h>
+
 #include <libgccjit.h>
 
 DVT_BEGIN_API
