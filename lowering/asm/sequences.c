@@ -140,6 +140,10 @@ static void probe(struct lir_emitter *emitter)
    many pages are a loop. */
 static void descend(struct lir_emitter *emitter, int64_t offset, int spare)
 {
+  /* Arguments below the stack pointer have been touched by the caller, and must not be again. */
+  const int64_t inbound = emitter->function->frame.inbound;
+  if (inbound <= -LIR_PAGE && emitter->sp > inbound)
+    set_sp(emitter, inbound);
   const int64_t pages = (emitter->sp - offset) / LIR_PAGE, most_unrolled = 4;
   if (pages > most_unrolled && spare != LIR_NO_REGISTER) {
     const struct lir_operand end = word_register(emitter, spare), sp = stack_pointer(emitter);

@@ -48,6 +48,10 @@ static bool are_apart(const struct dvt_convention *convention, const struct role
       if (dvt_registers_overlap(first, second))
         return dvt_convention_fault(convention, "has %s as %s and %s as %s, but they overlap",
                                     first->name, one->job, second->name, other->job);
+      if (first->register_class == second->register_class && first->number == second->number)
+        return dvt_convention_fault(
+            convention, "has %s as %s and %s as %s, but they are halves of one register",
+            first->name, one->job, second->name, other->job);
     }
   return true;
 }

@@ -155,11 +155,19 @@ static dvt_piece as_promised(const struct lir_unit *unit, const struct lir_call_
   return piece;
 }
 
+/* The low half of a register may have a name of its own. */
+static bool start_together(const dvt_register *one, const dvt_register *other)
+{
+  return one == other ||
+         (one && other && one->number == other->number && one->offset == other->offset);
+}
+
 /* Whether a result that the callee leaves in GIVEN will do for a caller's caller that expects it
    in WANTED. A plain scalar may be widened in any way. */
 static bool piece_serves(dvt_piece wanted, dvt_piece given)
 {
-  if (wanted.offset != given.offset || wanted.size != given.size || wanted.reg != given.reg ||
+  if (wanted.offset != given.offset || wanted.size != given.size ||
+      !start_together(wanted.reg, given.reg) ||
       (!wanted.reg && wanted.block_offset != given.block_offset))
     return false;
   return (wanted.extension == given.extension && wanted.width == given.width) ||
