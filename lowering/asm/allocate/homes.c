@@ -5,7 +5,7 @@
 #include "lowering/asm/machine.h"
 #include "lowering/asm/sort.h"
 
-#define FOR_EACH_RANGE(range, lives, life)                                                         \
+#define EACH_RANGE(range, lives, life)                                                             \
   for (const struct lir_range *range = (lives)->ranges.items + (life)->ranges;                     \
        (range) != (lives)->ranges.items; (range) = (lives)->ranges.items + (range)->next)
 
@@ -13,16 +13,16 @@ static lir_registers met_by(const struct lir_lives *lives, const struct lir_life
                             const struct lir_occupancy *occupancy)
 {
   lir_registers found = 0;
-  FOR_EACH_RANGE(range, lives, life)
-  found |= dvt_occupancy_union(occupancy, range->start, range->end);
+  EACH_RANGE (range, lives, life)
+    found |= dvt_occupancy_union(occupancy, range->start, range->end);
   return found;
 }
 
 static void occupy(const struct lir_lives *lives, const struct lir_life *life,
                    struct lir_occupancy *occupancy, int number)
 {
-  FOR_EACH_RANGE(range, lives, life)
-  dvt_occupancy_mark(occupancy, range->start, range->end, lir_bit(number));
+  EACH_RANGE (range, lives, life)
+    dvt_occupancy_mark(occupancy, range->start, range->end, lir_bit(number));
 }
 
 static bool ever_exceeds(const struct lir_lives *lives, const uint64_t *keys, uint32_t count,
@@ -30,8 +30,7 @@ static bool ever_exceeds(const struct lir_lives *lives, const uint64_t *keys, ui
 {
   int32_t *change = DVT_ARRAY(lives->function->arena, int32_t, (size_t)lives->positions + 1);
   for (uint32_t i = 0; i < count; i++)
-    FOR_EACH_RANGE(range, lives, &lives->of[(uint32_t)keys[i]])
-    {
+    EACH_RANGE (range, lives, &lives->of[(uint32_t)keys[i]]) {
       change[range->start]++;
       change[range->end]--;
     }
@@ -52,8 +51,8 @@ static uint32_t relieve_pressure(const struct lir_lives *lives, uint64_t *keys, 
   for (uint32_t i = 0; i < count; i++) {
     const struct lir_life *life = &lives->of[(uint32_t)keys[i]];
     uint32_t length = 0;
-    FOR_EACH_RANGE(range, lives, life)
-    length += range->end - range->start;
+    EACH_RANGE (range, lives, life)
+      length += range->end - range->start;
     keys[i] = lir_heaviest_first(life->weight / (float)length, (uint32_t)keys[i]);
   }
   dvt_sort_keys(arena, keys, count);
@@ -67,10 +66,10 @@ static uint32_t relieve_pressure(const struct lir_lives *lives, uint64_t *keys, 
     if (met_by(lives, life, &full))
       continue;
     keys[kept++] = keys[i];
-    FOR_EACH_RANGE(range, lives, life)
-    for (uint32_t position = range->start; position < range->end; position++)
-      if (++pressure[position] == limit)
-        dvt_occupancy_mark(&full, position, position + 1, 1);
+    EACH_RANGE (range, lives, life)
+      for (uint32_t position = range->start; position < range->end; position++)
+        if (++pressure[position] == limit)
+          dvt_occupancy_mark(&full, position, position + 1, 1);
   }
   return kept;
 }
