@@ -11,7 +11,7 @@ extern const struct dvt_machine dvt_arm_machine;
 
 /* emit.c */
 void dvt_arm_emit(struct lir_emitter *emitter, const struct lir_instruction *instruction);
-void dvt_arm_write_operand(struct lir_emitter *emitter, const struct lir_operand *operand);
+void dvt_arm_write_operand(struct lir_emitter *emitter, const struct lir_operand *value);
 void dvt_arm_write_list(struct lir_emitter *emitter, const char *directive,
                         lir_registers registers);
 

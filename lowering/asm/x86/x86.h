@@ -25,7 +25,7 @@ extern const struct dvt_machine dvt_x86_64_machine, dvt_i686_machine;
 
 /* emit.c */
 void dvt_x86_emit(struct lir_emitter *emitter, const struct lir_instruction *instruction);
-void dvt_x86_write_operand(struct lir_emitter *emitter, const struct lir_operand *operand);
+void dvt_x86_write_operand(struct lir_emitter *emitter, const struct lir_operand *value);
 void dvt_x86_write_address(struct lir_emitter *emitter, const struct lir_operand *base);
 
 #endif
