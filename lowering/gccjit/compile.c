@@ -16,10 +16,16 @@ struct run {
   int file;
 };
 
+/* libgccjit compiles under a lock of its own, yet TSan finds two compilations racing on one of its
+   strings. They take turns in any case, so a lock around the whole call costs nothing. */
+static pthread_mutex_t gcc_lock = PTHREAD_MUTEX_INITIALIZER;
+
 static void *run_gcc(void *argument)
 {
   const struct run *run = argument;
+  pthread_mutex_lock(&gcc_lock);
   gcc_jit_context_compile_to_file(run->jit, GCC_JIT_OUTPUT_KIND_ASSEMBLER, run->path);
+  pthread_mutex_unlock(&gcc_lock);
   return NULL;
 }
 
@@ -104,6 +110,21 @@ static void drop_epilogue_lines(struct dvt_text *assembly)
   assembly->length = (size_t)(out - assembly->bytes);
 }
 
+/* Most of the places that a tail call jumps to run for only a few dozen bytes, so they are aligned
+   to 32 and not 16. It is done in the text, because libgccjit 12 frees the argument of an -falign
+   option and reads it again in the next compilation. */
+static void widen_alignments(struct dvt_text *assembly)
+{
+  static const char *const changes[][2] = {{"\n\t.p2align 4\n", "\n\t.p2align 5\n"},
+                                           {"\n\t.p2align 4,,10\n", "\n\t.p2align 5,,15\n"}};
+  const char *end = assembly->bytes + assembly->length;
+  for (size_t i = 0; i < DVT_LENGTH(changes); i++) {
+    const size_t length = strlen(changes[i][0]);
+    for (char *at = assembly->bytes; (at = memmem(at, (size_t)(end - at), changes[i][0], length));)
+      memcpy(at, changes[i][1], length);
+  }
+}
+
 static void set_options(gcc_jit_context *jit, const struct dvt_settings *settings)
 {
   gcc_jit_context_set_bool_print_errors_to_stderr(jit, false);
@@ -116,11 +137,6 @@ static void set_options(gcc_jit_context *jit, const struct dvt_settings *setting
   if (settings->level < 3) {
     gcc_jit_context_add_command_line_option(jit, "-fno-tree-scev-cprop");
     gcc_jit_context_add_command_line_option(jit, "-fno-tree-slp-vectorize");
-  }
-  /* Most of the places that a tail call jumps to run for only a few dozen bytes. */
-  if (settings->level >= 2) {
-    gcc_jit_context_add_command_line_option(jit, "-falign-functions=32");
-    gcc_jit_context_add_command_line_option(jit, "-falign-jumps=32:15");
   }
 }
 
@@ -173,6 +189,8 @@ static bool compile(struct dvt_job *job, struct run *run)
     return false;
   if (job->settings->debug && job->assembly.length > 0)
     drop_epilogue_lines(&job->assembly);
+  if (job->settings->level >= 2 && job->assembly.length > 0)
+    widen_alignments(&job->assembly);
   return true;
 }
 
