@@ -19,10 +19,12 @@ struct promotion {
   struct optimiser *opt;
   struct routine *routine;
   uint64_t steps, budget;
-  bool has_frontiers;
   DVT_VECTOR(struct variable *) variables; /* those that some block gets from another */
   DVT_VECTOR(struct undo) undo;
-  struct block **pending;
+  uint32_t *pending; /* blocks, by index */
+  /* Each variable walks the graph anew, so its edges are packed: a block's predecessors are those
+     from FIRST_IN[block] up to the next block's. */
+  uint32_t *first_in, *predecessors;
   /* By block, the serial number of the last variable that it sets, or that is live on entry. */
   uint32_t *sets, *live;
 };
@@ -83,9 +85,22 @@ static void find_mentions(struct promotion *promotion)
   }
 }
 
+static void pack_edges(struct promotion *promotion)
+{
+  struct dvt_arena *scratch = promotion->opt->scratch;
+  uint32_t *first = DVT_ARRAY(scratch, uint32_t, (size_t)promotion->routine->blocks.count + 1);
+  DVT_VECTOR(uint32_t) predecessors = {0};
+  EACH_BLOCK (block, promotion->routine) {
+    for (const struct edge *edge = block->in; edge; edge = edge->next_in)
+      DVT_PUSH(scratch, predecessors, edge->from->index);
+    first[block->index + 1] = predecessors.count;
+  }
+  promotion->first_in = first;
+  promotion->predecessors = predecessors.items;
+}
+
 static bool find_frontiers(struct promotion *promotion)
 {
-  promotion->has_frontiers = true;
   EACH_BLOCK (block, promotion->routine) {
     for (const struct edge *edge = block->in; edge; edge = edge->next_in)
       for (struct block *above = edge->from;
@@ -120,26 +135,29 @@ static void find_live(struct promotion *promotion, const struct variable *variab
     promotion->sets[set->block->index] = serial;
   for (const struct mention *read = variable->reads; read; read = read->next) {
     promotion->live[read->block->index] = serial;
-    promotion->pending[count++] = read->block;
+    promotion->pending[count++] = read->block->index;
   }
-  while (count > 0)
-    for (const struct edge *edge = promotion->pending[--count]->in; edge; edge = edge->next_in) {
-      const uint32_t from = edge->from->index;
+  while (count > 0) {
+    const uint32_t *first = &promotion->first_in[promotion->pending[--count]];
+    for (uint32_t edge = first[0]; edge < first[1]; edge++) {
+      const uint32_t from = promotion->predecessors[edge];
       promotion->steps++;
       if (promotion->live[from] != serial && promotion->sets[from] != serial) {
         promotion->live[from] = serial;
-        promotion->pending[count++] = edge->from;
+        promotion->pending[count++] = from;
       }
     }
+  }
 }
 
 static void place_params(struct promotion *promotion, struct variable *variable, uint32_t serial)
 {
   uint32_t count = 0;
   for (const struct mention *set = variable->sets; set; set = set->next)
-    promotion->pending[count++] = set->block;
+    promotion->pending[count++] = set->block->index;
+  struct block *const *blocks = promotion->routine->blocks.items;
   while (count > 0)
-    for (const struct mention *join = promotion->pending[--count]->frontier; join;
+    for (const struct mention *join = blocks[promotion->pending[--count]]->frontier; join;
          join = join->next) {
       struct block *block = join->block;
       promotion->steps++;
@@ -149,7 +167,7 @@ static void place_params(struct promotion *promotion, struct variable *variable,
       dvt_opt_param(promotion->opt, block, variable->type, variable->name)->home = variable;
       promotion->steps += 4 * (uint64_t)block->in_count;
       if (promotion->sets[block->index] != serial)
-        promotion->pending[count++] = block;
+        promotion->pending[count++] = block->index;
     }
 }
 
@@ -211,7 +229,7 @@ bool dvt_opt_promote(struct optimiser *opt, struct routine *routine, uint64_t bu
   struct promotion promotion = {.opt = opt,
                                 .routine = routine,
                                 .budget = budget,
-                                .pending = DVT_ARRAY(opt->scratch, struct block *, count),
+                                .pending = DVT_ARRAY(opt->scratch, uint32_t, count),
                                 .sets = DVT_ARRAY(opt->scratch, uint32_t, count),
                                 .live = DVT_ARRAY(opt->scratch, uint32_t, count)};
   find_mentions(&promotion);
@@ -219,8 +237,11 @@ bool dvt_opt_promote(struct optimiser *opt, struct routine *routine, uint64_t bu
     struct variable *variable = promotion.variables.items[i];
     if (needs_no_params(variable))
       continue;
-    if (!promotion.has_frontiers && !find_frontiers(&promotion))
-      return false;
+    if (!promotion.first_in) {
+      pack_edges(&promotion);
+      if (!find_frontiers(&promotion))
+        return false;
+    }
     find_live(&promotion, variable, i + 1);
     place_params(&promotion, variable, i + 1);
     if (promotion.steps > budget)
