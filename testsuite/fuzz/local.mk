@@ -14,9 +14,10 @@ PHONY += fuzz clean-fuzz
 CLEAN_LOCAL += clean-fuzz
 
 fuzz: $(BUILT_SOURCES)
-	@GCC_FOLDER=`$(CC) -print-file-name=` CC='$(FUZZ_CC)' CPPFLAGS='$(DEFS) $(DEFAULT_INCLUDES) $(AM_CPPFLAGS) $(CPPFLAGS)' \
+	@GCC_FOLDER=`$(CC) -print-file-name=` CC='$(FUZZ_CC)' TARGETS='$(FUZZ_TARGETS)' \
 	  LIBS='$(libcore_la_LIBADD) $(LIBS)' SOURCES='$(libcore_la_SOURCES)' \
-	  $(SHELL) $(srcdir)/testsuite/fuzz/run $(srcdir) $(FUZZ_SECONDS) $(FUZZ_TARGETS)
+	  $(SHELL) $(srcdir)/testsuite/fuzz/run $(srcdir) $(FUZZ_SECONDS) \
+	  $(DEFS) $(DEFAULT_INCLUDES) $(AM_CPPFLAGS) $(CPPFLAGS)
 
 clean-fuzz:
 	rm -rf fuzz
