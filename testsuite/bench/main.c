@@ -3,6 +3,8 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 enum { EXIT_USAGE = 2 };
 
@@ -65,6 +67,22 @@ static void print_machine(struct bench *bench)
          dvt_text_string(&version), bench->runs);
 }
 
+/* A command's peak memory starts from that of the process that forks it, so each section has a
+   process of its own, which no other section has swollen. */
+static bool measure_apart(struct bench *bench, const struct section *section)
+{
+  printf("\n### %s\n\n", section->title);
+  fflush(stdout);
+  pid_t child = fork();
+  if (child == 0) {
+    section->measure(bench);
+    fflush(stdout);
+    _exit(bench->failed);
+  }
+  int status;
+  return child > 0 && waitpid(child, &status, 0) == child && status == 0;
+}
+
 static bool perform(struct bench *bench, const struct choice *choice)
 {
   if (!load_workloads(bench))
@@ -73,10 +91,8 @@ static bool perform(struct bench *bench, const struct choice *choice)
     return write_workloads(bench, choice->write);
   print_machine(bench);
   for (size_t i = 0; i < DVT_LENGTH(sections); i++)
-    if (!choice->sections || choice->sections >> i & 1) {
-      printf("\n### %s\n\n", sections[i].title);
-      sections[i].measure(bench);
-    }
+    if (!choice->sections || choice->sections >> i & 1)
+      bench->failed |= !measure_apart(bench, &sections[i]);
   if (bench->failed)
     fputs("bench: Dovetail failed where its column has a dash\n", stderr);
   return !bench->failed;
