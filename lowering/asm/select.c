@@ -326,8 +326,10 @@ static void put_constant_last(struct lir_instruction *instruction)
 {
   const enum lir_op op = instruction->op;
   const bool compares = op == LIR_BRANCH || op == LIR_SELECT || op == LIR_SET;
+  if (!compares && !lir_is_commutative(op))
+    return;
   struct lir_operand *pair = instruction->operands + instruction->def_count;
-  if (!(compares || lir_is_commutative(op)) || pair[0].kind != LIR_CONSTANT)
+  if (pair[0].kind != LIR_CONSTANT)
     return;
   const struct lir_operand constant = pair[0];
   pair[0] = pair[1];

@@ -195,7 +195,8 @@ struct optimiser {
        value && (value##_next = value->next, true); value = value##_next)
 
 #define EACH_EDGE(edge, block)                                                                     \
-  for (struct edge *edge = (block)->edges; edge != (block)->edges + (block)->edge_count; edge++)
+  for (struct edge *edge = (block)->edges; edge && edge != (block)->edges + (block)->edge_count;   \
+       edge++)
 
 static inline struct value *resolved(struct value *value)
 {
