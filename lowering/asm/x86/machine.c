@@ -132,7 +132,7 @@ static const uint16_t i686_dwarf[X86_REGISTER_COUNT] = {
   .pushes = true, .masks_shift_counts = true, .has_test = true, .exchanges = true, \
   .computes_from_memory = true, .has_divide = true, \
   .selects_on_floats = true, .branches_to_symbols = true, \
-  .comment = "#", .function_align = 4, .loop_align = 4, \
+  .comment = "#", .function_align = 5, .loop_align = 4, \
   .takes_constant = takes_constant, .takes_address = takes_address, \
   .calls_by_name = calls_by_name, .demand = demand, .emit = dvt_x86_emit, \
   .write_operand = dvt_x86_write_operand, .write_address = dvt_x86_write_address
