@@ -19,6 +19,9 @@ static const char *const options[] = {
     "--param=max-vartrack-size=0",
 };
 
+/* The passes that iterate value numbering over loops. */
+static const char *const knot_options[] = {"-fno-tree-fre", "-fno-tree-pre", "-fno-code-hoisting"};
+
 static bool starts_with(const char *name, const char *prefix)
 {
   return strncmp(name, prefix, strlen(prefix)) == 0;
@@ -292,6 +295,8 @@ static void prepare_context(struct dvt_gccjit_lowering *lowering)
   for (size_t i = 0; i < DVT_LENGTH(options); i++)
     if (dvt_gccjit_claim(layer, options[i]))
       gcc_jit_context_add_command_line_option(layer->jit, options[i]);
+  for (size_t i = 0; lowering->merges_knots && i < DVT_LENGTH(knot_options); i++)
+    gcc_jit_context_add_command_line_option(layer->jit, knot_options[i]);
   struct dvt_text mark = {.arena = lowering->arena};
   dvt_symbol_mark_abi(&mark, lowering->module, DVT_GCCJIT_ABI);
   if (mark.length > 0 && dvt_gccjit_claim(layer, mark.bytes))

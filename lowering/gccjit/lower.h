@@ -54,6 +54,7 @@ struct dvt_gccjit_lowering {
   const struct dvt_module *module;
   struct dvt_arena *arena;
   struct dvt_gccjit_unit *units; /* by function */
+  bool merges_knots;             /* so GCC's value numbering must not run */
   gcc_jit_rvalue **data;         /* addresses, by data */
   gcc_jit_type *scalars[DVT_PTR + 1];
   struct dvt_names types, structures, tuples, signatures, c_types;

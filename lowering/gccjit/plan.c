@@ -3,7 +3,10 @@
    A group is a strongly connected component of the graph of direct tail calls. A function that is
    exported, called or pointed to is a unit. A unit takes in its own group, and then the groups that
    those lead to, each whole or not at all; a callee that is left out becomes a unit in its turn.
-   So every unit has one way in, and a group with several ways in is copied, within a budget. */
+   So every unit has one way in, and a group with several ways in is copied, within a budget.
+
+   A knot is a group too heavy or too tangled for GCC's value numbering. That can be turned off only
+   for a whole context, so knots are merged only where they are most of what it compiles. */
 #include "lowering/gccjit/lower.h"
 
 #include "ir/type.h"
@@ -12,6 +15,7 @@
 /* Weights count instructions and their operands. doc/libgccjit.md has the measurements. */
 enum {
   MAX_UNIT_WEIGHT = 3000,  /* GCC's time grows faster than a function does */
+  MAX_KNOT_WEIGHT = 50000, /* likewise, with no value numbering */
   MAX_COPIED_WEIGHT = 300, /* of a group that is not the unit's own, and has code elsewhere */
   LEAST_BUDGET = 2000,
   /* Each function that several others of its group lead to may head one more level of irreducible
@@ -24,8 +28,8 @@ enum {
 struct group {
   DVT_VECTOR(const struct dvt_function *) functions;
   uint64_t weight, frame;
-  uint32_t joins;
-  bool has_unit, is_placed;
+  uint32_t joins, unit_count;
+  bool is_placed, is_merged_knot;
   const struct dvt_gccjit_unit *last_asked;
 };
 
@@ -36,7 +40,8 @@ struct planner {
   struct group *groups;
   const struct dvt_gccjit_unit **host; /* by function: the last unit that took it in */
   DVT_VECTOR(struct dvt_gccjit_unit *) queue;
-  uint64_t budget;
+  uint32_t group_count;
+  uint64_t weight, budget;
 };
 
 const struct dvt_function *dvt_gccjit_callee(const struct dvt_instruction *call)
@@ -90,7 +95,8 @@ static void count_joins(struct planner *planner, const struct dvt_edge *edges, s
   enum { NONE, SEVERAL, ONE };
   /* By function: its callers in its group; ONE + the caller, if there is just one. */
   uint32_t *callers = DVT_ARRAY(planner->lowering->arena, uint32_t, planner->graph.node_count);
-  for (const struct dvt_edge *edge = edges; edge < edges + count; edge++) {
+  for (size_t i = 0; i < count; i++) {
+    const struct dvt_edge *edge = &edges[i];
     uint32_t *known = &callers[edge->to];
     if (edge->from == edge->to || planner->group_of[edge->from] != planner->group_of[edge->to])
       continue;
@@ -120,8 +126,8 @@ static void find_groups(struct planner *planner)
   }
   planner->graph = dvt_graph_make(arena, module->functions.count, edges.items, edges.count);
   planner->group_of = DVT_ARRAY(arena, uint32_t, module->functions.count);
-  uint32_t count = dvt_graph_components(arena, &planner->graph, planner->group_of);
-  planner->groups = DVT_ARRAY(arena, struct group, count);
+  planner->group_count = dvt_graph_components(arena, &planner->graph, planner->group_of);
+  planner->groups = DVT_ARRAY(arena, struct group, planner->group_count);
   count_joins(planner, edges.items, edges.count);
 
   for (uint32_t i = 0; i < module->functions.count; i++)
@@ -132,9 +138,31 @@ static void find_groups(struct planner *planner)
       if (data->items.items[j].kind == DVT_DATUM_SCALAR)
         note_address(planner->lowering, &data->items.items[j].scalar);
   }
-  for (uint32_t i = 0; i < count; i++)
-    planner->budget += planner->groups[i].weight;
-  planner->budget = planner->budget / 2 + LEAST_BUDGET;
+  for (uint32_t i = 0; i < planner->group_count; i++)
+    planner->weight += planner->groups[i].weight;
+  planner->budget = planner->weight / 2 + LEAST_BUDGET;
+}
+
+/* A knot with a second way in would be compiled apart as well. */
+static bool is_knot_to_merge(const struct group *group)
+{
+  return group->functions.count > 1 &&
+         (group->joins > MAX_JOINS || group->weight > MAX_UNIT_WEIGHT) &&
+         group->weight <= MAX_KNOT_WEIGHT && group->frame <= MAX_UNIT_FRAME &&
+         group->unit_count <= 1;
+}
+
+static void choose_knots(struct planner *planner)
+{
+  struct group *first = planner->groups, *end = first + planner->group_count;
+  uint64_t weight = 0;
+  for (const struct group *group = first; group < end; group++)
+    weight += is_knot_to_merge(group) ? group->weight : 0;
+  if (weight <= planner->weight / 2)
+    return;
+  planner->lowering->merges_knots = true;
+  for (struct group *group = first; group < end; group++)
+    group->is_merged_knot = is_knot_to_merge(group);
 }
 
 static void add_member(struct planner *planner, struct dvt_gccjit_unit *unit,
@@ -151,7 +179,7 @@ static void make_unit(struct planner *planner, const struct dvt_function *functi
     return;
   DVT_PUSH(planner->lowering->arena, unit->members, unit->function);
   DVT_PUSH(planner->lowering->arena, planner->queue, unit);
-  planner->groups[planner->group_of[function->global.index]].has_unit = true;
+  planner->groups[planner->group_of[function->global.index]].unit_count++;
 }
 
 struct load {
@@ -165,11 +193,12 @@ static bool take_in(struct planner *planner, struct dvt_gccjit_unit *unit, struc
   if (group->last_asked == unit)
     return false;
   group->last_asked = unit;
-  if (group->joins > MAX_JOINS || load->weight + group->weight > MAX_UNIT_WEIGHT ||
-      load->frame + group->frame > MAX_UNIT_FRAME)
+  const uint64_t most_weight = group->is_merged_knot ? MAX_KNOT_WEIGHT : MAX_UNIT_WEIGHT;
+  if ((group->joins > MAX_JOINS && !group->is_merged_knot) ||
+      load->weight + group->weight > most_weight || load->frame + group->frame > MAX_UNIT_FRAME)
     return false;
-  bool is_copy =
-      is_own ? group->is_placed && group->functions.count > 1 : group->is_placed || group->has_unit;
+  bool is_copy = is_own ? group->is_placed && group->functions.count > 1
+                        : group->is_placed || group->unit_count;
   if (is_copy) {
     if (group->weight > planner->budget || (!is_own && group->weight > MAX_COPIED_WEIGHT))
       return false;
@@ -233,11 +262,15 @@ void dvt_gccjit_plan(struct dvt_gccjit_lowering *lowering)
         unit->function->global.linkage == DVT_LINKAGE_EXPORT)
       make_unit(&planner, unit->function);
   }
-  /* What nothing leads to is lowered all the same, so that its tail calls can be explained. */
+  const struct dvt_gccjit_request *request = lowering->request;
+  if (request->optimise && request->alone)
+    choose_knots(&planner);
+  /* What nothing leads to is lowered only for a debugger, or so that it can be explained. */
+  const bool keeps_all = !request->optimise || request->report;
   for (uint32_t planned = 0, next = 0; next <= count; next++) {
     while (planned < planner.queue.count)
       plan_unit(&planner, planner.queue.items[planned++]);
-    if (next < count && !planner.host[next])
+    if (keeps_all && next < count && !planner.host[next])
       make_unit(&planner, lowering->units[next].function);
   }
 }
