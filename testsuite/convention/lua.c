@@ -140,6 +140,7 @@ static const struct mistake mistakes[] = {
     {"xpcall(error, error)", 1, "has no 'xpcall'"},
     {"x = ('').dump(error)", 1, "nil value"},
     {"\x1bLua", 1, "binary chunk"},
+    {"\x1b[32m-- from a terminal", 1, "U+001B"},
     {"local function f() return 1 + f() end f()", 1, "limit"},
     {"local s = 'x'\nwhile true do s = s .. s end", 2, "memory limit"},
     {"\nlocal s = ('x'):rep(1 << 20):rep(1 << 10)", 2, "memory limit"},

@@ -142,7 +142,8 @@ static int run(lua_State *lua)
   return 1;
 }
 
-/* The first character on WHERE's line that is not ASCII and not in a string. Moves WHERE to it. */
+/* The first character on WHERE's line that is an escape or not ASCII, and not in a string. Moves
+   WHERE to it. */
 static const char *find_stray(const struct dvt_script *script, dvt_location *where)
 {
   int line = (int)where->line;
@@ -150,7 +151,7 @@ static const char *find_stray(const struct dvt_script *script, dvt_location *whe
   char quote = '\0';
   uint32_t column = 1;
   for (const char *text = start; *text && *text != '\n'; text++) {
-    if (!quote && (unsigned char)*text >= 0x80) {
+    if (!quote && ((unsigned char)*text >= 0x80 || *text == LUA_SIGNATURE[0])) {
       where->column = column;
       return text;
     }
@@ -177,7 +178,10 @@ static void report_message(const struct dvt_script *script, const char *message)
     }
   }
   dvt_location where = dvt_script_location(script, (int)line);
-  const bool near_stray = script->status == LUA_ERRSYNTAX && strstr(message, "near '<\\");
+  /* Lua takes any file that starts with an escape, as a colour code does, for compiled code. */
+  const bool is_coloured = strncmp(script->source->text, "\033[", 2) == 0;
+  const bool near_stray =
+      script->status == LUA_ERRSYNTAX && (is_coloured || strstr(message, "near '<\\"));
   const char *stray = near_stray ? find_stray(script, &where) : NULL;
   if (stray)
     message = dvt_describe_stray(ctx->arena, stray);
