@@ -107,19 +107,39 @@ static bool has_call(const struct lir_block *block)
   return false;
 }
 
+struct outlook {
+  bool calls;
+  bool doomed; /* it leads straight to a trap or a cut */
+};
+
+static const struct outlook *find_outlooks(const struct lir_function *function)
+{
+  struct outlook *outlooks = DVT_ARRAY(function->arena, struct outlook, function->blocks.count);
+  for (uint32_t i = function->blocks.count; i--;) {
+    const struct lir_block *block = function->blocks.items[i];
+    const enum lir_op end = lir_last(block)->op;
+    bool leads_to_doom = block->successors.count > 0;
+    for (uint32_t edge = 0; edge < block->successors.count; edge++)
+      leads_to_doom &= outlooks[block->successors.items[edge].to->index].doomed;
+    outlooks[i] =
+        (struct outlook){has_call(block), leads_to_doom || end == LIR_TRAP || end == LIR_CUT};
+  }
+  return outlooks;
+}
+
 /* The usual guesses: loops go round, traps do not happen, and calls and returns are the rare way
    beside a jump or a tail call. */
-static float appeal(const struct lir_block *from, const struct lir_block *to, const bool *calls)
+static float appeal(const struct lir_block *from, const struct lir_block *to,
+                    struct outlook outlook)
 {
-  const enum lir_op end = lir_last(to)->op;
   float odds = 1;
-  if (end == LIR_TRAP || end == LIR_CUT)
+  if (outlook.doomed)
     return 0.001F;
   if (to->loop_depth < from->loop_depth)
     odds /= TRIPS - 1;
-  if (end == LIR_RETURN)
+  if (lir_last(to)->op == LIR_RETURN)
     odds *= 0.5F;
-  if (calls[to->index])
+  if (outlook.calls)
     odds *= 0.4F;
   return odds;
 }
@@ -142,9 +162,7 @@ void dvt_flow_estimate(struct lir_function *function)
   const uint32_t count = function->blocks.count;
   struct lir_block **blocks = function->blocks.items;
   const bool *is_header = find_loops(function);
-  bool *calls = DVT_ARRAY(function->arena, bool, count);
-  for (uint32_t i = 0; i < count; i++)
-    calls[i] = has_call(blocks[i]);
+  const struct outlook *outlooks = find_outlooks(function);
 
   const float least = 1e-4F, most = 1e7F;
   blocks[0]->frequency = 1;
@@ -158,7 +176,8 @@ void dvt_flow_estimate(struct lir_function *function)
     struct lir_edge *edges = block->successors.items;
     float total = 0;
     for (uint32_t edge = 0; edge < block->successors.count; edge++) {
-      edges[edge].frequency = appeal(block, edges[edge].to, calls) * bias(lir_last(block), edge);
+      const struct lir_block *to = edges[edge].to;
+      edges[edge].frequency = appeal(block, to, outlooks[to->index]) * bias(lir_last(block), edge);
       total += edges[edge].frequency;
     }
     for (uint32_t edge = 0; edge < block->successors.count; edge++) {

@@ -129,7 +129,7 @@ void dvt_opt_accumulate(struct optimiser *opt, struct routine *routine)
       *result = dvt_opt_insert(opt, block->last, op, total->type, total, *result);
       (*result)->name = total->name;
     }
-  if (total && routine->size <= LARGEST_UNFOLDED)
+  if (total && routine->warm_size <= LARGEST_UNFOLDED)
     routine->gatherer = make_gatherer(opt, routine, total);
   dvt_opt_clean(opt, routine);
 }

@@ -50,6 +50,7 @@ struct routine *dvt_opt_snapshot(struct optimiser *opt, struct routine *routine)
   snapshot->source = routine->source;
   snapshot->signature = routine->signature;
   snapshot->size = routine->size;
+  snapshot->warm_size = routine->warm_size;
   dvt_opt_clone(opt, snapshot, routine);
   return snapshot;
 }

@@ -1,6 +1,6 @@
 /* Most calls in a tree of recursion are its leaves, which test something and return. Those tests
    are inlined at each recursive call. They have no effects, so where they fail the call is made as
-   before, and repeats them. */
+   before, and repeats them. So it is where a check among them fails, on its way to a trap. */
 #include "lowering/optimise/passes.h"
 
 enum { LARGEST_TESTS = 14, LARGEST_EXIT = 6, MOST_EXITS = 2 };
@@ -32,6 +32,8 @@ static const struct edge *find_end_of_tests(const struct routine *routine)
     if (block->last->op == DVT_OP_BR && is_exit(onward[0].to) != is_exit(onward[1].to)) {
       end = onward += is_exit(onward[0].to);
       exits++;
+    } else if (block->last->op == DVT_OP_BR && onward[0].to->doomed != onward[1].to->doomed) {
+      onward += onward[0].to->doomed;
     } else if (block->last->op != DVT_OP_JUMP) {
       break;
     }
@@ -61,6 +63,10 @@ static struct routine *make_stub(struct optimiser *opt, struct routine *routine)
     tail->args[i + 1] = entry->params.items[i];
   dvt_opt_append(slow, tail);
   end->from->copy->edges[end - end->from->edges].to = slow;
+  EACH_BLOCK (block, routine)
+    EACH_EDGE (edge, block)
+      if (edge->to->doomed)
+        block->copy->edges[edge - block->edges].to = slow;
   dvt_opt_tidy(opt, stub);
   return stub;
 }

@@ -12,7 +12,8 @@ enum {
   PER_LITERAL = 4,   /* more, for each literal argument */
   PER_FUNCTION = 24, /* or if it is a function, which may then be called directly */
   MOST_FOR_LITERALS = 32,
-  SPARE_GROWTH = 300 /* a caller may double, and grow by this besides */
+  LARGEST_TRIED = 80, /* one that is too large may yet be small once its literals are folded in */
+  SPARE_GROWTH = 300  /* a caller may double, and grow by this besides */
 };
 
 static struct value **copy_arguments(struct optimiser *opt, const struct value *value,
@@ -132,6 +133,15 @@ static uint32_t worth_of_literals(const struct value *call)
   return worth < MOST_FOR_LITERALS ? worth : MOST_FOR_LITERALS;
 }
 
+/* Whether the code may grow for this call's sake. It never does on the way to a trap. */
+static bool is_affordable(const struct optimiser *opt, const struct routine *caller,
+                          const struct reference *reference)
+{
+  const struct routine *callee = reference->target;
+  return opt->allowance >= callee->size && !(callee->slot_bytes > 0 && caller->recursive) &&
+         !reference->site->block->doomed && !callee->blocks.items[0]->doomed;
+}
+
 static bool is_worth_inlining(const struct optimiser *opt, const struct routine *caller,
                               const struct reference *reference)
 {
@@ -140,7 +150,7 @@ static bool is_worth_inlining(const struct optimiser *opt, const struct routine 
   const bool only_call = !callee->escapes && callee->call_count + callee->tail_count == 1;
   if (is_no_larger(callee, call) && !callee->recursive)
     return true;
-  if (opt->allowance < callee->size || (callee->slot_bytes > 0 && caller->recursive))
+  if (!is_affordable(opt, caller, reference))
     return false;
   const uint32_t saved = dvt_opt_cost(call) + worth_of_literals(call);
   if (reference->kind == REFERENCE_TAIL) {
@@ -148,15 +158,33 @@ static bool is_worth_inlining(const struct optimiser *opt, const struct routine 
     if (!opt->merged && callee->cyclic && (only_call || callee->blocks.count > 1))
       return false;
     if (callee->dispatches)
-      return callee->size <= SMALL_DISPATCHER + saved;
-    return !callee->has_loop && callee->size <= SMALL_AT_TAIL + saved;
+      return callee->warm_size <= SMALL_DISPATCHER + saved;
+    return !callee->has_loop && callee->warm_size <= SMALL_AT_TAIL + saved;
   }
   /* To take in one step of a cycle would only make more ways into it. */
   if (callee->cyclic && (callee->component != caller->component || callee->has_tail))
     return false;
   if (only_call && !caller->recursive && !callee->has_tail)
     return callee->size <= CALLED_ONCE;
-  return callee->size <= SMALL + saved;
+  return callee->warm_size <= SMALL + saved;
+}
+
+/* The callee with the call's literals folded in, if that makes it small; or NULL. */
+static struct routine *try_literals(struct optimiser *opt, const struct routine *caller,
+                                    const struct reference *reference)
+{
+  struct routine *callee = reference->target;
+  const struct value *call = reference->site;
+  if (reference->kind != REFERENCE_CALL || callee->cyclic || callee->size > LARGEST_TRIED ||
+      worth_of_literals(call) == 0 || !is_affordable(opt, caller, reference))
+    return NULL;
+  opt->allowance -= callee->size / 4; /* bounds the time that trials take */
+  struct routine *trial = dvt_opt_snapshot(opt, callee);
+  for (uint32_t i = 1; i < call->arg_count; i++)
+    if (is_literal(call->args[i]))
+      trial->blocks.items[0]->params.items[i - 1]->same = call->args[i];
+  dvt_opt_tidy(opt, trial);
+  return trial->warm_size <= SMALL + dvt_opt_cost(call) ? trial : NULL;
 }
 
 static void inline_into(struct optimiser *opt, struct routine *caller)
@@ -167,13 +195,16 @@ static void inline_into(struct optimiser *opt, struct routine *caller)
   for (uint32_t i = caller->references.count; i-- > 0 && room > 0;) {
     const struct reference *reference = &caller->references.items[i];
     struct routine *callee = reference->target;
-    if (!may_inline(opt, caller, reference) || !is_worth_inlining(opt, caller, reference) ||
-        (slot_bytes > 0 && callee->slot_bytes > 0))
+    if (!may_inline(opt, caller, reference) || (slot_bytes > 0 && callee->slot_bytes > 0))
       continue;
-    room -= (int64_t)callee->size - dvt_opt_cost(reference->site);
-    slot_bytes += callee->slot_bytes;
-    caller->revisit |= callee->revisit;
-    dvt_opt_inline_call(opt, caller, reference->site, callee);
+    struct routine *body =
+        is_worth_inlining(opt, caller, reference) ? callee : try_literals(opt, caller, reference);
+    if (!body)
+      continue;
+    room -= (int64_t)body->size - dvt_opt_cost(reference->site);
+    slot_bytes += body->slot_bytes;
+    caller->revisit |= callee->revisit || body->revisit;
+    dvt_opt_inline_call(opt, caller, reference->site, body);
     changed = true;
   }
   if (!dvt_opt_close_loops(opt, caller) && !changed)

@@ -41,7 +41,7 @@ static bool try_sharing(struct optimiser *opt, struct routine *routine, const st
 
 static bool is_small_recursion(const struct optimiser *opt, const struct routine *routine)
 {
-  return routine->recursive && routine->size <= LARGEST_UNFOLDED && routine->slot_bytes == 0 &&
+  return routine->recursive && routine->warm_size <= LARGEST_UNFOLDED && routine->slot_bytes == 0 &&
          !routine->has_slots && opt->allowance >= MOST_GROWTH && dvt_opt_is_movable(opt, routine);
 }
 
@@ -109,7 +109,7 @@ void dvt_opt_unfold(struct optimiser *opt, struct routine *routine)
   uint32_t growth = 0;
   for (unsigned level = 0; level < levels; level++) {
     const uint32_t count = find_calls(routine, routine, calls);
-    growth += count * body->size;
+    growth += count * body->warm_size;
     if (count == 0 || growth > MOST_GROWTH)
       return;
     for (uint32_t i = count; i-- > 0;)

@@ -99,6 +99,7 @@ struct block {
   struct block *dominator;
   struct edge *in;
   uint32_t in_count;
+  bool doomed; /* set by dvt_opt_sweep: it leads straight to a trap, as an error path does */
 
   uint32_t number, stamp; /* any pass may use these and the next, and must set them first */
   union {
@@ -133,6 +134,7 @@ struct routine {
   /* Set by dvt_opt_sweep. */
   DVT_VECTOR(struct reference) references; /* to the functions that the module defines */
   uint32_t size;                           /* in instructions, roughly */
+  uint32_t warm_size;                      /* the same, but a doomed block counts for a quarter */
   uint64_t slot_bytes;
   bool has_slots, has_loop, has_tail, returns, has_struct_params;
   bool dispatches;    /* it has a tail call through a pointer */

@@ -128,17 +128,31 @@ static void sum_up(const struct sweep *sweep, struct value *value)
     refer(sweep, REFERENCE_ADDRESS, value->args[i], NULL);
 }
 
+/* No loop is doomed: a program may spend all its time in one, and then exit and trap. */
+static void find_doomed(const struct routine *routine)
+{
+  for (uint32_t i = routine->blocks.count; i-- > 0;) {
+    struct block *block = routine->blocks.items[i];
+    block->doomed = block->edge_count > 0 || block->last->op == DVT_OP_TRAP;
+    EACH_EDGE (edge, block)
+      block->doomed &= edge->to->index > i && edge->to->doomed;
+  }
+}
+
 void dvt_opt_sweep(struct optimiser *opt, struct routine *routine)
 {
   dvt_opt_order(opt, routine);
   struct sweep sweep = {.opt = opt, .routine = routine};
   mark(&sweep);
+  find_doomed(routine);
+  uint32_t doomed_size = 0;
   routine->references.count = routine->size = routine->slot_bytes = 0;
   routine->has_slots = routine->has_tail = routine->calls_unknown = routine->returns = false;
   routine->has_struct_params = routine->touches_memory = routine->dispatches = false;
   EACH_BLOCK (block, routine) {
     if (block->index > 0 && block->params.count > 0)
       remove_params(&sweep, block);
+    const uint32_t before = routine->size;
     routine->size += block->params.count * (block->in_count + 1) / 8;
     EACH_VALUE (value, block) {
       if (value->uses > 0 || has_effect(value))
@@ -146,5 +160,7 @@ void dvt_opt_sweep(struct optimiser *opt, struct routine *routine)
       else
         dvt_opt_unlink(value);
     }
+    doomed_size += block->doomed ? routine->size - before : 0;
   }
+  routine->warm_size = routine->size - doomed_size * 3 / 4;
 }

@@ -118,6 +118,14 @@ static void write_ending(struct knot *knot)
                   "T %c = call F(%fuel, V, V, %s)\nT %c = sub L, L\nret %c\n", twice));
 }
 
+/* An error path. Most are never taken, which the optimiser cannot see. */
+static void write_check(struct knot *knot)
+{
+  emit(knot, below(knot, 6) ? "i32 %bad = sgt %fuel, 100\n" : "i32 %bad = eq %a, K\n");
+  emit(knot, "br %bad, doom, sound\ndoom:\ni64 %left = sext %fuel\ncall @printf(@format, %left)\n"
+             "call @exit(0)\ntrap\nsound:\n");
+}
+
 static void write_function(struct knot *knot)
 {
   knot->pure = below(knot, 2);
@@ -125,8 +133,11 @@ static void write_function(struct knot *knot)
   knot->block_count = 1 + below(knot, 1 + below(knot, 8));
   dvt_text_printf(knot->text, "%sfunc @f%u", below(knot, 4) ? "" : "export ", knot->function);
   emit(knot, "(i32 %fuel, T %a, T %b, pair %s) -> T {\n");
+  if (below(knot, 4) == 0)
+    write_check(knot);
   if (knot->has_slot)
-    emit(knot, "ptr %slot = alloca 16, 8\nstore T %a, %slot\nstore T %b, %slot, 8\njump b0\n");
+    emit(knot, "ptr %slot = alloca 16, 8\nstore T %a, %slot\nstore T %b, %slot, 8\n");
+  emit(knot, "jump b0\n");
   for (knot->block = 0; knot->block < knot->block_count; knot->block++) {
     emit(knot, "bN:\n");
     for (unsigned i = below(knot, 5); i > 0; i--)
@@ -146,6 +157,7 @@ void write_knot(struct dvt_text *text, uint64_t seed)
   emit(&knot,
        "struct pair { T, T }\nsig step(i32, T, T, pair) -> T\n"
        "extern func @printf(ptr, ...) -> i32 cc \"c\"\n"
+       "extern func @exit(i32) cc \"c\"\n"
        "const data @format = { \"%llx\\n\", i8 0 }\n"
        "const data @mixed = { i16 0x1234, \"abc\", zero 3, f32 1.5, i32 -5, i64 0x123456789 }\n"
        "const data @table = { T K, T K }\ndata @cells = { zero 16 }\n");
