@@ -51,8 +51,10 @@ gcc_jit_rvalue *dvt_gccjit_hide(struct dvt_gccjit_body *body, gcc_jit_rvalue *po
 /* A "c" function's address must be the one that C sees, so it cannot go through an alias. */
 static gcc_jit_rvalue *address(struct dvt_gccjit_body *body, const struct dvt_global *global)
 {
-  if (!global->is_function)
-    return body->lowering->data[global->index];
+  if (!global->is_function) {
+    gcc_jit_rvalue *data = body->lowering->data[global->index];
+    return body->lowering->hides_data[global->index] ? dvt_gccjit_hide(body, data) : data;
+  }
   const struct dvt_gccjit_unit *unit = &body->lowering->units[global->index];
   gcc_jit_rvalue *code =
       unit->entry ? unit->entry->code : gcc_jit_function_get_address(unit->native, NULL);
@@ -195,8 +197,7 @@ static gcc_jit_rvalue *element(struct dvt_gccjit_body *body,
   const struct dvt_operand *base = &instruction->args[0], *index = &instruction->args[1];
   uint64_t size = instruction->element->size[DVT_GCCJIT_MODEL];
   if (index->kind == DVT_OPERAND_CONSTANT)
-    return offset_by(body, dvt_gccjit_operand(body, base),
-                     (uint64_t)dvt_type_sign_extend(index->type, index->bits) * size);
+    return offset_by(body, dvt_gccjit_operand(body, base), dvt_gccjit_index_distance(instruction));
   gcc_jit_rvalue *offset =
       binary(body, GCC_JIT_BINARY_OP_MULT,
              dvt_gccjit_cast(layer, number(body, index, true), address_bits(body)),
@@ -213,7 +214,9 @@ static gcc_jit_rvalue *slot(struct dvt_gccjit_body *body, const struct dvt_instr
                                                       scalar(body, DVT_I8), size ? (int)size : 1);
   gcc_jit_lvalue *local = dvt_gccjit_new_local(&body->site, type, "_slot");
   gcc_jit_lvalue_set_alignment(local, instruction->slot.align);
-  return address_of(body, local);
+  const bool *hides = dvt_gccjit_unit_of(body->lowering, body->function)->hides_slot;
+  gcc_jit_rvalue *start = address_of(body, local);
+  return hides[instruction->dests[0]->index] ? dvt_gccjit_hide(body, start) : start;
 }
 
 static gcc_jit_rvalue *value_of(struct dvt_gccjit_body *body,

@@ -10,6 +10,7 @@ libcore_la_SOURCES += \
   lowering/gccjit/data.c \
   lowering/gccjit/explain.c \
   lowering/gccjit/function.c \
+  lowering/gccjit/hidden.c \
   lowering/gccjit/layer.c lowering/gccjit/layer.h \
   lowering/gccjit/lower.c lowering/gccjit/lower.h \
   lowering/gccjit/plan.c \

@@ -318,6 +318,7 @@ bool dvt_gccjit_lower(dvt_gccjit *layer, const struct dvt_gccjit_request *reques
   if (!dvt_gccjit_accept(&lowering) || !claim_exports(&lowering))
     return false;
   dvt_gccjit_plan(&lowering);
+  dvt_gccjit_choose_hidden(&lowering);
   prepare_context(&lowering);
 
   for (struct dvt_gccjit_unit *unit = lowering.units; unit < lowering.units + count; unit++) {

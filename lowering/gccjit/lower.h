@@ -7,6 +7,7 @@
 #define DVT_LOWERING_GCCJIT_LOWER_H
 
 #include "ir/ir.h"
+#include "ir/type.h"
 #include "lowering/gccjit/layer.h"
 #include "lowering/report.h"
 #include "lowering/symbol.h"
@@ -37,6 +38,8 @@ struct dvt_gccjit_unit {
   bool leaves;    /* by a sibling call */
   uint64_t frame; /* the bytes of its own allocas, large structs and far parameters */
 
+  const bool *hides_slot; /* by local: whether GCC must not see an alloca that is assigned to it */
+
   /* A "c" function is native. So is a "tail" one that is called and never leaves: GCC may inline
      and rework it at will, and its entry, if it needs one, is a wrapper. */
   gcc_jit_function *native;
@@ -56,6 +59,7 @@ struct dvt_gccjit_lowering {
   struct dvt_gccjit_unit *units; /* by function */
   bool merges_knots;             /* so GCC's value numbering must not run */
   gcc_jit_rvalue **data;         /* addresses, by data */
+  const bool *hides_data;        /* by data: whether GCC must not see that address */
   gcc_jit_type *scalars[DVT_PTR + 1];
   struct dvt_names types, structures, tuples, signatures, c_types;
 };
@@ -81,6 +85,14 @@ static inline struct dvt_gccjit_unit *dvt_gccjit_unit_of(const struct dvt_gccjit
   return &lowering->units[function->global.index];
 }
 
+/* The bytes that an index instruction adds, if its index is a constant. */
+static inline uint64_t dvt_gccjit_index_distance(const struct dvt_instruction *instruction)
+{
+  const struct dvt_operand *index = &instruction->args[1];
+  return (uint64_t)dvt_type_sign_extend(index->type, index->bits) *
+         instruction->element->size[DVT_GCCJIT_MODEL];
+}
+
 /* The function that a call or a tail names, or NULL if it goes through a pointer. */
 const struct dvt_function *dvt_gccjit_callee(const struct dvt_instruction *call);
 
@@ -89,6 +101,9 @@ bool dvt_gccjit_accept(struct dvt_gccjit_lowering *lowering);
 
 /* plan.c */
 void dvt_gccjit_plan(struct dvt_gccjit_lowering *lowering);
+
+/* hidden.c */
+void dvt_gccjit_choose_hidden(struct dvt_gccjit_lowering *lowering);
 
 /* types.c */
 void dvt_gccjit_start_types(struct dvt_gccjit_lowering *lowering);
