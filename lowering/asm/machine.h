@@ -14,7 +14,8 @@ enum lir_tie {
 };
 
 /* What one instruction asks of the register allocator. Sets of operands have a bit for each.
-   With all zeros, every operand is any register of its class, and d may share with any other. */
+   With all zeros, every operand is any register of its class, and d may share with any other.
+   Under LIR_TIED it may have operand 1's register, whatever else is there, unless that is late. */
 struct lir_demands {
   lir_registers clobbers;
   uint8_t unclobbered;    /* operands that must not be in one of those */

@@ -185,6 +185,7 @@ static void walk_block(struct walk *walk, struct lir_block *block)
 
   holdings->block = block;
   holdings->end_position = holdings->position + (count - 1) * LIR_POSITIONS;
+  holdings->ends_in_tail = code[count - 1].op == LIR_TAIL;
   block->code.count = 0;
   block->code.capacity = count + count / 4 + 2;
   block->code.items = DVT_ARRAY(arena, struct lir_instruction, block->code.capacity);

@@ -52,13 +52,19 @@ static lir_registers allowed_for_value(const struct assignment *assignment, uint
   return allowed;
 }
 
-/* Loading pays if the value is used again soon, and a register is to be had. */
+/* Loading pays if the value is used again soon, and a register is to be had. The tail call that
+   ends a block is likely to want a parameter just where it came. */
 static bool is_worth_loading(const struct assignment *assignment, uint32_t index)
 {
+  const struct lir_holdings *holdings = assignment->holdings;
   const uint32_t next_use = assignment->next_uses[index];
-  return next_use != LIR_DEAD && next_use != LIR_LIVE_OUT &&
-         (allowed_for(assignment, index) & lir_spare_registers(assignment->holdings) &
-          ~assignment->holdings->held);
+  const struct lir_value *value =
+      &holdings->function->values.items[assignment->instruction->operands[index].number];
+  if (next_use == LIR_DEAD || next_use == LIR_LIVE_OUT ||
+      (value->inbound.kind != LIR_NONE && next_use >= holdings->end_position &&
+       holdings->ends_in_tail))
+    return false;
+  return allowed_for(assignment, index) & lir_spare_registers(holdings) & ~holdings->held;
 }
 
 /* Returns the operand that is to stay in memory, or MOST_OPERANDS. */
@@ -113,6 +119,9 @@ static void bring_in_uses(struct assignment *assignment)
     if (assignment->placed[i].kind == LIR_REGISTER && assignment->demands.late >> i & 1)
       assignment->late |= lir_bit((int)assignment->placed[i].number);
   }
+  if (assignment->demands.tie == LIR_TIED && !(assignment->demands.late >> 1 & 1) &&
+      assignment->placed[1].kind == LIR_REGISTER)
+    assignment->late &= ~lir_bit((int)assignment->placed[1].number);
 }
 
 static void add_temporaries(struct assignment *assignment)

@@ -172,10 +172,11 @@ int dvt_holdings_secure(struct lir_holdings *holdings, int reg, lir_registers al
     return dvt_holdings_evict(holdings, allowed, locked);
   if (!(lir_bit(reg) & holdings->function->preserved & (holdings->shunned | ~holdings->used)))
     return reg;
-  /* A value that lives in memory, and has no more use in this block, was going there anyway. */
+  /* A value with no more use in this block was going to memory anyway, if it lives there or is a
+     parameter that a tail call passes on. */
   for (lir_registers rest = allowed & holdings->held; rest; rest &= rest - 1) {
     const uint32_t value = holdings->holder[lir_first(rest)];
-    if (holdings->lives->of[value].home == LIR_NO_REGISTER &&
+    if ((holdings->lives->of[value].home == LIR_NO_REGISTER || holdings->ends_in_tail) &&
         holdings->at[value].next_use >= holdings->end_position &&
         (holdings->at[value].stored || value_of(holdings, value)->inbound.kind != LIR_NONE)) {
       dvt_holdings_vacate(holdings, lir_first(rest), ~(lir_registers)0);

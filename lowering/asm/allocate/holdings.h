@@ -36,6 +36,7 @@ struct lir_holdings {
   lir_registers shunned;
   lir_registers used;    /* those that some value has been given so far, or has as its home */
   uint32_t end_position; /* of the block's last instruction */
+  bool ends_in_tail;
   struct lir_spill_slots slots[2]; /* of 4 bytes and of 8 */
   DVT_VECTOR(uint32_t) pointers;   /* with frame tables: the live ones, and some dead */
 };
