@@ -103,31 +103,44 @@ static void survey_data(struct survey *survey, const struct dvt_data *data)
   }
 }
 
-void dvt_gccjit_choose_hidden(struct dvt_gccjit_lowering *lowering)
+/* Returns what holds, by node. */
+static const uint64_t *find_facts(struct dvt_arena *arena, const struct dvt_module *module,
+                                  uint32_t holder_count)
 {
-  const struct dvt_module *module = lowering->module;
-  struct survey survey = {.arena = lowering->arena, .first_local = module->data.count};
-  uint32_t holder_count = module->data.count;
-  for (uint32_t i = 0; i < module->functions.count; i++)
-    holder_count += module->functions.items[i]->locals.count;
-  uint32_t node_count = holder_count * FACT_COUNT;
-  survey.holds = DVT_ARRAY(survey.arena, uint64_t, node_count);
-  bool *hides = DVT_ARRAY(survey.arena, bool, holder_count);
-
-  lowering->hides_data = hides;
+  const uint32_t node_count = holder_count * FACT_COUNT;
+  struct survey survey = {.arena = arena,
+                          .holds = DVT_ARRAY(arena, uint64_t, node_count),
+                          .first_local = module->data.count};
   for (uint32_t i = 0; i < module->data.count; i++)
     survey_data(&survey, module->data.items[i]);
   for (uint32_t i = 0; i < module->functions.count; i++) {
-    lowering->units[i].hides_slot = hides + survey.first_local;
     survey_function(&survey, module->functions.items[i]);
     survey.first_local += module->functions.items[i]->locals.count;
   }
-
   struct dvt_graph graph =
-      dvt_graph_make(survey.arena, node_count, survey.edges.items, survey.edges.count);
-  dvt_graph_pad(survey.arena, &graph, survey.holds);
-  const bool gcc_optimises = lowering->request->optimise || !lowering->request->alone;
-  for (uint32_t i = 0; gcc_optimises && i < holder_count; i++)
-    hides[i] = survey.holds[node(i, STRAYS)] &&
-               (i >= module->data.count || !module->data.items[i]->is_const);
+      dvt_graph_make(arena, node_count, survey.edges.items, survey.edges.count);
+  dvt_graph_pad(arena, &graph, survey.holds);
+  return survey.holds;
+}
+
+void dvt_gccjit_choose_hidden(struct dvt_gccjit_lowering *lowering)
+{
+  const struct dvt_module *module = lowering->module;
+  uint32_t holder_count = module->data.count;
+  for (uint32_t i = 0; i < module->functions.count; i++)
+    holder_count += module->functions.items[i]->locals.count;
+  bool *hides = DVT_ARRAY(lowering->arena, bool, holder_count);
+  lowering->hides_data = hides;
+  for (uint32_t i = 0, first = module->data.count; i < module->functions.count; i++) {
+    lowering->units[i].hides_slot = hides + first;
+    first += module->functions.items[i]->locals.count;
+  }
+  /* The level of a user's context is not ours to know. */
+  if (!lowering->request->optimise && lowering->request->alone)
+    return;
+
+  const uint64_t *holds = find_facts(lowering->arena, module, holder_count);
+  for (uint32_t i = 0; i < holder_count; i++)
+    hides[i] =
+        holds[node(i, STRAYS)] && (i >= module->data.count || !module->data.items[i]->is_const);
 }
