@@ -43,13 +43,14 @@ UNINSTALL_LOCAL =
 CLEAN_LOCAL =
 PHONY =
 
+include support/local.mk
 include ir/local.mk
 include lowering/local.mk
 include lowering/asm/local.mk
 include lowering/convention/local.mk
 include lowering/gccjit/local.mk
 include lowering/optimise/local.mk
-include lowering/output/local.mk
+include lowering/toolchain/local.mk
 include driver/local.mk
 include plugin/local.mk
 include examples/local.mk

@@ -1,6 +1,6 @@
 /* A bytecode VM whose handlers libgccjit compiles, one function an opcode. Each handler ends in
    a tail call to the next, which Dovetail guarantees. vm_before.c is the same VM without it;
-   doc/tutorial.md walks through the difference.
+   doc/guide/layer.md walks through the difference.
 
    usage: vm_after LEVEL N     prints 1 + 2 + ... + N, compiling the VM at -OLEVEL */
 #include <dovetail/gccjit.h>

@@ -1,6 +1,6 @@
 /* A bytecode VM whose handlers libgccjit compiles, one function an opcode. Each handler ends by
    calling the next, and hopes that GCC will make that a jump. vm_after.c is the same VM with the
-   hope replaced by a guarantee; doc/tutorial.md walks through the difference.
+   hope replaced by a guarantee; doc/guide/layer.md walks through the difference.
 
    usage: vm_before LEVEL N     prints 1 + 2 + ... + N, compiling the VM at -OLEVEL */
 #include <libgccjit.h>

@@ -5,8 +5,8 @@
 #define DVT_IR_IR_H
 
 #include "dovetail/ir.h"
-#include "ir/context.h"
-#include "ir/names.h"
+#include "support/context.h"
+#include "support/names.h"
 
 struct dvt_field {
   const struct dvt_type *type;

@@ -1,9 +1,9 @@
-/* How large a program may be. doc/limits.md states these; sizes are those of the 64-bit targets. */
+/* How large a program may be. doc/reference/limits.md states these; sizes are those of the 64-bit
+ * targets. */
 #ifndef DVT_IR_LIMITS_H
 #define DVT_IR_LIMITS_H
 
 enum {
-  DVT_MAX_SOURCE_SIZE = 256 << 20,
   DVT_MAX_TYPE_SIZE = 1 << 30,
   DVT_MAX_TYPE_DEPTH = 256,
   DVT_MAX_VALUE_SIZE = 1 << 20,      /* of a struct in a local, an argument or a result */
@@ -12,8 +12,7 @@ enum {
   DVT_MAX_FRAME_SIZE = 1 << 30,      /* of a function's allocas and locals */
   DVT_MAX_DATA_SIZE = 1 << 30,       /* of all a module's data */
   DVT_MAX_ALIGNMENT = 1 << 16,
-  DVT_DEFAULT_ALIGNMENT = 16, /* of data */
-  DVT_MAX_ERRORS_SHOWN = 20
+  DVT_DEFAULT_ALIGNMENT = 16 /* of data */
 };
 
 #endif

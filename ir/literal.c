@@ -1,7 +1,7 @@
 /* Numbers as text and as bits. The C library converts floats, under the "C" locale. */
 #include "ir/literal.h"
 
-#include "ir/lexer.h"
+#include "ir/text/lexer.h"
 #include "ir/type.h"
 
 #include <inttypes.h>

@@ -1,39 +1,32 @@
-# The IR: context, types, builder, parser, printer and verifier.
+# The IR: types, builder, parser, printer and verifier.
 
-pkginclude_HEADERS += include/dovetail/context.h include/dovetail/ir.h include/dovetail/opcode.h
+pkginclude_HEADERS += include/dovetail/ir.h include/dovetail/opcode.h
 
 libcore_la_SOURCES += \
-  ir/arena.c ir/arena.h \
-  ir/build.h \
-  ir/build_code.c \
-  ir/build_module.c \
-  ir/build_value.c \
-  ir/context.c ir/context.h \
-  ir/diagnostic.c \
-  ir/escape.c \
-  ir/escape_filter.c \
   ir/ir.h \
-  ir/lexer.c ir/lexer.h \
   ir/limits.h \
   ir/literal.c ir/literal.h \
-  ir/names.c ir/names.h \
   ir/opcode.c \
-  ir/parse.c \
-  ir/parse_body.c \
-  ir/parse_item.c \
-  ir/parse_word.c \
-  ir/parser.h \
-  ir/place.c \
-  ir/print.c ir/print.h \
+  ir/operand_types.c \
   ir/query.c \
-  ir/resolve.c \
-  ir/source.c ir/source.h \
-  ir/spelling.c ir/spelling.h \
-  ir/taint.c ir/taint.h \
-  ir/text.c ir/text.h \
   ir/type.c ir/type.h \
-  ir/verify.c ir/verify.h \
-  ir/verify_instruction.c
+  ir/build/build.h \
+  ir/build/code.c \
+  ir/build/module.c \
+  ir/build/value.c \
+  ir/text/lexer.c ir/text/lexer.h \
+  ir/text/parse.c \
+  ir/text/parse_body.c \
+  ir/text/parse_item.c \
+  ir/text/parse_word.c \
+  ir/text/parser.h \
+  ir/text/print.c ir/text/print.h \
+  ir/text/resolve.c \
+  ir/verify/escape.c \
+  ir/verify/escape_filter.c \
+  ir/verify/instruction.c \
+  ir/verify/taint.c ir/verify/taint.h \
+  ir/verify/verify.c ir/verify/verify.h
 
 # Tests and manual.
 

@@ -4,7 +4,7 @@
 #define DVT_LOWERING_BACKEND_H
 
 #include "ir/ir.h"
-#include "lowering/report.h"
+#include "lowering/explain/report.h"
 
 struct dvt_target;
 

@@ -1,12 +1,21 @@
 # What every back end shares.
 
-pkginclude_HEADERS += include/dovetail/moves.h
+pkginclude_HEADERS += include/dovetail/compile.h include/dovetail/moves.h
 
 libcore_la_SOURCES += \
-  lowering/align.h \
   lowering/backend.h \
-  lowering/graph.c lowering/graph.h \
-  lowering/moves.c lowering/moves.h lowering/moves_order.c lowering/moves_temporaries.c \
-  lowering/report.h \
+  lowering/compile.c lowering/compile.h \
+  lowering/options.c lowering/options.h \
   lowering/symbol.c lowering/symbol.h \
-  lowering/target.h lowering/targets.c
+  lowering/target.h \
+  lowering/targets.c \
+  lowering/triple.c \
+  lowering/explain/dot.c \
+  lowering/explain/explain.h \
+  lowering/explain/frames.c \
+  lowering/explain/json.c \
+  lowering/explain/report.h \
+  lowering/explain/text.c \
+  lowering/moves/moves.c lowering/moves/moves.h \
+  lowering/moves/order.c \
+  lowering/moves/temporaries.c

@@ -6,7 +6,7 @@
    because "dv" is not hex. */
 #include "lowering/symbol.h"
 
-#include "ir/text.h"
+#include "support/text.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* The graph code reports a failed allocation by longjmp, which is kept among C frames here. */
 #include "plugin/fixpoint.h"
 
-#include "ir/context.h"
-#include "lowering/graph.h"
+#include "support/context.h"
+#include "support/graph.h"
 
 static void solve(dvt_context *ctx, uint32_t node_count, uint64_t *need, size_t edge_count,
                   const uint32_t *from, const uint32_t *to)

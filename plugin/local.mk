@@ -14,14 +14,14 @@ plugin_sources = \
   plugin/main.cc \
   plugin/overlap.cc \
   plugin/padding.cc plugin/padding.h \
-  plugin/plan.cc \
+  plugin/forms.cc \
   plugin/plugin.h \
   plugin/position.cc \
   plugin/rewrite.cc plugin/rewrite.h \
-  plugin/spelling.cc \
+  plugin/attribute.cc \
   plugin/statement.cc \
   plugin/trampoline.cc plugin/trampoline.h \
-  plugin/unit.cc
+  plugin/all.cc
 
 EXTRA_DIST += $(plugin_sources) plugin/.clang-format plugin/fixpoint.c testsuite/plugin
 
@@ -39,29 +39,29 @@ plugin_flags = -std=c++17 -fno-rtti -fno-exceptions -fPIC -fvisibility=hidden $(
 
 # The shared lowering, and what it needs. It is compiled again because it runs inside GCC, where
 # the library's flags (a sanitizer, say) cannot.
-plugin_lowering = plugin/fixpoint.c lowering/graph.c ir/arena.c ir/context.c ir/diagnostic.c \
-  ir/source.c ir/text.c
+plugin_lowering = plugin/fixpoint.c support/graph.c support/arena.c support/context.c support/diagnostic.c \
+  support/source.c support/text.c
 
-plugin/lowering.o: $(plugin_lowering) plugin/fixpoint.h lowering/graph.h ir/arena.h ir/context.h
+plugin/lowering.o: $(plugin_lowering) plugin/fixpoint.h support/graph.h support/arena.h support/context.h
 	@$(MKDIR_P) plugin
 	$(AM_V_CC)$(CC) -I$(srcdir) $(AM_CPPFLAGS) $(AM_CFLAGS) -O1 -fPIC -r -nostdlib -o $@ \
 	  $(filter %.c,$^)
 
 # With its references weakened, the plugin loads into any GCC, and can say that it is the wrong one.
-plugin/%/unit.o: $(plugin_sources)
+plugin/%/all.o: $(plugin_sources)
 	@$(MKDIR_P) $(@D)
 	$(AM_V_GEN)$(CXX) $(call plugin_flags,$*) $(PLUGIN_CXXFLAGS) -c -o $@.tmp \
-	  $(srcdir)/plugin/unit.cc && $(OBJCOPY) --weaken $@.tmp $@ && rm $@.tmp
+	  $(srcdir)/plugin/all.cc && $(OBJCOPY) --weaken $@.tmp $@ && rm $@.tmp
 
-plugin/%/dovetail.so: plugin/%/unit.o plugin/lowering.o
+plugin/%/dovetail.so: plugin/%/all.o plugin/lowering.o
 	$(AM_V_GEN)$(CXX) -shared -Wl,-z,defs,--no-as-needed $(PLUGIN_CXXFLAGS) -o $@ $^
 
-.SECONDARY: $(plugins:dovetail.so=unit.o)
+.SECONDARY: $(plugins:dovetail.so=all.o)
 
 ALL_LOCAL += $(plugins)
 INSTALL_LOCAL += install-plugins
 UNINSTALL_LOCAL += uninstall-plugins
-CLEANFILES += plugin/cost plugin/lowering.o $(plugins) $(plugins:dovetail.so=unit.o)
+CLEANFILES += plugin/cost plugin/lowering.o $(plugins) $(plugins:dovetail.so=all.o)
 PHONY += install-plugins uninstall-plugins soak-plugin bench-plugin tidy-plugin
 
 install-plugins: $(plugins)
@@ -91,7 +91,7 @@ bench-plugin: $(firstword $(plugins))
 	plugin/cost
 
 tidy-plugin:
-	clang-tidy --quiet --header-filter='/plugin/[a-z]*\.(cc|h)$$' $(srcdir)/plugin/unit.cc -- \
+	clang-tidy --quiet --header-filter='/plugin/[a-z]*\.(cc|h)$$' $(srcdir)/plugin/all.cc -- \
 	  $(call plugin_flags,$(firstword $(plugin_architectures)))
 
 endif

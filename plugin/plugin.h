@@ -1,9 +1,9 @@
 /* The stages of the plugin, in the order in which a call meets them.
 
-     spelling.cc    tokens    the attribute becomes a statement that any parser accepts
+     attribute.cc   tokens    the attribute becomes a statement that any parser accepts
      statement.cc   GENERIC   that statement becomes a marked scope
      position.cc    GIMPLE    the call is checked, flagged, and moved out of every scope
-     plan.cc        SSA       with the whole unit in view, each call gets its form
+     forms.cc       SSA       with the whole unit in view, each call gets its form
      jump.cc        SSA       after optimisation, the sibling jumps are forced
      landing.cc     RTL       a trampoline's mark is put at its return address
 
@@ -34,7 +34,7 @@ constexpr char has_jumps[] = "dovetail jumps";
 constexpr char has_bounces[] = "dovetail bounces";
 constexpr char has_landing[] = "dovetail landing";
 
-/* spelling.cc */
+/* attribute.cc */
 void allow_macros_in_preprocessed_input();
 void install_spellings();
 void register_attributes();
@@ -48,7 +48,7 @@ void extract_calls();
 /* locals.cc: reports arguments that point into the current function's frame. */
 void check_arguments(const std::vector<gcall *> &calls);
 
-/* plan.cc */
+/* forms.cc */
 void plan_unit(const options &chosen);
 
 /* jump.cc */

@@ -5,7 +5,7 @@
 
    Whatever GCC itself does on leaving a scope (ending lifetimes, freeing a variable-length array,
    a sanitizer's or profiler's exit hook) then happens before the call. The call has the must-tail
-   flag, and no result: plan.cc gives it its ending. */
+   flag, and no result: forms.cc gives it its ending. */
 #include "plugin/plugin.h"
 #include "plugin/rewrite.h"
 

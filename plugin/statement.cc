@@ -1,4 +1,4 @@
-/* Finds the statements that spelling.cc made, once a function is parsed or instantiated, and turns
+/* Finds the statements that attribute.cc made, once a function is parsed or instantiated, and turns
    each into a scope that declares a marker variable. The front ends rebuild calls in ways that
    lose a flag, but they keep scopes; so the call is picked out later, in GIMPLE, where C and C++
    look alike. */

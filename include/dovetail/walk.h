@@ -13,7 +13,7 @@
            forward(dvt_walk_root(&walk, i));
      }
 
-   doc/api/walk.md describes the functions and the tables' format. Names that start with
+   doc/reference/api/walk.md describes the functions and the tables' format. Names that start with
    dvt_walk_private_, and the fields of every struct, may change. */
 #ifndef DOVETAIL_WALK_H
 #define DOVETAIL_WALK_H

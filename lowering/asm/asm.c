@@ -1,12 +1,12 @@
 /* The assembly back end: its passes, in order. */
-#include "lowering/asm/allocate/allocate.h"
-#include "lowering/asm/emit.h"
+#include "lowering/asm/emit/emit.h"
 #include "lowering/asm/explain.h"
-#include "lowering/asm/flow.h"
-#include "lowering/asm/frame.h"
-#include "lowering/asm/liveness.h"
 #include "lowering/asm/lower/lower.h"
-#include "lowering/asm/select.h"
+#include "lowering/asm/passes/cfg.h"
+#include "lowering/asm/passes/frame.h"
+#include "lowering/asm/passes/liveness.h"
+#include "lowering/asm/passes/select.h"
+#include "lowering/asm/regalloc/allocate.h"
 
 static bool compile_function(struct lir_emitter *emitter, struct dvt_arena *arena,
                              const struct dvt_function *source)

@@ -1,9 +1,9 @@
 #include "lowering/asm/explain.h"
 
-#include "ir/names.h"
-#include "lowering/asm/lower/plan.h"
+#include "lowering/asm/lower/call_abi.h"
 #include "lowering/asm/machine.h"
-#include "lowering/asm/sort.h"
+#include "support/names.h"
+#include "support/sort.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

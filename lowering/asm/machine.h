@@ -1,5 +1,5 @@
 /* What a target tells the assembly back end: its registers, which forms of instruction it has,
-   and how to write them. Everything else is shared. doc/porting.md walks through it. */
+   and how to write them. Everything else is shared. doc/reference/targets.md walks through it. */
 #ifndef DVT_LOWERING_ASM_MACHINE_H
 #define DVT_LOWERING_ASM_MACHINE_H
 

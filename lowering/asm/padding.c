@@ -3,10 +3,10 @@
    every function whose address is taken. */
 #include "lowering/asm/padding.h"
 
-#include "ir/names.h"
 #include "lowering/asm/machine.h"
 #include "lowering/convention/convention.h"
-#include "lowering/graph.h"
+#include "support/graph.h"
+#include "support/names.h"
 
 #include <string.h>
 

@@ -4,11 +4,11 @@
    a target's built-in conventions are being added, or have been. */
 #include "lowering/convention/convention.h"
 
-#include "ir/spelling.h"
+#include "lowering/convention/automaton/stage.h"
 #include "lowering/convention/check.h"
 #include "lowering/convention/hash.h"
-#include "lowering/convention/stage.h"
 #include "lowering/target.h"
+#include "support/spelling.h"
 
 #include <inttypes.h>
 #include <string.h>

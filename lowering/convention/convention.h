@@ -3,8 +3,8 @@
 #define DVT_LOWERING_CONVENTION_CONVENTION_H
 
 #include "dovetail/convention.h"
-#include "lowering/convention/automaton.h"
-#include "lowering/convention/layout.h"
+#include "lowering/convention/automaton/automaton.h"
+#include "lowering/convention/frame/layout.h"
 
 /* What "tail" stands for unless the user says otherwise. */
 #define DVT_DEFAULT_CONVENTION "callee-pops"

@@ -2,8 +2,8 @@
    functions, and they say so. */
 #include "config.h"
 
-#include "ir/source.h"
 #include "lowering/convention/convention.h"
+#include "support/source.h"
 
 #ifdef HAVE_LUA
 #include "lowering/convention/lua/script.h"

@@ -6,21 +6,21 @@ pkginclude_HEADERS += \
   include/dovetail/frame.h
 
 libcore_la_SOURCES += \
-  lowering/convention/automaton.c lowering/convention/automaton.h \
   lowering/convention/check.c lowering/convention/check.h \
   lowering/convention/convention.c lowering/convention/convention.h \
   lowering/convention/describe.c \
-  lowering/convention/explore.c \
-  lowering/convention/frame.c lowering/convention/frame.h \
   lowering/convention/hash.h \
-  lowering/convention/layout.c lowering/convention/layout.h \
-  lowering/convention/link.c \
   lowering/convention/load.c \
   lowering/convention/registers.c \
-  lowering/convention/run.c \
   lowering/convention/signature.c \
-  lowering/convention/solve.c \
-  lowering/convention/stage.c lowering/convention/stage.h
+  lowering/convention/automaton/automaton.c lowering/convention/automaton/automaton.h \
+  lowering/convention/automaton/explore.c \
+  lowering/convention/automaton/flatten.c \
+  lowering/convention/automaton/run.c \
+  lowering/convention/automaton/stage.c lowering/convention/automaton/stage.h \
+  lowering/convention/frame/frame.c lowering/convention/frame/frame.h \
+  lowering/convention/frame/layout.c lowering/convention/frame/layout.h \
+  lowering/convention/frame/solve.c
 
 if WITH_LUA
 libcore_la_SOURCES += \

@@ -1,8 +1,8 @@
 /* Finding a target's registers by name. */
 #include "dovetail/convention.h"
-#include "ir/spelling.h"
-#include "lowering/convention/stage.h"
+#include "lowering/convention/automaton/stage.h"
 #include "lowering/target.h"
+#include "support/spelling.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* From the IR's types to requests, and from a signature to the places of all its values. */
-#include "lowering/align.h"
 #include "lowering/convention/convention.h"
 #include "lowering/target.h"
+#include "support/align.h"
 
 #include <inttypes.h>
 

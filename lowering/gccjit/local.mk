@@ -3,19 +3,19 @@
 if WITH_GCCJIT
 pkginclude_HEADERS += include/dovetail/gccjit.h
 libcore_la_SOURCES += \
-  lowering/gccjit/api.c \
-  lowering/gccjit/body.c \
-  lowering/gccjit/call.c \
-  lowering/gccjit/compile.c \
-  lowering/gccjit/data.c \
-  lowering/gccjit/explain.c \
-  lowering/gccjit/function.c \
-  lowering/gccjit/hidden.c \
-  lowering/gccjit/layer.c lowering/gccjit/layer.h \
-  lowering/gccjit/lower.c lowering/gccjit/lower.h \
-  lowering/gccjit/plan.c \
-  lowering/gccjit/refuse.c \
-  lowering/gccjit/signature.c \
-  lowering/gccjit/transfer.c \
-  lowering/gccjit/types.c
+  lowering/gccjit/layer/api.c \
+  lowering/gccjit/layer/call.c \
+  lowering/gccjit/layer/function.c \
+  lowering/gccjit/layer/layer.c lowering/gccjit/layer/layer.h \
+  lowering/gccjit/layer/signature.c \
+  lowering/gccjit/module/body.c \
+  lowering/gccjit/module/compile.c \
+  lowering/gccjit/module/contify.c \
+  lowering/gccjit/module/data.c \
+  lowering/gccjit/module/explain.c \
+  lowering/gccjit/module/hidden.c \
+  lowering/gccjit/module/lower.c lowering/gccjit/module/lower.h \
+  lowering/gccjit/module/refuse.c \
+  lowering/gccjit/module/transfer.c \
+  lowering/gccjit/module/types.c
 endif

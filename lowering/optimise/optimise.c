@@ -1,9 +1,9 @@
 /* The order of the passes. */
 #include "lowering/optimise/optimise.h"
 
-#include "ir/print.h"
+#include "ir/text/print.h"
+#include "lowering/optimise/calls/self_calls.h"
 #include "lowering/optimise/passes.h"
-#include "lowering/optimise/self_calls.h"
 #include "lowering/target.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef DVT_LOWERING_OPTIMISE_PASSES_H
 #define DVT_LOWERING_OPTIMISE_PASSES_H
 
-#include "lowering/optimise/ssa.h"
+#include "lowering/optimise/ssa/ssa.h"
 
 /* Into SSA form, unless the routine must stay as written; and the whole module out of it. A module
    that is only to be printed has no empty copies, for which there is no text. */

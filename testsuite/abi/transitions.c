@@ -5,7 +5,7 @@
    passed once in every manner that it ever is: in registers of each class, split, or in memory. */
 #include "testsuite/abi/signatures.h"
 
-#include "lowering/convention/stage.h"
+#include "lowering/convention/automaton/stage.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-# The benchmarks. See doc/performance.md.
+# The benchmarks. See doc/reference/performance.md.
 
 EXTRA_DIST += testsuite/bench/programs
 

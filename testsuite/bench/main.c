@@ -1,4 +1,4 @@
-/* The command behind `make bench`. doc/performance.md gives the method. */
+/* The command behind `make bench`. doc/reference/performance.md gives the method. */
 #include "testsuite/bench/bench.h"
 
 #include <stdlib.h>

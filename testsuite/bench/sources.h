@@ -2,7 +2,7 @@
 #ifndef BENCH_SOURCES_H
 #define BENCH_SOURCES_H
 
-#include "ir/text.h"
+#include "support/text.h"
 
 /* Functions of 2 to 15 parameters that fold them all, and tail-call each other at random with the
    arguments permuted. Each has a usual successor and a rare one. */

@@ -4,7 +4,7 @@
    and where they do depends on the input; so requests to an arena are failed as well, the first
    few from each place in the code. */
 #include "config.h"
-#include "ir/context.h"
+#include "support/context.h"
 #include "testsuite/compile/sample.h"
 #include "testsuite/lib/unit.h"
 

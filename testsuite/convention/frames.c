@@ -1,5 +1,5 @@
 /* Frame blocks, their solver, and layouts. */
-#include "lowering/convention/layout.h"
+#include "lowering/convention/frame/layout.h"
 #include "testsuite/convention/toy.h"
 #include "testsuite/lib/unit.h"
 

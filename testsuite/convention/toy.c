@@ -1,7 +1,7 @@
 #include "testsuite/convention/toy.h"
 
-#include "lowering/align.h"
 #include "lowering/target.h"
+#include "support/align.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* Measures how much memory a process keeps for each compilation: first with libgccjit alone, then
-   through the back end. doc/libgccjit.md has the figures.
+   through the back end. doc/internals/libgccjit.md has the figures.
 
    usage: growth CYCLES */
 #include "dovetail/compile.h"

@@ -5,7 +5,7 @@
    "#!7 TEXT" for one at column 7. A module that announces none must print as text that parses back
    to the same, and that has in it the TEXT of each comment "#= TEXT". */
 #include "dovetail/ir.h"
-#include "ir/source.h"
+#include "support/source.h"
 #include "testsuite/lib/unit.h"
 
 #include <stdlib.h>

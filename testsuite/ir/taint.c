@@ -1,6 +1,6 @@
 /* The escape check's shared trees, against plain arrays, under seeded random operations. */
-#include "ir/taint.h"
-#include "ir/context.h"
+#include "ir/verify/taint.h"
+#include "support/context.h"
 #include "testsuite/lib/unit.h"
 
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #ifndef TESTSUITE_OPTIMISE_KNOTS_H
 #define TESTSUITE_OPTIMISE_KNOTS_H
 
-#include "ir/text.h"
+#include "support/text.h"
 
 /* Adds to TEXT one module, which prints checksums and has no undefined behaviour. */
 void write_knot(struct dvt_text *text, uint64_t seed);

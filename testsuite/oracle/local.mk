@@ -1,4 +1,4 @@
-# An interpreter and a generator of random programs. See doc/oracle.md.
+# An interpreter and a generator of random programs. See doc/internals/oracle.md.
 
 EXTRA_DIST += testsuite/oracle/interpreter.exp testsuite/oracle/generator.exp \
   testsuite/oracle/random-asm.exp testsuite/oracle/random-gccjit.exp \

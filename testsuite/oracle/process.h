@@ -2,7 +2,7 @@
 #ifndef ORACLE_PROCESS_H
 #define ORACLE_PROCESS_H
 
-#include "ir/text.h"
+#include "support/text.h"
 
 enum { SMALL_STACK = 256 * 1024, MAX_WORDS = 48 };
 

@@ -3,7 +3,7 @@
    most changes, so few reach the compiler. */
 #include "testsuite/oracle/oracle.h"
 
-#include "ir/context.h"
+#include "support/context.h"
 #include "testsuite/oracle/process.h"
 
 #include <stdlib.h>

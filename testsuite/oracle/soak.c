@@ -3,7 +3,7 @@
    has a seed. */
 #include "testsuite/oracle/oracle.h"
 
-#include "ir/context.h"
+#include "support/context.h"
 #include "testsuite/oracle/process.h"
 
 #include <errno.h>

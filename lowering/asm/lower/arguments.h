@@ -2,7 +2,7 @@
 #ifndef DVT_LOWERING_ASM_LOWER_ARGUMENTS_H
 #define DVT_LOWERING_ASM_LOWER_ARGUMENTS_H
 
-#include "lowering/asm/lower/crossing.h"
+#include "lowering/asm/lower/call_operands.h"
 
 /* A call's arguments, with C's promotions made. */
 struct lir_object *dvt_arguments_of(struct lir_builder *builder, const struct lir_call_plan *plan,

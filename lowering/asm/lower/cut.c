@@ -7,8 +7,8 @@
    needs afterwards. That makes a cut independent of every convention in between. */
 #include "lowering/asm/lower/instructions.h"
 
-#include "ir/text.h"
 #include "lowering/target.h"
+#include "support/text.h"
 
 enum { CODE = 0, STACK_POINTER = 8, VALUES = 16 };
 

@@ -1,8 +1,8 @@
 /* A function's blocks, an instruction at a time. */
 #include "lowering/asm/lower/lower.h"
 
+#include "lowering/asm/lower/call_abi.h"
 #include "lowering/asm/lower/instructions.h"
-#include "lowering/asm/lower/plan.h"
 
 static void lower_branch(struct lir_builder *builder, const struct dvt_instruction *branch)
 {

@@ -1,8 +1,8 @@
 /* What a Lua file sees besides stages: the target, frame blocks, and convention records. */
 #include "lowering/convention/lua/script.h"
 
+#include "lowering/convention/automaton/stage.h"
 #include "lowering/convention/convention.h"
-#include "lowering/convention/stage.h"
 #include "lowering/target.h"
 
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Running a Lua file from start to end, and turning whatever stops it into an error at a line. */
 #include "lowering/convention/lua/script.h"
 
-#include "ir/spelling.h"
+#include "support/spelling.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -7,7 +7,7 @@
 #define DVT_LOWERING_CONVENTION_LUA_SCRIPT_H
 
 #include "dovetail/convention.h"
-#include "ir/source.h"
+#include "support/source.h"
 
 #include <lauxlib.h>
 #include <lua.h>

@@ -2,8 +2,8 @@
    key or a hole in a list would otherwise be a convention that is not the one its author meant. */
 #include "lowering/convention/lua/script.h"
 
-#include "ir/spelling.h"
-#include "lowering/convention/stage.h"
+#include "lowering/convention/automaton/stage.h"
+#include "support/spelling.h"
 
 #include <string.h>
 

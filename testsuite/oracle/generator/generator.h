@@ -4,7 +4,7 @@
 #ifndef ORACLE_GENERATOR_H
 #define ORACLE_GENERATOR_H
 
-#include "ir/text.h"
+#include "support/text.h"
 
 enum { MAX_MODULES = 4, MAX_CONVENTIONS = 16 };
 

@@ -1,0 +1,18 @@
+/* From allocated functions, and data, to the job's assembly. */
+#ifndef DVT_LOWERING_ASM_EMIT_EMIT_H
+#define DVT_LOWERING_ASM_EMIT_EMIT_H
+
+#include "lowering/asm/emit/emitter.h"
+
+/* emit.c */
+void dvt_emit_function(struct lir_emitter *emitter, const struct lir_function *function);
+
+/* sections.c: what comes before the functions and after them, and around each symbol. */
+void dvt_emit_unit_begin(struct lir_emitter *emitter, struct lir_unit *unit);
+void dvt_emit_unit_end(struct lir_emitter *emitter);
+void dvt_emit_function_head(struct lir_emitter *emitter);
+void dvt_emit_function_foot(struct lir_emitter *emitter);
+/* Under -g, marks what follows as coming from WHERE, which may be NULL. */
+void dvt_emit_location(struct lir_emitter *emitter, const dvt_location *where);
+
+#endif

@@ -1,0 +1,35 @@
+/* Unwind tables, as .cfi directives that hold at every instruction.
+
+   The canonical frame address (CFA) is the stack pointer as it will be once the function has
+   returned and popped what it pops. No tail call changes that, however the arguments grow. */
+#ifndef DVT_LOWERING_ASM_EMIT_UNWIND_H
+#define DVT_LOWERING_ASM_EMIT_UNWIND_H
+
+#include "lowering/asm/emit/emitter.h"
+
+void dvt_unwind_begin(struct lir_emitter *emitter);
+/* At the start of a block, which the text before it says nothing of. */
+void dvt_unwind_enter(struct lir_emitter *emitter, bool framed, bool is_first);
+
+/* Each of these follows the instruction that made it true. */
+void dvt_unwind_sp(struct lir_emitter *emitter, int64_t sp);
+void dvt_unwind_saved(struct lir_emitter *emitter, lir_registers saved);
+/* PLACE is a register or a slot. */
+void dvt_unwind_return_address(struct lir_emitter *emitter, struct lir_operand place);
+void dvt_unwind_top(struct lir_emitter *emitter, bool is_kept);
+/* Until the top is kept: the description of the extra arguments is in PLACE. */
+void dvt_unwind_extras(struct lir_emitter *emitter, struct lir_operand place);
+
+/* Brackets a call that names_new_sp, on a machine with a link register, which must hold 0. */
+void dvt_unwind_before_linking(struct lir_emitter *emitter, int64_t popped);
+void dvt_unwind_after_linking(struct lir_emitter *emitter, int64_t popped);
+
+/* Where a slot operand is, from the vfp. */
+static inline int64_t lir_slot_offset(const struct lir_emitter *emitter, struct lir_operand slot)
+{
+  return slot.constant + (slot.number == LIR_SLOT_SP
+                              ? emitter->sp
+                              : emitter->function->slots.items[slot.number].offset);
+}
+
+#endif

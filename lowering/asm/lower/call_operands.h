@@ -1,0 +1,75 @@
+/* Taking objects to the places that an automaton gave them, and back. */
+#ifndef DVT_LOWERING_ASM_LOWER_CALL_OPERANDS_H
+#define DVT_LOWERING_ASM_LOWER_CALL_OPERANDS_H
+
+#include "lowering/asm/lower/call_abi.h"
+#include "lowering/asm/lower/object.h"
+
+/* One step of that. A part crosses by itself where it can; otherwise bytes cross, through memory.
+ */
+struct lir_crossing {
+  const dvt_register *reg; /* or NULL, and then AT is from the overflow block's origin */
+  int64_t at;
+  int32_t part; /* or -1 for the SIZE bytes at OFFSET */
+  uint32_t offset, size, width;
+  enum dvt_extension extension;
+  struct lir_operand arrived; /* for a register that is received */
+};
+
+struct lir_crossings {
+  struct lir_crossing *items;
+  uint32_t count;
+};
+
+struct lir_crossings dvt_crossings_of(struct lir_builder *builder, const struct lir_object *object,
+                                      const dvt_placement *placement);
+
+/* Whether a crossing to the stack is one that a shuffle can make. */
+static inline bool lir_is_cell(const struct lir_crossing *crossing)
+{
+  return crossing->part >= 0 && crossing->width >= 4 && crossing->at % 4 == 0;
+}
+
+/* The operands of a transfer, as they are collected. Start one with zeros and its convention. */
+struct lir_handover {
+  const struct dvt_convention *convention;
+  DVT_VECTOR(struct lir_operand) operands;
+  DVT_VECTOR(struct lir_operand) places;
+  DVT_VECTOR(const char *) carries;
+  uint32_t def_count;
+  lir_registers high_halves;  /* the float registers whose upper halves are used */
+  struct lir_operand *halves; /* by register: what goes to the upper half, or the whole arrival */
+};
+
+/* An overflow block. Its cells cross in the shuffle only if IN_SHUFFLE, and then it is a slot's. */
+struct lir_overflow {
+  struct lir_operand origin;
+  bool in_shuffle;
+};
+
+void dvt_handover_add(struct lir_builder *builder, struct lir_handover *handover,
+                      struct lir_operand operand, struct lir_operand place, const char *carries);
+void dvt_handover_send(struct lir_builder *builder, struct lir_handover *handover,
+                       const struct lir_object *object, const dvt_placement *placement,
+                       struct lir_overflow overflow);
+
+/* An object that is on its way in. All are expected before the transfer is built, and before
+   anything is sent; each is collected afterwards. */
+struct lir_arrival {
+  const struct lir_object *object;
+  const struct lir_object *reference; /* to it, if it comes by one */
+  struct lir_crossings crossings;
+  struct lir_overflow overflow;
+};
+
+void dvt_handover_expect(struct lir_builder *builder, struct lir_handover *handover,
+                         struct lir_arrival *arrivals, const dvt_placement *placements,
+                         uint32_t count);
+void dvt_handover_collect(struct lir_builder *builder, const struct lir_handover *handover,
+                          const struct lir_arrival *arrival);
+
+/* Adds the instruction, and returns its transfer. */
+struct lir_transfer *dvt_handover_build(struct lir_builder *builder, struct lir_handover *handover,
+                                        enum lir_op op);
+
+#endif

@@ -1,0 +1,189 @@
+/* Block order, loops and frequencies. */
+#include "lowering/asm/passes/cfg.h"
+
+#include "support/sets.h"
+
+struct search {
+  struct lir_block **path, **finished;
+  uint32_t *edges_taken;
+  bool *seen;
+  uint32_t finished_count;
+};
+
+/* Successors are tried last first, so that reverse postorder keeps the source's order. */
+static void search_from(struct search *search, struct lir_block *root)
+{
+  uint32_t depth = 0;
+  search->path[depth++] = root;
+  search->seen[root->index] = true;
+  while (depth) {
+    struct lir_block *block = search->path[depth - 1];
+    const uint32_t taken = search->edges_taken[block->index]++;
+    if (taken == block->successors.count) {
+      search->finished[search->finished_count++] = block;
+      depth--;
+      continue;
+    }
+    struct lir_block *next = block->successors.items[block->successors.count - 1 - taken].to;
+    if (!search->seen[next->index]) {
+      search->seen[next->index] = true;
+      search->path[depth++] = next;
+    }
+  }
+}
+
+void dvt_flow_sort(struct lir_function *function)
+{
+  struct dvt_arena *arena = function->arena;
+  const uint32_t count = function->blocks.count;
+  struct lir_block **blocks = function->blocks.items;
+  struct search search = {DVT_ARRAY(arena, struct lir_block *, count),
+                          DVT_ARRAY(arena, struct lir_block *, count),
+                          DVT_ARRAY(arena, uint32_t, count), DVT_ARRAY(arena, bool, count), 0};
+  for (uint32_t i = 1; i < count; i++)
+    if (blocks[i]->is_continuation)
+      search_from(&search, blocks[i]);
+  search_from(&search, blocks[0]);
+
+  function->blocks.count = search.finished_count;
+  for (uint32_t i = 0; i < search.finished_count; i++) {
+    blocks[i] = search.finished[search.finished_count - 1 - i];
+    blocks[i]->index = i;
+    blocks[i]->predecessors.count = 0;
+  }
+  for (uint32_t i = 0; i < search.finished_count; i++)
+    for (uint32_t edge = 0; edge < blocks[i]->successors.count; edge++)
+      DVT_PUSH(arena, blocks[i]->successors.items[edge].to->predecessors, blocks[i]);
+
+  /* A table goes with the block that dispatches through it. */
+  uint32_t kept = 0;
+  for (uint32_t i = 0; i < function->tables.count; i++) {
+    const struct lir_block *from = function->tables.items[i].from;
+    if (from->index < function->blocks.count && blocks[from->index] == from)
+      function->tables.items[kept++] = function->tables.items[i];
+  }
+  function->tables.count = kept;
+}
+
+/* A loop is a block that a later one jumps to, and the later blocks that lead back to it. Inner
+   loops are found first, and then stand as single blocks. Returns which blocks head loops. */
+static const bool *find_loops(struct lir_function *function)
+{
+  struct dvt_arena *arena = function->arena;
+  const uint32_t count = function->blocks.count;
+  struct lir_block **blocks = function->blocks.items;
+  bool *is_header = DVT_ARRAY(arena, bool, count);
+  uint32_t *merged = lir_singletons(arena, count);
+  uint32_t *header = DVT_ARRAY(arena, uint32_t, count); /* of the loop around it; 0 for none */
+  uint32_t *work = DVT_ARRAY(arena, uint32_t, count);
+
+  for (uint32_t head = count; head-- > 1;) {
+    uint32_t pending = 0;
+    work[pending++] = head;
+    while (pending) {
+      const struct lir_block *block = blocks[work[--pending]];
+      for (uint32_t i = 0; i < block->predecessors.count; i++) {
+        const uint32_t from = lir_find(merged, block->predecessors.items[i]->index);
+        is_header[head] |= from >= head;
+        if (from > head) {
+          merged[from] = header[from] = head;
+          work[pending++] = from;
+        }
+      }
+    }
+  }
+  for (uint32_t i = 1; i < count; i++)
+    blocks[i]->loop_depth = blocks[header[i]]->loop_depth + is_header[i];
+  return is_header;
+}
+
+enum { TRIPS = 8, DEEPEST = 6 };
+
+static bool has_call(const struct lir_block *block)
+{
+  for (uint32_t i = 0; i < block->code.count; i++)
+    if (block->code.items[i].op == LIR_CALL)
+      return true;
+  return false;
+}
+
+struct outlook {
+  bool calls;
+  bool doomed; /* it leads straight to a trap or a cut */
+};
+
+static const struct outlook *find_outlooks(const struct lir_function *function)
+{
+  struct outlook *outlooks = DVT_ARRAY(function->arena, struct outlook, function->blocks.count);
+  for (uint32_t i = function->blocks.count; i--;) {
+    const struct lir_block *block = function->blocks.items[i];
+    const enum lir_op end = lir_last(block)->op;
+    bool leads_to_doom = block->successors.count > 0;
+    for (uint32_t edge = 0; edge < block->successors.count; edge++)
+      leads_to_doom &= outlooks[block->successors.items[edge].to->index].doomed;
+    outlooks[i] =
+        (struct outlook){has_call(block), leads_to_doom || end == LIR_TRAP || end == LIR_CUT};
+  }
+  return outlooks;
+}
+
+/* The usual guesses: loops go round, traps do not happen, and calls and returns are the rare way
+   beside a jump or a tail call. */
+static float appeal(const struct lir_block *from, const struct lir_block *to,
+                    struct outlook outlook)
+{
+  float odds = 1;
+  if (outlook.doomed)
+    return 0.001F;
+  if (to->loop_depth < from->loop_depth)
+    odds /= TRIPS - 1;
+  if (lir_last(to)->op == LIR_RETURN)
+    odds *= 0.5F;
+  if (outlook.calls)
+    odds *= 0.4F;
+  return odds;
+}
+
+/* An equality seldom holds, and several bits are seldom all clear. */
+static float bias(const struct lir_instruction *last, uint32_t edge)
+{
+  if (last->op != LIR_BRANCH)
+    return 1;
+  const enum lir_condition condition = last->condition ^ edge;
+  if (condition == LIR_TEST_ZERO && last->operands[1].kind == LIR_CONSTANT) {
+    const int bits = __builtin_popcountll((uint64_t)last->operands[1].constant);
+    return bits <= 1 ? 1 : bits == 2 ? 0.33F : 0.14F;
+  }
+  return condition == LIR_EQ || condition == LIR_FEQ || condition == LIR_TEST_ZERO ? 0.6F : 1;
+}
+
+void dvt_flow_estimate(struct lir_function *function)
+{
+  const uint32_t count = function->blocks.count;
+  struct lir_block **blocks = function->blocks.items;
+  const bool *is_header = find_loops(function);
+  const struct outlook *outlooks = find_outlooks(function);
+
+  const float least = 1e-4F, most = 1e7F;
+  blocks[0]->frequency = 1;
+  for (uint32_t i = 0; i < count; i++) {
+    struct lir_block *block = blocks[i];
+    if (is_header[i] && block->loop_depth <= DEEPEST)
+      block->frequency *= TRIPS;
+    if (block->frequency < least || block->frequency > most)
+      block->frequency = block->frequency < least ? least : most;
+
+    struct lir_edge *edges = block->successors.items;
+    float total = 0;
+    for (uint32_t edge = 0; edge < block->successors.count; edge++) {
+      const struct lir_block *to = edges[edge].to;
+      edges[edge].frequency = appeal(block, to, outlooks[to->index]) * bias(lir_last(block), edge);
+      total += edges[edge].frequency;
+    }
+    for (uint32_t edge = 0; edge < block->successors.count; edge++) {
+      edges[edge].frequency *= block->frequency / total;
+      if (edges[edge].to->index > i)
+        edges[edge].to->frequency += edges[edge].frequency;
+    }
+  }
+}

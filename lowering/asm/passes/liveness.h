@@ -1,0 +1,15 @@
+/* Which values are live where. */
+#ifndef DVT_LOWERING_ASM_PASSES_LIVENESS_H
+#define DVT_LOWERING_ASM_PASSES_LIVENESS_H
+
+#include "lowering/asm/lir.h"
+
+/* Fills in each sorted block's live_in, and zeroes on entry the values that may be read before
+   they are set. A value that must survive a cut, or that would cost too much to follow, is moved
+   to a frame slot. */
+void dvt_liveness_find(struct lir_function *function);
+
+/* Renames values, so that two definitions share one only if they reach the same use. */
+void dvt_liveness_split_webs(struct lir_function *function);
+
+#endif

@@ -1,0 +1,11 @@
+# The passes over the low IR.
+
+libcore_la_SOURCES += \
+  lowering/asm/passes/block_placement.c \
+  lowering/asm/passes/cfg.c lowering/asm/passes/cfg.h \
+  lowering/asm/passes/frame.c lowering/asm/passes/frame.h \
+  lowering/asm/passes/got.c \
+  lowering/asm/passes/liveness.c lowering/asm/passes/liveness.h \
+  lowering/asm/passes/renumber.c \
+  lowering/asm/passes/select.c lowering/asm/passes/select.h \
+  lowering/asm/passes/shrink_wrap.c

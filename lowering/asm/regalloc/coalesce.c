@@ -1,0 +1,195 @@
+/* Coalescing: values that a copy or a two-address instruction joins become one, the most frequent
+   first, if they are never live together. */
+#include "lowering/asm/machine.h"
+#include "lowering/asm/regalloc/intervals.h"
+#include "lowering/asm/unit.h"
+#include "support/sets.h"
+#include "support/sort.h"
+
+/* Comparing two lists of ranges takes time, so the total is bounded. */
+enum { BUDGET_FOR_EACH_POSITION = 16, LEAST_BUDGET = 50000, ALWAYS_AFFORDABLE = 8 };
+
+struct coalescer {
+  struct lir_lives *lives;
+  uint32_t *parent;
+  int64_t budget;
+};
+
+static bool overlap(const struct lir_range *ranges, uint32_t one, uint32_t other)
+{
+  while (one && other) {
+    if (ranges[one].end <= ranges[other].start)
+      one = ranges[one].next;
+    else if (ranges[other].end <= ranges[one].start)
+      other = ranges[other].next;
+    else
+      return true;
+  }
+  return false;
+}
+
+static void join_ranges(struct lir_range *ranges, struct lir_life *life, uint32_t other)
+{
+  uint32_t one = life->ranges, last = 0;
+  life->range_count = 0;
+  while (one || other) {
+    uint32_t *list = !other || (one && ranges[one].start < ranges[other].start) ? &one : &other;
+    const uint32_t taken = *list;
+    *list = ranges[taken].next;
+    if (last && ranges[last].end == ranges[taken].start) {
+      ranges[last].end = ranges[taken].end;
+      continue;
+    }
+    *(last ? &ranges[last].next : &life->ranges) = taken;
+    last = taken;
+    life->range_count++;
+  }
+  ranges[last].next = 0;
+}
+
+/* A value that is wanted in an argument register would lose that by merging with one that must
+   survive a call. An instruction with three addresses can make the move for nothing. */
+static bool would_lose_hint(const struct lir_life *one, const struct lir_life *other, bool is_copy)
+{
+  if (one->hint == LIR_NO_REGISTER || one->calls > 0)
+    return false;
+  return (other->calls > 0 && !(is_copy && one->spans_blocks)) ||
+         (!is_copy && other->hint != LIR_NO_REGISTER && other->hint != one->hint &&
+          !one->spans_blocks);
+}
+
+/* An inbound slot holds only its own parameter's type, and only one can be the merged value's. */
+static bool fits_slot(const struct lir_value *owner, const struct lir_value *other)
+{
+  return owner->inbound.kind == LIR_NONE ||
+         (other->inbound.kind == LIR_NONE && other->type <= owner->type);
+}
+
+static bool try_merge(struct coalescer *coalescer, uint32_t into, uint32_t from, bool is_copy)
+{
+  if (into == from)
+    return true;
+  struct lir_lives *lives = coalescer->lives;
+  struct lir_life *life = &lives->of[into], *other = &lives->of[from];
+  struct lir_value *value = &lives->function->values.items[into];
+  const struct lir_value *absorbed = &lives->function->values.items[from];
+  const uint32_t work = life->range_count + other->range_count;
+  if ((work > ALWAYS_AFFORDABLE && (coalescer->budget -= work) < 0) ||
+      (lives->function->unit->settings->frame_tables &&
+       value->is_pointer != absorbed->is_pointer) ||
+      !fits_slot(value, absorbed) || !fits_slot(absorbed, value) ||
+      would_lose_hint(life, other, is_copy) || would_lose_hint(other, life, is_copy) ||
+      overlap(lives->ranges.items, life->ranges, other->ranges))
+    return false;
+
+  join_ranges(lives->ranges.items, life, other->ranges);
+  life->calls += other->calls;
+  life->spans_blocks |= other->spans_blocks;
+  if (other->hint == life->hint)
+    life->hint_weight += other->hint_weight;
+  else if (other->hint_weight > life->hint_weight) {
+    life->hint = other->hint;
+    life->hint_weight = other->hint_weight;
+  }
+  if (absorbed->type > value->type)
+    value->type = absorbed->type;
+  if (absorbed->inbound.kind != LIR_NONE)
+    value->inbound = absorbed->inbound;
+  other->ranges = 0;
+  coalescer->parent[from] = into;
+  return true;
+}
+
+/* Of two sources, one that is carried round a loop or arrives in a fixed place matters more. */
+static bool is_anchored(const struct lir_lives *lives, uint32_t value)
+{
+  return lives->of[value].spans_blocks || lives->of[value].hint != LIR_NO_REGISTER ||
+         lives->function->values.items[value].inbound.kind != LIR_NONE;
+}
+
+static bool honour(struct coalescer *coalescer, const struct lir_affinity *affinity)
+{
+  const uint32_t dest = lir_find(coalescer->parent, affinity->dest);
+  uint32_t first = lir_find(coalescer->parent, affinity->source);
+  uint32_t second = lir_find(coalescer->parent, affinity->other_source);
+  if (second == dest ||
+      (is_anchored(coalescer->lives, second) && !is_anchored(coalescer->lives, first))) {
+    const uint32_t better = second;
+    second = first;
+    first = better;
+  }
+  return try_merge(coalescer, dest, first, affinity->is_copy) ||
+         (second != first && try_merge(coalescer, dest, second, false));
+}
+
+/* Handing a value over costs a load from memory, but often a move from a register too. */
+static float cost_in_memory(const struct lir_function *function,
+                            const struct lir_instruction *instruction, uint32_t index)
+{
+  const struct lir_operand *operands = instruction->operands;
+  if (instruction->op == LIR_MOVE || instruction->op == LIR_JUMP) {
+    const uint32_t half = instruction->def_count;
+    return lir_same(operands[index % half], operands[half + index % half]) ? 0 : 1;
+  }
+  if (!lir_is_transfer(instruction->op))
+    return 1;
+  return lir_same(instruction->transfer->places[index],
+                  function->values.items[operands[index].number].inbound)
+             ? 0
+             : 0.75F;
+}
+
+static void rename_and_weigh(struct coalescer *coalescer, const struct lir_block *block)
+{
+  struct lir_lives *lives = coalescer->lives;
+  const struct lir_function *function = lives->function;
+  for (uint32_t i = 0; i < block->live_in.count; i++)
+    block->live_in.items[i] = lir_find(coalescer->parent, block->live_in.items[i]);
+  for (uint32_t i = 0; i < block->code.count; i++) {
+    const struct lir_instruction *instruction = &block->code.items[i];
+    struct lir_operand *operands = instruction->operands;
+    for (uint32_t j = 0; j < instruction->operand_count; j++)
+      if (operands[j].kind == LIR_VALUE)
+        operands[j].number = lir_find(coalescer->parent, operands[j].number);
+    for (uint32_t j = 0; j < instruction->operand_count; j++) {
+      if (operands[j].kind != LIR_VALUE)
+        continue;
+      struct lir_life *life = &lives->of[operands[j].number];
+      const float cost = cost_in_memory(function, instruction, j);
+      life->weight += cost * block->frequency;
+      /* A collector would update one copy and not the other. */
+      if (j < instruction->def_count && instruction->op == LIR_ENTRY)
+        life->always_stored = cost == 0 && !function->unit->settings->frame_tables;
+      else if (j < instruction->def_count && cost != 0)
+        life->always_stored = false;
+    }
+  }
+}
+
+void dvt_lives_coalesce(struct lir_lives *lives)
+{
+  const struct lir_function *function = lives->function;
+  const uint32_t count = lives->affinities.count;
+  struct coalescer coalescer = {lives, lir_singletons(function->arena, function->values.count),
+                                (int64_t)lives->positions * BUDGET_FOR_EACH_POSITION +
+                                    LEAST_BUDGET};
+  /* They were found backwards. */
+  uint64_t *keys = DVT_ARRAY(function->arena, uint64_t, count);
+  for (uint32_t i = 0; i < count; i++)
+    keys[count - 1 - i] = lir_heaviest_first(lives->affinities.items[i].weight, i);
+  dvt_sort_keys(function->arena, keys, count);
+
+  uint32_t failed = 0;
+  for (uint32_t i = 0; i < count; i++)
+    if (!honour(&coalescer, &lives->affinities.items[(uint32_t)keys[i]]))
+      keys[failed++] = keys[i];
+  while (failed--) {
+    const struct lir_affinity *affinity = &lives->affinities.items[(uint32_t)keys[failed]];
+    const uint32_t dest = lir_find(coalescer.parent, affinity->dest);
+    const uint32_t source = lir_find(coalescer.parent, affinity->source);
+    lives->of[dest].partner = source + 1;
+    lives->of[source].partner = dest + 1;
+  }
+  for (uint32_t i = 0; i < function->blocks.count; i++)
+    rename_and_weigh(&coalescer, function->blocks.items[i]);
+}

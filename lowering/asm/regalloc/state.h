@@ -1,0 +1,66 @@
+/* Which value is in which register at one point of the allocator's walk, and the moves, loads and
+   stores that change that. */
+#ifndef DVT_LOWERING_ASM_REGALLOC_STATE_H
+#define DVT_LOWERING_ASM_REGALLOC_STATE_H
+
+#include "lowering/asm/regalloc/intervals.h"
+
+/* A value's next use is the position of an instruction in this block, or one of these. */
+enum { LIR_DEAD = 0, LIR_LIVE_OUT = INT32_MAX };
+
+struct lir_whereabouts {
+  int8_t reg;
+  bool stored; /* its slot holds it too; if it is live and in no register, always */
+  bool listed; /* among the pointers */
+  uint32_t next_use;
+  uint32_t slot; /* 0 until it needs one */
+};
+
+/* A heap, with the soonest free first. A key has the position where its last owner's life ends
+   above, and the slot's number below. */
+struct lir_spill_slots {
+  DVT_VECTOR(uint64_t) keys;
+};
+
+struct lir_holdings {
+  struct lir_function *function;
+  const struct lir_lives *lives;
+  struct lir_block *block; /* which new instructions go to */
+  const dvt_location *where;
+  uint32_t position;
+
+  struct lir_whereabouts *at; /* by value */
+  uint32_t holder[LIR_MAX_REGISTERS];
+  lir_registers held;
+  /* Preserved registers, on a path that has needed no frame so far. */
+  lir_registers shunned;
+  lir_registers used;    /* those that some value has been given so far, or has as its home */
+  uint32_t end_position; /* of the block's last instruction */
+  bool ends_in_tail;
+  struct lir_spill_slots slots[2]; /* of 4 bytes and of 8 */
+  DVT_VECTOR(uint32_t) pointers;   /* with frame tables: the live ones, and some dead */
+};
+
+/* These change the record, and add no code. */
+void dvt_holdings_put(struct lir_holdings *holdings, uint32_t value, int reg, bool stored);
+void dvt_holdings_release(struct lir_holdings *holdings, uint32_t value);
+
+struct lir_operand dvt_holdings_slot(struct lir_holdings *holdings, uint32_t value);
+/* OPERAND, with its register or else its slot in place of a value. */
+struct lir_operand dvt_holdings_locate(struct lir_holdings *holdings, struct lir_operand operand);
+
+/* The best free register among ALLOWED for VALUE, or LIR_NO_REGISTER. */
+int dvt_holdings_choose(const struct lir_holdings *holdings, uint32_t value, lir_registers allowed);
+/* Empties REG, into a free register that is not LOCKED or else into its value's slot. */
+void dvt_holdings_vacate(struct lir_holdings *holdings, int reg, lir_registers locked);
+/* Empties the register among ALLOWED whose value is needed last, and returns it. */
+int dvt_holdings_evict(struct lir_holdings *holdings, lir_registers allowed, lir_registers locked);
+/* Given REG, which was chosen from ALLOWED, returns it; or if it is none, or would have to be
+   saved, one that is better emptied. */
+int dvt_holdings_secure(struct lir_holdings *holdings, int reg, lir_registers allowed,
+                        lir_registers locked);
+/* Brings VALUE to one of ALLOWED that is not LOCKED. */
+void dvt_holdings_fetch(struct lir_holdings *holdings, uint32_t value, lir_registers allowed,
+                        lir_registers locked);
+
+#endif

@@ -1,0 +1,5 @@
+# AArch64.
+
+libcore_la_SOURCES += \
+  lowering/asm/targets/aarch64/aarch64.c lowering/asm/targets/aarch64/aarch64.h \
+  lowering/asm/targets/aarch64/machine.c

@@ -1,0 +1,160 @@
+/* Which forms x86 instructions take, and what they ask of the register allocator. */
+#include "lowering/asm/targets/x86/x86.h"
+#include "lowering/asm/unit.h"
+
+/* Sets of operands. */
+enum { FIRST = 1, SECOND = 2, THIRD = 4 };
+
+static bool takes_constant(const struct lir_instruction *instruction, uint32_t index)
+{
+  const struct lir_operand operand = instruction->operands[index];
+  if (lir_is_float(operand.type) || operand.constant != (int32_t)operand.constant)
+    return false;
+  switch (instruction->op) {
+  case LIR_STORE:
+    return index == 0;
+  case LIR_BRANCH:
+    return index == 1;
+  case LIR_SDIV:
+  case LIR_UDIV:
+  case LIR_SREM:
+  case LIR_UREM:
+  case LIR_SMUL_HIGH:
+  case LIR_UMUL_HIGH:
+    return false;
+  default:
+    return index == 2;
+  }
+}
+
+static bool takes_address(const struct lir_unit *unit, const struct lir_instruction *instruction)
+{
+  const struct lir_operand base = instruction->operands[1], index = instruction->operands[2];
+  if (base.kind != LIR_SYMBOL)
+    return index.constant <= 3;
+  const int64_t reach = 1 << 24;
+  return lir_symbol_of(unit, base)->is_local && base.constant > -reach && base.constant < reach;
+}
+
+/* x86-64 goes through the GOT where the PLT's lazy binding would clobber a register. i686's PLT
+   needs the GOT pointer in ebx, which a tail call cannot leave there, so it is never used. */
+static bool calls_by_name(const struct lir_unit *unit, struct lir_operand symbol,
+                          const struct dvt_convention *convention)
+{
+  (void)convention;
+  return unit->machine->word == 8 || lir_symbol_of(unit, symbol)->is_local;
+}
+
+/* One operand is in eax, and the results are in eax and edx. */
+static void demand_double_width(struct lir_demands *demands, enum x86_register result)
+{
+  demands->clobbers = lir_bit(X86_AX) | lir_bit(X86_DX);
+  demands->unclobbered = demands->may_be_memory = THIRD;
+  demands->hints[0] = lir_bit(result);
+  demands->hints[1] = lir_bit(X86_AX);
+}
+
+static void demand_two_addresses(const struct lir_instruction *instruction,
+                                 struct lir_demands *demands)
+{
+  const enum lir_op op = instruction->op;
+  const bool is_integer = !lir_is_float(instruction->operands[0].type);
+  demands->tie = op == LIR_ADD && is_integer ? LIR_TIE_HELPS : LIR_TIED;
+  demands->may_be_memory = SECOND | THIRD;
+  demands->updates_memory = is_integer && op != LIR_MUL;
+  if (instruction->operand_count == 3 && !lir_is_commutative(op))
+    demands->late = THIRD;
+  if (instruction->operand_count > 3)
+    *demands = (struct lir_demands){.tie = LIR_TIED, .late = THIRD << 1 | THIRD << 2};
+}
+
+static void demand_arithmetic(const struct lir_instruction *instruction,
+                              struct lir_demands *demands)
+{
+  const bool by_constant = instruction->operands[2].kind == LIR_CONSTANT;
+  const enum lir_op op = instruction->op;
+  if (op == LIR_SREM || op == LIR_UREM || op == LIR_SMUL_HIGH || op == LIR_UMUL_HIGH)
+    demand_double_width(demands, X86_DX);
+  else if ((op == LIR_SDIV || op == LIR_UDIV) && !lir_is_float(instruction->operands[0].type))
+    demand_double_width(demands, X86_AX);
+  else if (op == LIR_MUL && by_constant)
+    demands->may_be_memory = SECOND;
+  else if (op >= LIR_SHL && op <= LIR_ASHR && !by_constant)
+    *demands = (struct lir_demands){.clobbers = lir_bit(X86_CX),
+                                    .unclobbered = FIRST | SECOND,
+                                    .tie = LIR_TIED,
+                                    .hints[2] = lir_bit(X86_CX)};
+  else
+    demand_two_addresses(instruction, demands);
+}
+
+static void demand(const struct lir_instruction *instruction, struct lir_demands *demands)
+{
+  const enum lir_op op = instruction->op;
+  const bool is_byte = instruction->width == 1;
+  if (op >= LIR_ADD && op <= LIR_SUB_HIGH)
+    demand_arithmetic(instruction, demands);
+  else if (op == LIR_NEG && lir_is_float(instruction->operands[0].type))
+    demands->late = SECOND;
+  else if (op == LIR_NEG || op == LIR_NOT)
+    demand_two_addresses(instruction, demands);
+  else if (op >= LIR_EXTEND && op <= LIR_BITCAST)
+    *demands = (struct lir_demands){.may_be_memory = SECOND, .bytes = is_byte ? SECOND : 0};
+  else if (op == LIR_SET || op == LIR_SELECT || op == LIR_BRANCH) {
+    const unsigned compared = instruction->condition >= LIR_FEQ ? FIRST : FIRST | SECOND;
+    demands->may_be_memory = (uint8_t)(compared << instruction->def_count);
+    demands->bytes = op == LIR_SET ? FIRST : 0;
+  } else if (op == LIR_STORE)
+    demands->bytes = is_byte ? FIRST : 0;
+  else
+    demands->scratch_slot = op == LIR_READ_SPECIAL || op == LIR_WRITE_SPECIAL;
+}
+
+/* clang-format off */
+#define XMM_NAMES "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7", \
+                  "xmm8", "xmm9", "xmm10", "xmm11", "xmm12", "xmm13", "xmm14", "xmm15", "st0"
+
+static const char *const x86_64_names[X86_REGISTER_COUNT] = {
+  "rax", "rcx", "rdx", "rsi", "rdi", "r8", "r9", "r10",
+  "r11", "rbx", "rbp", "r12", "r13", "r14", "r15", "rsp", XMM_NAMES};
+static const uint16_t x86_64_dwarf[X86_REGISTER_COUNT] = {
+  0, 2, 1, 4, 5, 8, 9, 10, 11, 3, 6, 12, 13, 14, 15, 7,
+  17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33};
+
+static const char *const i686_names[X86_REGISTER_COUNT] = {
+  "eax", "ecx", "edx", "esi", "edi", [X86_BX] = "ebx", "ebp", [X86_SP] = "esp", XMM_NAMES};
+static const uint16_t i686_dwarf[X86_REGISTER_COUNT] = {
+  0, 1, 2, 6, 7, [X86_BX] = 3, 5, [X86_SP] = 4, 21, 22, 23, 24, 25, 26, 27, 28};
+
+#define SHARED_BY_BOTH \
+  .stack_align = 16, .floats = (lir_registers)0x1ffff << X86_XMM0, \
+  .stack_pointer = X86_SP, .link_register = LIR_NO_REGISTER, \
+  .pushes = true, .masks_shift_counts = true, .has_test = true, .exchanges = true, \
+  .computes_from_memory = true, .has_divide = true, \
+  .selects_on_floats = true, .branches_to_symbols = true, \
+  .comment = "#", .function_align = 5, .loop_align = 4, \
+  .takes_constant = takes_constant, .takes_address = takes_address, \
+  .calls_by_name = calls_by_name, .demand = demand, .emit = dvt_x86_emit, \
+  .write_operand = dvt_x86_write_operand, .write_address = dvt_x86_write_address
+/* clang-format on */
+
+const struct dvt_machine dvt_x86_64_machine = {SHARED_BY_BOTH,
+                                               .word = 8,
+                                               .red_zone = 128,
+                                               .allocatable = 0xffff7fff,
+                                               .byte_registers = 0x7fff,
+                                               .frame_pointer = X86_BP,
+                                               .register_names = x86_64_names,
+                                               .dwarf_numbers = x86_64_dwarf,
+                                               .dwarf_return_address = 16};
+
+const struct dvt_machine dvt_i686_machine = {SHARED_BY_BOTH,
+                                             .word = 4,
+                                             .allocatable = 0xff061f,
+                                             .byte_registers = 0x207,
+                                             .frame_pointer = LIR_NO_REGISTER,
+                                             .register_names = i686_names,
+                                             .dwarf_numbers = i686_dwarf,
+                                             .dwarf_return_address = 8,
+                                             .has_got_pointer = true,
+                                             .has_carry = true};

@@ -1,0 +1,338 @@
+/* A module's way through the back end: refusals, the plan, declarations, data, and bodies. */
+#include "lowering/gccjit/module/lower.h"
+
+/* What the IR promises and C does not. */
+static const char *const options[] = {
+    "-fno-strict-aliasing",
+    "-fwrapv-pointer",
+    "-fno-delete-null-pointer-checks",
+    "-ffp-contract=off",
+    /* A module's calls to its own exports go to them. */
+    "-fno-semantic-interposition",
+    /* The address of a "c" function is in GCC's sight, and these two would put an ordinary call
+       in front of its tail calls. */
+    "-fno-partial-inlining",
+    "-fno-ipa-icf",
+    /* libgccjit makes an error of every warning, and of the note that a function is too large for
+       its variables to be tracked. */
+    "-w",
+    "--param=max-vartrack-size=0",
+};
+
+/* The passes that iterate value numbering over loops. */
+static const char *const knot_options[] = {"-fno-tree-fre", "-fno-tree-pre", "-fno-code-hoisting"};
+
+static bool starts_with(const char *name, const char *prefix)
+{
+  return strncmp(name, prefix, strlen(prefix)) == 0;
+}
+
+/* Whether GCC may call a function of this name unasked. */
+static bool gcc_may_call(const char *name)
+{
+  return starts_with(name, "mem") || starts_with(name, "str") || starts_with(name, "_") ||
+         strcmp(name, "abort") == 0;
+}
+
+static bool is_identifier(struct dvt_gccjit_lowering *lowering, const char *name)
+{
+  return dvt_symbol_label(lowering->arena, name, NULL) == name;
+}
+
+/* GCC knows these by name. */
+static bool is_special(const char *name)
+{
+  static const char *const names[] = {"main",  "alloca",  "setjmp",    "sigsetjmp",
+                                      "vfork", "savectx", "getcontext"};
+  for (size_t i = 0; i < DVT_LENGTH(names); i++)
+    if (strcmp(name, names[i]) == 0)
+      return true;
+  return false;
+}
+
+/* The function's own name is best, for debuggers and profilers, but it must capture no call. */
+static const char *private_name(struct dvt_gccjit_lowering *lowering, const char *name)
+{
+  if (lowering->request->alone && is_identifier(lowering, name) && !gcc_may_call(name) &&
+      !is_special(name))
+    return name;
+  return dvt_gccjit_fresh_name(lowering->layer, name);
+}
+
+void dvt_gccjit_bind(struct dvt_gccjit_lowering *lowering, const struct dvt_global *global,
+                     struct dvt_symbol symbol)
+{
+  struct dvt_text text = {.arena = lowering->arena};
+  dvt_symbol_bind(&text, global, symbol);
+  if (text.length > 0 && dvt_gccjit_claim(lowering->layer, text.bytes))
+    dvt_gccjit_add_text(lowering->layer, &text);
+}
+
+static const char **param_names(struct dvt_gccjit_lowering *lowering,
+                                const struct dvt_function *function)
+{
+  if (function->blocks.count == 0)
+    return NULL;
+  const char **names =
+      DVT_ARRAY(lowering->layer->scratch, const char *, function->signature->param_count);
+  for (uint32_t i = 0; i < function->signature->param_count; i++)
+    names[i] = function->locals.items[i]->name;
+  return names;
+}
+
+static gcc_jit_function *declare_native(struct dvt_gccjit_lowering *lowering,
+                                        const struct dvt_function *function,
+                                        enum gcc_jit_function_kind kind, const char *name)
+{
+  const struct dvt_signature *signature = function->signature;
+  gcc_jit_type **types = dvt_gccjit_native_types(lowering, signature);
+  gcc_jit_location *where = kind == GCC_JIT_FUNCTION_IMPORTED
+                                ? NULL
+                                : dvt_gccjit_location(lowering, function->global.where);
+  return dvt_gccjit_declare(
+      lowering->layer, where, kind, name,
+      (struct dvt_gccjit_prototype){types[0], signature->param_count, types + 1,
+                                    param_names(lowering, function), signature->variadic});
+}
+
+static void declare_c(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_unit *unit)
+{
+  dvt_gccjit *layer = lowering->layer;
+  const struct dvt_function *function = unit->function;
+  const struct dvt_global *global = &function->global;
+  struct dvt_symbol symbol = dvt_symbol_of(lowering->arena, global, NULL);
+  bool is_plain = symbol.label == global->name;
+  dvt_gccjit_bind(lowering, global, symbol);
+  if (global->linkage == DVT_LINKAGE_EXTERN) {
+    unit->label = symbol.label;
+    unit->native = declare_native(lowering, function, GCC_JIT_FUNCTION_IMPORTED,
+                                  is_plain ? global->name
+                                           : dvt_gccjit_alias(layer, global->name, symbol.label));
+    unit->unseen = gcc_jit_function_get_address(unit->native, NULL);
+    return;
+  }
+
+  bool is_exported = global->linkage == DVT_LINKAGE_EXPORT;
+  bool needs_alias = unit->leaves || unit->is_tail_called;
+  unit->label = is_exported && is_plain ? global->name : private_name(lowering, global->name);
+  unit->is_kept = is_exported ? !is_plain : needs_alias || unit->address_is_taken;
+  unit->native = declare_native(lowering, function,
+                                is_exported || unit->is_kept ? GCC_JIT_FUNCTION_EXPORTED
+                                                             : GCC_JIT_FUNCTION_INTERNAL,
+                                unit->label);
+  if (is_exported && !is_plain)
+    dvt_gccjit_add_directives(layer, ".globl\t%s\n\t.equiv\t%s, %s", symbol.label, symbol.label,
+                              unit->label);
+  if (needs_alias)
+    unit->unseen = gcc_jit_function_get_address(
+        declare_native(lowering, function, GCC_JIT_FUNCTION_IMPORTED,
+                       dvt_gccjit_alias(layer, global->name, unit->label)),
+        NULL);
+  /* Or GCC would turn the loop in a module's own memcpy into a call to itself. */
+  if (is_exported && gcc_may_call(global->name))
+    gcc_jit_context_add_command_line_option(layer->jit, "-fno-tree-loop-distribute-patterns");
+}
+
+static struct dvt_gccjit_declaration declaration_of(struct dvt_gccjit_lowering *lowering,
+                                                    const struct dvt_function *function)
+{
+  static const enum gcc_jit_function_kind kinds[] = {
+      [DVT_LINKAGE_INTERNAL] = GCC_JIT_FUNCTION_INTERNAL,
+      [DVT_LINKAGE_EXPORT] = GCC_JIT_FUNCTION_EXPORTED,
+      [DVT_LINKAGE_EXTERN] = GCC_JIT_FUNCTION_IMPORTED};
+  return (struct dvt_gccjit_declaration){
+      .where = dvt_gccjit_location(lowering, function->global.where),
+      .kind = kinds[function->global.linkage],
+      .signature = dvt_gccjit_layer_signature(lowering, function->signature),
+      .name = function->global.name,
+      .param_names = param_names(lowering, function)};
+}
+
+/* A union of the areas that a unit's sibling calls need, if its frame is too large to keep. */
+static gcc_jit_type *reserve_for(struct dvt_gccjit_lowering *lowering,
+                                 const struct dvt_gccjit_unit *unit)
+{
+  enum { MAX_KEPT_FRAME = 1024 };
+  const struct dvt_function *function = unit->function;
+  if (unit->frame <= MAX_KEPT_FRAME)
+    return NULL;
+  gcc_jit_context *jit = lowering->layer->jit;
+  const struct dvt_gccjit_frame entered = {
+      .signature = dvt_gccjit_layer_signature(lowering, function->signature)};
+  DVT_VECTOR(gcc_jit_field *) rooms = {0};
+  for (uint32_t i = 0; i < function->blocks.count; i++) {
+    const struct dvt_instruction *last = dvt_block_terminator(function->blocks.items[i]);
+    if (last->op != DVT_OP_TAIL || dvt_gccjit_is_c(last->signature))
+      continue;
+    const dvt_gccjit_signature *callee = dvt_gccjit_layer_signature(lowering, last->signature);
+    if (dvt_gccjit_may_outgrow(&entered, callee))
+      DVT_PUSH(lowering->arena, rooms, gcc_jit_context_new_field(jit, NULL, callee->room, "out"));
+  }
+  if (rooms.count == 0)
+    return NULL;
+  if (entered.signature->room)
+    DVT_PUSH(lowering->arena, rooms,
+             gcc_jit_context_new_field(jit, NULL, entered.signature->room, "in"));
+  return gcc_jit_context_new_union_type(jit, NULL, "dvt_reserve", (int)rooms.count, rooms.items);
+}
+
+static void declare_tail(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_unit *unit)
+{
+  const struct dvt_global *global = &unit->function->global;
+  bool is_defined = global->linkage != DVT_LINKAGE_EXTERN;
+  struct dvt_gccjit_declaration declaration = declaration_of(lowering, unit->function);
+  if (is_defined && lowering->request->optimise && unit->is_called && !unit->leaves &&
+      !declaration.signature->far_params) {
+    unit->native = declare_native(lowering, unit->function, GCC_JIT_FUNCTION_INTERNAL,
+                                  private_name(lowering, global->name));
+    if (global->linkage == DVT_LINKAGE_INTERNAL && !unit->is_tail_called && !unit->address_is_taken)
+      return;
+  } else if (is_defined) {
+    declaration.debug_name = private_name(lowering, global->name);
+    declaration.reserve = reserve_for(lowering, unit);
+  }
+  unit->entry = dvt_gccjit_function_make(lowering->layer, &declaration);
+  unit->label = unit->entry->label;
+}
+
+static bool needs_declaring(const struct dvt_gccjit_unit *unit)
+{
+  if (unit->function->global.linkage != DVT_LINKAGE_EXTERN)
+    return unit->members.count > 0;
+  return unit->is_called || unit->is_tail_called || unit->address_is_taken;
+}
+
+static void wrap_native(struct dvt_gccjit_lowering *lowering, const struct dvt_gccjit_unit *unit)
+{
+  dvt_gccjit *layer = lowering->layer;
+  const dvt_gccjit_function *entry = unit->entry;
+  struct dvt_gccjit_site site = {layer, entry->start,
+                                 dvt_gccjit_location(lowering, unit->function->global.where)};
+  uint32_t count = entry->signature->param_count;
+  gcc_jit_rvalue **arguments = DVT_ARRAY(layer->scratch, gcc_jit_rvalue *, count);
+  for (uint32_t i = 0; i < count; i++)
+    arguments[i] = dvt_gccjit_read(entry->params[i]);
+  gcc_jit_rvalue *result =
+      gcc_jit_context_new_call(layer->jit, NULL, unit->native, (int)count, arguments);
+  if (entry->signature->result == layer->void_type)
+    gcc_jit_block_add_eval(site.block, site.where, result);
+  dvt_gccjit_emit_return(&site, result);
+}
+
+/* Gives a native function its first block, which hands the parameters to its first member. */
+static dvt_gccjit_function *open_native(struct dvt_gccjit_lowering *lowering,
+                                        const struct dvt_gccjit_unit *unit)
+{
+  dvt_gccjit *layer = lowering->layer;
+  struct dvt_gccjit_declaration declaration = declaration_of(lowering, unit->function);
+  const dvt_gccjit_signature *signature = declaration.signature;
+  struct dvt_gccjit_site site = {layer, gcc_jit_function_new_block(unit->native, NULL), NULL};
+  gcc_jit_lvalue **params = DVT_ARRAY(layer->arena, gcc_jit_lvalue *, signature->param_count);
+  if (unit->is_kept)
+    dvt_gccjit_keep_local(&site, unit->label);
+  for (uint32_t i = 0; i < signature->param_count; i++) {
+    params[i] = gcc_jit_param_as_lvalue(gcc_jit_function_get_param(unit->native, (int)i));
+    gcc_jit_rvalue *wide = dvt_gccjit_read(params[i]);
+    if (gcc_jit_rvalue_get_type(wide) != signature->params[i]) {
+      params[i] = dvt_gccjit_new_local(&site, signature->params[i], declaration.param_names[i]);
+      dvt_gccjit_set(&site, params[i], dvt_gccjit_cast(layer, wide, signature->params[i]));
+    }
+  }
+  dvt_gccjit_function *first = dvt_gccjit_member_make(
+      layer, dvt_gccjit_adopt(layer, unit->native, signature->result), &declaration, params);
+  gcc_jit_block_end_with_jump(site.block, site.where, first->start);
+  return first;
+}
+
+static void lower_unit(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_unit *unit)
+{
+  if (unit->native && unit->entry)
+    wrap_native(lowering, unit);
+  unit->member = unit->native ? open_native(lowering, unit) : unit->entry;
+  for (uint32_t i = 1; i < unit->members.count; i++) {
+    struct dvt_gccjit_declaration declaration = declaration_of(lowering, unit->members.items[i]);
+    dvt_gccjit_unit_of(lowering, unit->members.items[i])->member =
+        dvt_gccjit_member_make(lowering->layer, unit->member->frame, &declaration, NULL);
+  }
+  for (uint32_t i = 0; i < unit->members.count; i++)
+    dvt_gccjit_lower_body(lowering, unit, unit->members.items[i]);
+  for (uint32_t i = 0; i < unit->members.count; i++)
+    dvt_gccjit_unit_of(lowering, unit->members.items[i])->member = NULL;
+}
+
+static bool claim_export(struct dvt_gccjit_lowering *lowering, const struct dvt_global *global,
+                         const char *abi)
+{
+  if (starts_with(global->name, "__dvt"))
+    dvt_gccjit_remember(lowering->layer->arena, &lowering->layer->users_names, global->name,
+                        strlen(global->name), lowering->layer);
+  if (global->linkage != DVT_LINKAGE_EXPORT ||
+      dvt_gccjit_claim(lowering->layer, dvt_symbol_of(lowering->arena, global, abi).label))
+    return true;
+  dvt_error(lowering->layer->ctx, global->where,
+            "this gcc_jit_context already exports that name; rename one of the two");
+  return false;
+}
+
+static bool claim_exports(struct dvt_gccjit_lowering *lowering)
+{
+  const struct dvt_module *module = lowering->module;
+  bool claimed = true;
+  for (uint32_t i = 0; i < module->data.count; i++)
+    claimed &= claim_export(lowering, &module->data.items[i]->global, NULL);
+  for (uint32_t i = 0; i < module->functions.count; i++) {
+    const struct dvt_function *function = module->functions.items[i];
+    claimed &= claim_export(lowering, &function->global,
+                            dvt_gccjit_is_c(function->signature) ? NULL : DVT_GCCJIT_ABI);
+  }
+  return claimed;
+}
+
+static void prepare_context(struct dvt_gccjit_lowering *lowering)
+{
+  dvt_gccjit *layer = lowering->layer;
+  gcc_jit_context_set_bool_allow_unreachable_blocks(layer->jit, true);
+  for (size_t i = 0; i < DVT_LENGTH(options); i++)
+    if (dvt_gccjit_claim(layer, options[i]))
+      gcc_jit_context_add_command_line_option(layer->jit, options[i]);
+  for (size_t i = 0; lowering->merges_knots && i < DVT_LENGTH(knot_options); i++)
+    gcc_jit_context_add_command_line_option(layer->jit, knot_options[i]);
+  struct dvt_text mark = {.arena = lowering->arena};
+  dvt_symbol_mark_abi(&mark, lowering->module, DVT_GCCJIT_ABI);
+  if (mark.length > 0 && dvt_gccjit_claim(layer, mark.bytes))
+    dvt_gccjit_add_text(layer, &mark);
+}
+
+bool dvt_gccjit_lower(dvt_gccjit *layer, const struct dvt_gccjit_request *request)
+{
+  uint32_t count = request->module->functions.count;
+  struct dvt_gccjit_lowering lowering = {
+      .layer = layer,
+      .request = request,
+      .module = request->module,
+      .arena = request->arena,
+      .units = DVT_ARRAY(request->arena, struct dvt_gccjit_unit, count)};
+  for (uint32_t i = 0; i < count; i++)
+    lowering.units[i].function = request->module->functions.items[i];
+  dvt_gccjit_start_types(&lowering);
+  if (!dvt_gccjit_accept(&lowering) || !claim_exports(&lowering))
+    return false;
+  dvt_gccjit_plan(&lowering);
+  dvt_gccjit_choose_hidden(&lowering);
+  prepare_context(&lowering);
+
+  for (struct dvt_gccjit_unit *unit = lowering.units; unit < lowering.units + count; unit++) {
+    dvt_arena_reset(layer->scratch);
+    if (!needs_declaring(unit))
+      continue;
+    if (dvt_gccjit_is_c(unit->function->signature))
+      declare_c(&lowering, unit);
+    else
+      declare_tail(&lowering, unit);
+  }
+  dvt_gccjit_lower_data(&lowering);
+  for (struct dvt_gccjit_unit *unit = lowering.units; unit < lowering.units + count; unit++)
+    if (unit->members.count > 0)
+      lower_unit(&lowering, unit);
+  return true;
+}

@@ -1,0 +1,157 @@
+/* The IR, lowered onto the layer.
+
+   The plan decides which functions get code of their own, called units, and which others each unit
+   takes in as members. A small function may be a member of several. Tail calls within a unit are
+   jumps, and all others are sibling calls. Everything here needs a guard. */
+#ifndef DVT_LOWERING_GCCJIT_MODULE_LOWER_H
+#define DVT_LOWERING_GCCJIT_MODULE_LOWER_H
+
+#include "ir/ir.h"
+#include "ir/type.h"
+#include "lowering/explain/report.h"
+#include "lowering/gccjit/layer/layer.h"
+#include "lowering/symbol.h"
+
+#include <string.h>
+
+/* libgccjit compiles for the host alone. */
+#define DVT_GCCJIT_MODEL (sizeof(void *) == 8 ? DVT_MODEL_LP64 : DVT_MODEL_ILP32)
+
+struct dvt_gccjit_request {
+  struct dvt_arena *arena;
+  const struct dvt_module *module;
+  bool optimise;
+  bool locations;
+  bool alone;                /* the context holds nothing else, so private names need no disguise */
+  struct dvt_report *report; /* or NULL */
+};
+
+/* False if it has recorded an error. */
+bool dvt_gccjit_lower(dvt_gccjit *layer, const struct dvt_gccjit_request *request);
+
+/* What is known of one function of the module. */
+struct dvt_gccjit_unit {
+  const struct dvt_function *function;
+  /* The plan. */
+  DVT_VECTOR(const struct dvt_function *) members; /* itself first; empty if it is no unit */
+  bool is_called, is_tail_called, address_is_taken;
+  bool leaves;    /* by a sibling call */
+  uint64_t frame; /* the bytes of its own allocas, large structs and far parameters */
+
+  const bool *hides_slot; /* by local: whether GCC must not see an alloca that is assigned to it */
+
+  /* A "c" function is native. So is a "tail" one that is called and never leaves: GCC may inline
+     and rework it at will, and its entry, if it needs one, is a wrapper. */
+  gcc_jit_function *native;
+  gcc_jit_rvalue *unseen; /* NATIVE's address, where GCC cannot see it */
+  bool is_kept;           /* NATIVE is exported only for GCC's eyes */
+  dvt_gccjit_function *entry;
+  const char *label; /* of its address, for assembly text */
+
+  dvt_gccjit_function *member; /* its blocks in the unit that is being lowered, or NULL */
+};
+
+struct dvt_gccjit_lowering {
+  dvt_gccjit *layer;
+  const struct dvt_gccjit_request *request;
+  const struct dvt_module *module;
+  struct dvt_arena *arena;
+  struct dvt_gccjit_unit *units; /* by function */
+  bool merges_knots;             /* so GCC's value numbering must not run */
+  gcc_jit_rvalue **data;         /* addresses, by data */
+  const bool *hides_data;        /* by data: whether GCC must not see that address */
+  gcc_jit_type *scalars[DVT_PTR + 1];
+  struct dvt_names types, structures, tuples, signatures, c_types;
+};
+
+/* One function's blocks, while they are being added to a unit. */
+struct dvt_gccjit_body {
+  struct dvt_gccjit_lowering *lowering;
+  const struct dvt_gccjit_unit *unit;
+  const struct dvt_function *function;
+  struct dvt_gccjit_site site;
+  gcc_jit_lvalue **locals;
+  gcc_jit_block **blocks;
+};
+
+static inline bool dvt_gccjit_is_c(const struct dvt_signature *signature)
+{
+  return strcmp(signature->convention, "c") == 0;
+}
+
+static inline struct dvt_gccjit_unit *dvt_gccjit_unit_of(const struct dvt_gccjit_lowering *lowering,
+                                                         const struct dvt_function *function)
+{
+  return &lowering->units[function->global.index];
+}
+
+/* The bytes that an index instruction adds, if its index is a constant. */
+static inline uint64_t dvt_gccjit_index_distance(const struct dvt_instruction *instruction)
+{
+  const struct dvt_operand *index = &instruction->args[1];
+  return (uint64_t)dvt_type_sign_extend(index->type, index->bits) *
+         instruction->element->size[DVT_GCCJIT_MODEL];
+}
+
+/* The function that a call or a tail names, or NULL if it goes through a pointer. */
+const struct dvt_function *dvt_gccjit_callee(const struct dvt_instruction *call);
+
+/* refuse.c: false if the module asks for what this back end cannot promise. */
+bool dvt_gccjit_accept(struct dvt_gccjit_lowering *lowering);
+
+/* contify.c */
+void dvt_gccjit_plan(struct dvt_gccjit_lowering *lowering);
+
+/* hidden.c */
+void dvt_gccjit_choose_hidden(struct dvt_gccjit_lowering *lowering);
+
+/* types.c */
+void dvt_gccjit_start_types(struct dvt_gccjit_lowering *lowering);
+/* Integers are unsigned. */
+gcc_jit_type *dvt_gccjit_type(struct dvt_gccjit_lowering *lowering, const struct dvt_type *type);
+gcc_jit_type *dvt_gccjit_signed_type(const struct dvt_gccjit_lowering *lowering,
+                                     const struct dvt_type *type);
+/* The one result, the struct of several, or NULL for none. */
+const struct dvt_type *dvt_gccjit_results(struct dvt_gccjit_lowering *lowering,
+                                          const struct dvt_signature *signature);
+gcc_jit_type *dvt_gccjit_result_type(struct dvt_gccjit_lowering *lowering,
+                                     const struct dvt_signature *signature);
+const dvt_gccjit_signature *dvt_gccjit_layer_signature(struct dvt_gccjit_lowering *lowering,
+                                                       const struct dvt_signature *signature);
+/* The type that a native function has in place of TYPE: C's narrow integers are widened. */
+const struct dvt_type *dvt_gccjit_native_type(const struct dvt_signature *signature,
+                                              const struct dvt_type *type);
+/* The result and then the parameters of a native function. */
+gcc_jit_type **dvt_gccjit_native_types(struct dvt_gccjit_lowering *lowering,
+                                       const struct dvt_signature *signature);
+
+/* lower.c: ties a label to its quoted symbol, once in each context. */
+void dvt_gccjit_bind(struct dvt_gccjit_lowering *lowering, const struct dvt_global *global,
+                     struct dvt_symbol symbol);
+
+/* data.c, once the functions have their labels */
+void dvt_gccjit_lower_data(struct dvt_gccjit_lowering *lowering);
+
+/* body.c */
+/* NULL unless the request asks for locations. */
+gcc_jit_location *dvt_gccjit_location(const struct dvt_gccjit_lowering *lowering,
+                                      dvt_location where);
+void dvt_gccjit_lower_body(struct dvt_gccjit_lowering *lowering, const struct dvt_gccjit_unit *unit,
+                           const struct dvt_function *function);
+gcc_jit_rvalue *dvt_gccjit_operand(struct dvt_gccjit_body *body, const struct dvt_operand *operand);
+/* POINTER, with no way for GCC to tell where it points. */
+gcc_jit_rvalue *dvt_gccjit_hide(struct dvt_gccjit_body *body, gcc_jit_rvalue *pointer);
+gcc_jit_lvalue *dvt_gccjit_field(struct dvt_gccjit_body *body, gcc_jit_lvalue *whole,
+                                 const struct dvt_field *field);
+
+/* transfer.c: call, tail and ret */
+void dvt_gccjit_lower_call(struct dvt_gccjit_body *body, const struct dvt_instruction *call);
+void dvt_gccjit_lower_tail(struct dvt_gccjit_body *body, const struct dvt_instruction *tail);
+void dvt_gccjit_lower_return(struct dvt_gccjit_body *body, const struct dvt_instruction *ret);
+
+/* explain.c: these add to the request's report, if it has one. */
+void dvt_gccjit_explain_jump(struct dvt_gccjit_body *body, const struct dvt_instruction *tail,
+                             const dvt_move_plan *plan);
+void dvt_gccjit_explain_sibling(struct dvt_gccjit_body *body, const struct dvt_instruction *tail);
+
+#endif

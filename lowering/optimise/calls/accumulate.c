@@ -1,0 +1,135 @@
+/* Recursion into loops. Where a routine returns `x + f(...)` of itself, the sum can be gathered on
+   the way down, since integer addition is associative; likewise products and the bitwise
+   operations. Where it returns the call's results as they are, there is nothing to gather. */
+#include "lowering/optimise/passes.h"
+#include "lowering/optimise/scalar/simplify.h"
+
+enum { NOT_LAST = DVT_OP_TRAP, UNCHANGED = DVT_OP_COPY };
+
+static bool returns_results(const struct value *call)
+{
+  const struct value *last = call->block->last, *result = call->next;
+  for (uint32_t i = 0; i < last->arg_count; i++, result = result->next)
+    if (last->args[i] != result)
+      return false;
+  return result == last;
+}
+
+/* The operation by which CALL's result becomes the routine's. */
+static unsigned combination(const struct optimiser *opt, const struct value *call)
+{
+  const struct value *last = call->block->last, *carrier = call->next;
+  if (last->op != DVT_OP_RET)
+    return NOT_LAST;
+  if (returns_results(call))
+    return UNCHANGED;
+  if (last->arg_count != 1 || !dvt_type_is_integer(carrier->type))
+    return NOT_LAST;
+  unsigned op = UNCHANGED;
+  for (const struct value *value = carrier->next; value != last; value = value->next) {
+    if (carrier->uses != 1 || (value->op != OP_MERGED && !dvt_opt_can_speculate(opt, value)))
+      return NOT_LAST;
+    for (uint32_t i = 0; i < value->arg_count; i++) {
+      if (value->args[i] != carrier)
+        continue;
+      const unsigned step = value->op == DVT_OP_SUB && i == 0 ? DVT_OP_ADD : value->op;
+      if (!dvt_opt_is_commutative(step) || is_comparison(value) || (op != UNCHANGED && op != step))
+        return NOT_LAST;
+      op = step;
+      carrier = value;
+    }
+  }
+  return last->args[0] == carrier && carrier->uses == 1 ? op : NOT_LAST;
+}
+
+/* With TOTAL in the place of the call's result, the block computes the next total. */
+static void loop_back(struct optimiser *opt, struct value *call, struct block *head,
+                      struct value *total)
+{
+  struct block *block = call->block;
+  struct value *last = block->last;
+  struct value **args = DVT_ARRAY(opt->arena, struct value *, head->params.count);
+  for (uint32_t i = 1; i < call->arg_count; i++)
+    args[i - 1] = call->args[i];
+  if (total) {
+    args[call->arg_count - 1] = last->args[0];
+    call->next->same = total;
+  }
+  while (call->next->op == OP_RESULT)
+    dvt_opt_unlink(call->next);
+  dvt_opt_unlink(call);
+  dvt_opt_unlink(last);
+  dvt_opt_jump(opt, block, head, args, call);
+}
+
+struct value *dvt_opt_empty_total(struct optimiser *opt, const struct routine *routine)
+{
+  const unsigned op = routine->gathering;
+  return dvt_opt_constant(opt, routine->signature->results[0].type,
+                          op == DVT_OP_AND ? UINT64_MAX : op == DVT_OP_MUL);
+}
+
+static struct value *add_total(struct optimiser *opt, const struct routine *routine,
+                               struct block *head)
+{
+  const struct dvt_type *type = routine->signature->results[0].type;
+  const uint32_t count = head->params.count;
+  struct edge *start = routine->blocks.items[0]->edges;
+  struct value **args = DVT_ARRAY(opt->arena, struct value *, count + 1);
+  for (uint32_t i = 0; i < count; i++)
+    args[i] = start->args[i];
+  args[count] = dvt_opt_empty_total(opt, routine);
+  start->args = args;
+  return dvt_opt_param(opt, head, type, "total");
+}
+
+static struct routine *make_gatherer(struct optimiser *opt, struct routine *routine,
+                                     const struct value *total)
+{
+  dvt_opt_order(opt, routine);
+  struct routine *gatherer = dvt_opt_snapshot(opt, routine);
+  struct block *entry = gatherer->blocks.items[0];
+  const uint32_t last = entry->params.count;
+  entry->edges->args[last] = dvt_opt_param(opt, entry, total->type, total->name);
+  dvt_opt_clean(opt, gatherer);
+  return gatherer;
+}
+
+void dvt_opt_accumulate(struct optimiser *opt, struct routine *routine)
+{
+  /* A tail call would have to wait for the total, and a slot may be in use further down. */
+  if (!routine->recursive || routine->has_tail || routine->has_slots || opt->moving ||
+      !dvt_opt_is_movable(opt, routine))
+    return;
+  DVT_VECTOR(struct value *) calls = {0};
+  unsigned op = UNCHANGED;
+  const struct block *seen = NULL;
+  for (uint32_t i = routine->references.count; i-- > 0;) {
+    const struct reference *reference = &routine->references.items[i];
+    if (reference->kind != REFERENCE_CALL || reference->site->block == seen)
+      continue;
+    seen = reference->site->block;
+    const unsigned found =
+        reference->target == routine ? combination(opt, reference->site) : NOT_LAST;
+    if (found == NOT_LAST || (found != UNCHANGED && op != UNCHANGED && found != op))
+      continue;
+    op = found == UNCHANGED ? op : found;
+    DVT_PUSH(opt->scratch, calls, reference->site);
+  }
+  if (calls.count == 0)
+    return;
+  struct block *head = dvt_opt_open_entry(opt, routine);
+  routine->gathering = op;
+  struct value *total = op == UNCHANGED ? NULL : add_total(opt, routine, head);
+  for (uint32_t i = 0; i < calls.count; i++)
+    loop_back(opt, calls.items[i], head, total);
+  EACH_BLOCK (block, routine)
+    if (total && block->last->op == DVT_OP_RET) {
+      struct value **result = &block->last->args[0];
+      *result = dvt_opt_insert(opt, block->last, op, total->type, total, *result);
+      (*result)->name = total->name;
+    }
+  if (total && routine->warm_size <= LARGEST_UNFOLDED)
+    routine->gatherer = make_gatherer(opt, routine, total);
+  dvt_opt_clean(opt, routine);
+}

@@ -1,0 +1,216 @@
+/* What is known of an integer or a pointer: which bits its definition may set, and how it compared
+   in the branches that led here. A value keeps a stack of the comparisons, newest first. */
+#include "lowering/optimise/scalar/simplify.h"
+
+enum { DEEPEST_DEFINITION = 3, MOST_FACTS_READ = 6 };
+
+/* The value that has this fact stands in the relation OP to OTHER, wherever SCOPE dominates. */
+struct fact {
+  unsigned op;
+  const struct value *other;
+  const struct block *scope;
+  struct fact *older;
+};
+
+static uint64_t smear(uint64_t bits)
+{
+  return bits ? UINT64_MAX >> __builtin_clzll(bits) : 0;
+}
+
+static uint64_t possible_bits(const struct value *value, unsigned depth)
+{
+  if (is_constant(value))
+    return value->bits;
+  if (is_comparison(value))
+    return 1;
+  const uint64_t all = mask_of(value->type);
+  if (depth-- == 0 || value->op > DVT_OP_SELECT)
+    return all;
+  const struct value *left = value->args[0], *right = value->args[value->arg_count - 1];
+  const unsigned shift = right->bits & (dvt_type_bits(value->type) - 1);
+  switch (value->op) {
+  case DVT_OP_AND:
+    return possible_bits(left, depth) & possible_bits(right, depth);
+  case DVT_OP_OR:
+  case DVT_OP_XOR:
+    return possible_bits(left, depth) | possible_bits(right, depth);
+  case DVT_OP_SELECT:
+    return possible_bits(value->args[1], depth) | possible_bits(right, depth);
+  case DVT_OP_SHL:
+    return is_constant(right) ? (possible_bits(left, depth) << shift) & all : all;
+  case DVT_OP_LSHR:
+    return is_constant(right) ? possible_bits(left, depth) >> shift : all;
+  case DVT_OP_UREM:
+    return is_constant(right) ? smear(right->bits - 1) & all : all;
+  case DVT_OP_ZEXT:
+  case DVT_OP_TRUNC:
+    return possible_bits(left, depth) & all;
+  default:
+    return all;
+  }
+}
+
+uint64_t dvt_opt_possible_bits(const struct value *value)
+{
+  return possible_bits(value, DEEPEST_DEFINITION);
+}
+
+/* Blocks are visited in the order of the dominator tree, so a fact out of scope is done with. */
+static struct fact *facts_of(const struct block *block, struct value *value)
+{
+  if (is_literal(value))
+    return NULL;
+  while (value->facts && !dominates(value->facts->scope, block))
+    value->facts = value->facts->older;
+  return value->facts;
+}
+
+static void note(struct optimiser *opt, const struct block *scope, struct value *value, unsigned op,
+                 const struct value *other)
+{
+  if (is_literal(value))
+    return;
+  struct fact *fact = DVT_NEW(opt->scratch, struct fact);
+  *fact = (struct fact){op, other, scope, facts_of(scope, value)};
+  value->facts = fact;
+}
+
+static void learn_case(struct optimiser *opt, const struct edge *edge)
+{
+  /* Looking through a long table for each of its edges would be quadratic. */
+  enum { MOST_CASES = 32 };
+  const struct value *last = edge->from->last;
+  const uint32_t taken = edge - edge->from->edges;
+  if (taken == 0 || last->cases->count > MOST_CASES)
+    return;
+  const uint64_t *only = NULL;
+  for (uint32_t i = 0; i < last->cases->count; i++)
+    if (last->cases->edges[i] == taken) {
+      if (only)
+        return;
+      only = &last->cases->values[i];
+    }
+  if (only)
+    note(opt, edge->to, last->args[0], DVT_OP_EQ,
+         dvt_opt_constant(opt, last->args[0]->type, *only));
+}
+
+void dvt_opt_learn(struct optimiser *opt, const struct edge *edge)
+{
+  const struct value *last = edge->from->last;
+  if (last->op == DVT_OP_SWITCH)
+    learn_case(opt, edge);
+  if (last->op != DVT_OP_BR)
+    return;
+  struct value *condition = last->args[0];
+  const bool holds = edge == edge->from->edges;
+  note(opt, edge->to, condition, holds ? DVT_OP_NE : DVT_OP_EQ,
+       dvt_opt_constant(opt, condition->type, 0));
+  if (!is_comparison(condition) || dvt_type_is_float(condition->args[0]->type) ||
+      dvt_opt_is_tied(opt, condition))
+    return;
+  const unsigned op = holds ? condition->op : dvt_opt_negated(condition->op);
+  note(opt, edge->to, condition->args[0], op, condition->args[1]);
+  note(opt, edge->to, condition->args[1], dvt_opt_mirrored(op), condition->args[0]);
+}
+
+/* Two numbers are equal, or else fall in one of four ways, by signed and by unsigned order. */
+static unsigned outcomes(unsigned op)
+{
+  enum { EQUAL = 1, BOTH_LESS = 2, SIGNED_LESS = 4, UNSIGNED_LESS = 8, NEITHER_LESS = 16 };
+  static const uint8_t table[] = {[DVT_OP_EQ] = EQUAL,
+                                  [DVT_OP_NE] = 31 - EQUAL,
+                                  [DVT_OP_SLT] = BOTH_LESS | SIGNED_LESS,
+                                  [DVT_OP_SLE] = BOTH_LESS | SIGNED_LESS | EQUAL,
+                                  [DVT_OP_SGT] = NEITHER_LESS | UNSIGNED_LESS,
+                                  [DVT_OP_SGE] = NEITHER_LESS | UNSIGNED_LESS | EQUAL,
+                                  [DVT_OP_ULT] = BOTH_LESS | UNSIGNED_LESS,
+                                  [DVT_OP_ULE] = BOTH_LESS | UNSIGNED_LESS | EQUAL,
+                                  [DVT_OP_UGT] = NEITHER_LESS | SIGNED_LESS,
+                                  [DVT_OP_UGE] = NEITHER_LESS | SIGNED_LESS | EQUAL};
+  return table[op];
+}
+
+static enum verdict judge(unsigned possible, unsigned op)
+{
+  if ((possible & outcomes(op)) == 0)
+    return VERDICT_FALSE;
+  return (possible & ~outcomes(op)) == 0 ? VERDICT_TRUE : VERDICT_UNKNOWN;
+}
+
+/* Bounds in one of the two orders. Signed ones are held with the sign flipped, so that they too
+   compare as unsigned. */
+struct range {
+  uint64_t low, high, flip;
+};
+
+static void narrow(struct range *range, unsigned op, uint64_t bits)
+{
+  const bool is_signed = op >= DVT_OP_SLT && op <= DVT_OP_SGE;
+  if (op == DVT_OP_NE || (op != DVT_OP_EQ && is_signed != (range->flip != 0)))
+    return;
+  const unsigned order = is_signed ? op + (DVT_OP_ULT - DVT_OP_SLT) : op;
+  bits ^= range->flip;
+  if (order != DVT_OP_UGT && order != DVT_OP_UGE && bits <= range->high)
+    range->high = bits - (order == DVT_OP_ULT && bits > 0);
+  if (order != DVT_OP_ULT && order != DVT_OP_ULE && bits >= range->low)
+    range->low = bits + (order == DVT_OP_UGT && bits < UINT64_MAX);
+}
+
+static enum verdict judge_range(const struct range *range, unsigned op, uint64_t bits)
+{
+  bits ^= range->flip;
+  const unsigned less = outcomes(range->flip ? DVT_OP_SLT : DVT_OP_ULT);
+  const unsigned greater = outcomes(range->flip ? DVT_OP_SGT : DVT_OP_UGT);
+  return judge((range->low < bits ? less : 0) | (range->high > bits ? greater : 0) |
+                   (range->low <= bits && bits <= range->high ? outcomes(DVT_OP_EQ) : 0),
+               op);
+}
+
+static enum verdict decide_by_range(const struct fact *fact, unsigned op, const struct value *left,
+                                    uint64_t bits)
+{
+  const uint64_t all = mask_of(left->type), sign = all / 2 + 1;
+  const uint64_t most = dvt_opt_possible_bits(left);
+  struct range by_size = {0, most, 0};
+  struct range by_sign = {most < sign ? sign : 0, most < sign ? sign + most : all, sign};
+  for (unsigned i = 0; fact && i < MOST_FACTS_READ; i++, fact = fact->older)
+    if (is_constant(fact->other)) {
+      narrow(&by_size, fact->op, fact->other->bits);
+      narrow(&by_sign, fact->op, fact->other->bits);
+    }
+  const enum verdict verdict = judge_range(&by_size, op, bits);
+  return verdict != VERDICT_UNKNOWN ? verdict : judge_range(&by_sign, op, bits);
+}
+
+enum verdict dvt_opt_decide(const struct block *block, unsigned op, struct value *left,
+                            struct value *right)
+{
+  if (left == right)
+    return judge(outcomes(DVT_OP_EQ), op);
+  /* A global that is defined here is somewhere, and two functions are not in one place. */
+  if (left->op == OP_GLOBAL && left->global->linkage != DVT_LINKAGE_EXTERN &&
+      (is_constant(right) ||
+       (right->op == OP_GLOBAL && left->global->is_function && right->global->is_function &&
+        right->global->linkage != DVT_LINKAGE_EXTERN)))
+    return judge(outcomes(DVT_OP_NE), op);
+
+  const struct fact *newest = facts_of(block, left), *fact = newest;
+  unsigned possible = outcomes(DVT_OP_EQ) | outcomes(DVT_OP_NE);
+  for (unsigned i = 0; fact && i < MOST_FACTS_READ; i++, fact = fact->older)
+    if (fact->other == right)
+      possible &= outcomes(fact->op);
+  const enum verdict verdict = judge(possible, op);
+  if (verdict != VERDICT_UNKNOWN || !is_constant(right) || !dvt_type_is_integer(left->type))
+    return verdict;
+  return decide_by_range(newest, op, left, right->bits);
+}
+
+const struct value *dvt_opt_known_constant(const struct block *block, struct value *value)
+{
+  const struct fact *fact = facts_of(block, value);
+  for (unsigned i = 0; fact && i < MOST_FACTS_READ; i++, fact = fact->older)
+    if (fact->op == DVT_OP_EQ && is_constant(fact->other))
+      return fact->other;
+  return is_constant(value) ? value : NULL;
+}

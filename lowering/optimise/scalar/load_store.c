@@ -1,0 +1,112 @@
+/* Redundant loads and stores. A short list holds the cells whose contents are known. It is carried
+   only along paths with no join, so a loop that waits for a flag always reads it again. */
+#include "lowering/optimise/scalar/simplify.h"
+
+#include <string.h>
+
+enum { LONGEST_INDEX_CHAIN = 4, LARGEST_STEP = 1 << 30 };
+
+static struct cell locate(const struct value *access, struct value *content)
+{
+  const struct value *base = access->args[access->arg_count - 1];
+  if (base->op == DVT_OP_INDEX && is_constant(base->args[1]) && base->element->kind == DVT_I8) {
+    const int64_t step = signed_value(base->args[1]);
+    if (step > -LARGEST_STEP && step < LARGEST_STEP)
+      return (struct cell){base->args[0], access->offset + step, content, NULL};
+  }
+  return (struct cell){base, access->offset, content, NULL};
+}
+
+/* The global or the alloca that ADDRESS points into, or NULL. A computed index may be the distance
+   to another object. */
+static const struct value *object_of(const struct value *address)
+{
+  for (unsigned i = 0;
+       i < LONGEST_INDEX_CHAIN && address->op == DVT_OP_INDEX && is_constant(address->args[1]); i++)
+    address = address->args[0];
+  return address->op == OP_GLOBAL || address->op == DVT_OP_ALLOCA ? address : NULL;
+}
+
+static const struct dvt_data *const_data(const struct value *object)
+{
+  if (!object || object->op != OP_GLOBAL || object->global->is_function ||
+      object->global->linkage == DVT_LINKAGE_EXTERN)
+    return NULL;
+  const struct dvt_data *data = (const struct dvt_data *)object->global;
+  return data->is_const ? data : NULL;
+}
+
+bool dvt_opt_reads_const_data(const struct value *load)
+{
+  return const_data(object_of(load->args[0])) != NULL;
+}
+
+/* Two extern names may stand for one object. */
+static bool is_extern(const struct value *object)
+{
+  return object->op == OP_GLOBAL && object->global->linkage == DVT_LINKAGE_EXTERN;
+}
+
+static bool may_overlap(const struct optimiser *opt, const struct cell *one,
+                        const struct cell *other)
+{
+  if (one->base == other->base)
+    return one->offset < other->offset + other->content->type->size[opt->model] &&
+           other->offset < one->offset + one->content->type->size[opt->model];
+  const struct value *first = object_of(one->base), *second = object_of(other->base);
+  return !first || !second || first == second || (is_extern(first) && is_extern(second));
+}
+
+static bool is_same_place(const struct cell *one, const struct cell *other)
+{
+  return one->base == other->base && one->offset == other->offset &&
+         one->content->type == other->content->type;
+}
+
+static void remember(struct memory *memory, struct cell cell)
+{
+  if (memory->count == MOST_CELLS)
+    memmove(memory->cells, memory->cells + 1, --memory->count * sizeof cell);
+  memory->cells[memory->count++] = cell;
+}
+
+struct value *dvt_opt_load(struct optimiser *opt, struct memory *memory, struct value *load)
+{
+  const struct cell wanted = locate(load, load);
+  const struct dvt_data *data = const_data(wanted.base);
+  if (data)
+    return dvt_opt_read_data(opt, data, wanted.offset, load->type);
+  if (dvt_opt_reads_const_data(load))
+    return NULL;
+  for (uint32_t i = 0; i < memory->count; i++)
+    if (is_same_place(&memory->cells[i], &wanted))
+      return memory->cells[i].content;
+  for (uint32_t i = 0; i < memory->count; i++)
+    if (memory->cells[i].unread_store && may_overlap(opt, &memory->cells[i], &wanted))
+      memory->cells[i].unread_store = NULL;
+  remember(memory, wanted);
+  return NULL;
+}
+
+void dvt_opt_store(struct optimiser *opt, struct memory *memory, struct value *store)
+{
+  struct cell written = locate(store, store->args[0]);
+  for (uint32_t i = 0; i < memory->count; i++) {
+    const struct cell *cell = &memory->cells[i];
+    if (!is_same_place(cell, &written))
+      continue;
+    if (cell->content == written.content) {
+      dvt_opt_unlink(store);
+      return;
+    }
+    if (cell->unread_store && cell->unread_store->block == store->block)
+      dvt_opt_unlink(cell->unread_store);
+  }
+  uint32_t kept = 0;
+  for (uint32_t i = 0; i < memory->count; i++)
+    if (!may_overlap(opt, &memory->cells[i], &written))
+      memory->cells[kept++] = memory->cells[i];
+  memory->count = kept;
+  written.unread_store = store;
+  remember(memory, written);
+}

@@ -1,0 +1,55 @@
+/* What simplification knows about values. simplify.c walks a routine, and asks the rest. */
+#ifndef DVT_LOWERING_OPTIMISE_SCALAR_SIMPLIFY_H
+#define DVT_LOWERING_OPTIMISE_SCALAR_SIMPLIFY_H
+
+#include "lowering/optimise/ssa/ssa.h"
+
+/* fold.c. The result of an operation on constants; NULL if it must wait until run time. */
+struct value *dvt_opt_fold(struct optimiser *opt, const struct value *value);
+/* Of two integers or pointers of TYPE. */
+bool dvt_opt_compare(unsigned op, const struct dvt_type *type, uint64_t left, uint64_t right);
+
+/* algebra.c. Applies one identity to VALUE. Returns another value to use in its place; or VALUE,
+   rewritten; or NULL if none applies. */
+struct value *dvt_opt_rewrite(struct optimiser *opt, struct value *value);
+bool dvt_opt_is_commutative(unsigned op);
+/* The comparison that holds with the operands exchanged; and, of integers, when OP does not. */
+unsigned dvt_opt_mirrored(unsigned op);
+unsigned dvt_opt_negated(unsigned op);
+
+/* facts.c. The bits of an integer that may be set. */
+uint64_t dvt_opt_possible_bits(const struct value *value);
+/* Notes what must hold if control took EDGE, the only way into its target. The blocks must be
+   visited in order, and each value's facts cleared where it is defined. */
+void dvt_opt_learn(struct optimiser *opt, const struct edge *edge);
+enum verdict { VERDICT_FALSE, VERDICT_TRUE, VERDICT_UNKNOWN };
+/* Of a comparison of integers or pointers, in BLOCK. */
+enum verdict dvt_opt_decide(const struct block *block, unsigned op, struct value *left,
+                            struct value *right);
+/* The constant that VALUE is known to equal in BLOCK, or NULL. */
+const struct value *dvt_opt_known_constant(const struct block *block, struct value *value);
+
+/* load_store.c. What the latest loads and stores have shown memory to hold. */
+enum { MOST_CELLS = 12 };
+struct cell {
+  const struct value *base;
+  int64_t offset;
+  struct value *content;
+  struct value *unread_store; /* that put it there, if nothing can have read it since */
+};
+struct memory {
+  uint32_t count;
+  struct cell *cells; /* with room for MOST_CELLS, unless it is only kept to be copied */
+};
+/* Returns what LOAD will read, if that is known. */
+struct value *dvt_opt_load(struct optimiser *opt, struct memory *memory, struct value *load);
+/* Unlinks STORE if it changes nothing, or an earlier one that it overwrites. */
+void dvt_opt_store(struct optimiser *opt, struct memory *memory, struct value *store);
+bool dvt_opt_reads_const_data(const struct value *load);
+
+/* constant_data.c. What a load of TYPE finds at OFFSET in constant data, or NULL if that is not
+ * plain. */
+struct value *dvt_opt_read_data(struct optimiser *opt, const struct dvt_data *data, int64_t offset,
+                                const struct dvt_type *type);
+
+#endif

@@ -1,0 +1,211 @@
+/* Making and linking values and blocks, and the questions that many passes ask of a value. */
+#include "lowering/optimise/ssa/ssa.h"
+
+struct value *dvt_opt_value(struct dvt_arena *arena, unsigned op, const struct dvt_type *type,
+                            uint32_t arg_count, const struct value *like)
+{
+  struct value *value =
+      dvt_arena_alloc(arena, 1, sizeof *value + arg_count * sizeof(struct value *));
+  value->op = op;
+  value->type = type;
+  value->arg_count = arg_count;
+  if (like)
+    value->where = like->where;
+  return value;
+}
+
+struct value *dvt_opt_insert(struct optimiser *opt, struct value *place, unsigned op,
+                             const struct dvt_type *type, struct value *left, struct value *right)
+{
+  struct value *value = dvt_opt_value(opt->arena, op, type, right ? 2 : 1, place);
+  value->args[0] = left;
+  if (right)
+    value->args[1] = right;
+  value->uses = 1;
+  if (place->type)
+    value->name = place->name;
+  dvt_opt_insert_before(place, value);
+  return value;
+}
+
+static struct value **find_constant(const struct constants *table, const struct dvt_type *type,
+                                    uint64_t bits)
+{
+  uint64_t hash = (bits ^ (bits >> 32) ^ ((uintptr_t)type << 17)) * 0x9e3779b97f4a7c15;
+  for (uint32_t i = hash >> 32;; i++) {
+    struct value **slot = &table->slots[i & (table->capacity - 1)];
+    if (!*slot || ((*slot)->bits == bits && (*slot)->type == type))
+      return slot;
+  }
+}
+
+struct value *dvt_opt_constant(struct optimiser *opt, const struct dvt_type *type, uint64_t bits)
+{
+  struct constants *table = &opt->constants;
+  if (table->count >= table->capacity / 2) {
+    struct constants old = *table;
+    table->capacity = old.capacity ? old.capacity * 4 : 256;
+    table->slots = DVT_ARRAY(opt->arena, struct value *, table->capacity);
+    for (uint32_t i = 0; i < old.capacity; i++)
+      if (old.slots[i])
+        *find_constant(table, old.slots[i]->type, old.slots[i]->bits) = old.slots[i];
+  }
+  if (dvt_type_is_integer(type))
+    bits &= mask_of(type);
+  struct value **slot = find_constant(table, type, bits);
+  if (!*slot) {
+    *slot = dvt_opt_value(opt->arena, OP_CONSTANT, type, 0, NULL);
+    (*slot)->bits = bits;
+    table->count++;
+  }
+  return *slot;
+}
+
+struct value *dvt_opt_address(struct optimiser *opt, const struct dvt_global *global)
+{
+  struct value **slot =
+      &(global->is_function ? opt->function_addresses : opt->data_addresses)[global->index];
+  if (!*slot) {
+    *slot = dvt_opt_value(opt->arena, OP_GLOBAL, &dvt_scalar_types[DVT_PTR], 0, NULL);
+    (*slot)->global = global;
+  }
+  return *slot;
+}
+
+void dvt_opt_append(struct block *block, struct value *value)
+{
+  value->block = block;
+  value->previous = block->last;
+  value->next = NULL;
+  *(block->last ? &block->last->next : &block->first) = value;
+  block->last = value;
+}
+
+void dvt_opt_insert_before(struct value *place, struct value *value)
+{
+  value->block = place->block;
+  value->previous = place->previous;
+  value->next = place;
+  *(place->previous ? &place->previous->next : &place->block->first) = value;
+  place->previous = value;
+}
+
+void dvt_opt_unlink(struct value *value)
+{
+  *(value->previous ? &value->previous->next : &value->block->first) = value->next;
+  *(value->next ? &value->next->previous : &value->block->last) = value->previous;
+}
+
+struct block *dvt_opt_block(struct optimiser *opt, struct routine *routine,
+                            const struct block *like)
+{
+  struct block *block = DVT_NEW(opt->arena, struct block);
+  block->home = like ? like->home : routine->source;
+  block->label = like ? like->label : NULL;
+  block->index = routine->blocks.count;
+  DVT_PUSH(opt->arena, routine->blocks, block);
+  routine->ordered = false;
+  return block;
+}
+
+struct value *dvt_opt_param(struct optimiser *opt, struct block *block, const struct dvt_type *type,
+                            const char *name)
+{
+  struct value *param = dvt_opt_value(opt->arena, OP_PARAM, type, 0, NULL);
+  param->block = block;
+  param->name = name;
+  DVT_PUSH(opt->arena, block->params, param);
+  return param;
+}
+
+void dvt_opt_make_edges(struct optimiser *opt, struct block *block, uint32_t count)
+{
+  block->edges = DVT_ARRAY(opt->arena, struct edge, count);
+  block->edge_count = count;
+  EACH_EDGE (edge, block)
+    edge->from = block;
+}
+
+void dvt_opt_jump(struct optimiser *opt, struct block *block, struct block *target,
+                  struct value **args, const struct value *like)
+{
+  dvt_opt_append(block, dvt_opt_value(opt->arena, DVT_OP_JUMP, NULL, 0, like));
+  dvt_opt_make_edges(opt, block, 1);
+  block->edges->to = target;
+  block->edges->args = args;
+}
+
+bool dvt_opt_same_types(const struct dvt_formal *left, const struct dvt_formal *right,
+                        uint32_t count)
+{
+  for (uint32_t i = 0; i < count; i++)
+    if (left[i].type != right[i].type)
+      return false;
+  return true;
+}
+
+struct routine *dvt_opt_callee(const struct optimiser *opt, const struct value *call)
+{
+  const struct value *target = call->args[0];
+  if (target->op != OP_GLOBAL || !target->global->is_function ||
+      target->global->linkage == DVT_LINKAGE_EXTERN)
+    return NULL;
+  struct routine *callee = &opt->routines[target->global->index];
+  return call->signature == callee->signature ? callee : NULL;
+}
+
+bool dvt_opt_is_tied(const struct optimiser *opt, const struct value *value)
+{
+  if (!opt->moving)
+    return false;
+  for (uint32_t i = 0; i < value->arg_count; i++)
+    if (value->args[i]->type->kind >= DVT_PTR)
+      return true;
+  return value->type && value->type->kind >= DVT_PTR;
+}
+
+bool dvt_opt_can_speculate(const struct optimiser *opt, const struct value *value)
+{
+  if (!is_arithmetic(value) || dvt_opt_is_tied(opt, value))
+    return false;
+  if (value->op == DVT_OP_FTOSI || value->op == DVT_OP_FTOUI)
+    return false; /* undefined when out of range, and some machines trap */
+  if (!is_division(value) || value->op == DVT_OP_DIV)
+    return true;
+  const struct value *divisor = value->args[1];
+  return is_constant(divisor) && divisor->bits != 0 && signed_value(divisor) != -1;
+}
+
+uint32_t dvt_opt_cost(const struct value *value)
+{
+  switch (value->op) {
+  case DVT_OP_JUMP:
+    return 0;
+  case DVT_OP_SWITCH:
+    return 2 + value->cases->count / 2;
+  case DVT_OP_CALL:
+  case DVT_OP_TAIL:
+  case DVT_OP_CUT:
+  case DVT_OP_RET:
+  case DVT_OP_MAKE:
+    return 1 + value->arg_count / 2;
+  default:
+    return 1;
+  }
+}
+
+uint32_t dvt_opt_block_cost(const struct block *block)
+{
+  uint32_t cost = 0;
+  EACH_VALUE (value, block)
+    cost += dvt_opt_cost(value);
+  return cost;
+}
+
+bool dvt_opt_has_call(const struct block *block)
+{
+  EACH_VALUE (value, block)
+    if (value->op == DVT_OP_CALL)
+      return true;
+  return false;
+}

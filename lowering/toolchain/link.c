@@ -1,0 +1,336 @@
+/* From assembly text to files: the assembler makes objects, and the C compiler links them. */
+#include "lowering/toolchain/link.h"
+
+#include "lowering/target.h"
+#include "lowering/toolchain/file.h"
+
+#include <string.h>
+
+/* Assembling. */
+
+/* The path of UNIT's object in the workspace, or NULL. */
+static const char *assemble(struct dvt_workspace *workspace, const struct dvt_unit *unit)
+{
+  const char *name = unit->module->name ? unit->module->name : "module";
+  const char *source = dvt_workspace_path(workspace, name, ".s");
+  const char *object = dvt_workspace_path(workspace, name, ".o");
+  const int problem = dvt_file_create(source, unit->assembly, unit->length);
+  if (problem) {
+    dvt_error(workspace->options->ctx, DVT_NOWHERE,
+              "cannot write a temporary file: %s; set TMPDIR to a folder with room",
+              strerror(problem));
+    return NULL;
+  }
+  dvt_words words = {0};
+  for (const char *const *option = workspace->options->settings.target->assembler_options;
+       option && *option; option++)
+    DVT_PUSH(workspace->arena, words, *option);
+  DVT_PUSH(workspace->arena, words, source);
+  DVT_PUSH(workspace->arena, words, "-o");
+  DVT_PUSH(workspace->arena, words, object);
+  return dvt_tool_run(workspace, DVT_TOOL_ASSEMBLER, &words) ? object : NULL;
+}
+
+struct object_task {
+  const struct dvt_unit *unit;
+  const char *path;
+};
+
+static bool write_object(struct dvt_workspace *workspace, void *opaque)
+{
+  const struct object_task *task = opaque;
+  const char *object = assemble(workspace, task->unit);
+  return object && dvt_workspace_deliver(workspace, object, task->path);
+}
+
+bool dvt_code_write_object(dvt_code *code, size_t index, const char *path)
+{
+  struct object_task task = {dvt_code_unit(code, index), path};
+  return task.unit && dvt_workspace_use(&code->options, write_object, &task);
+}
+
+bool dvt_code_write_assembly(dvt_code *code, size_t index, const char *path)
+{
+  const struct dvt_unit *unit = dvt_code_unit(code, index);
+  return unit && dvt_file_write(code->options.ctx, path, unit->assembly, unit->length);
+}
+
+/* Gathering a link's inputs. */
+
+dvt_link *dvt_link_new(const dvt_options *options)
+{
+  struct dvt_arena *arena = dvt_options_check(options) ? dvt_arena_try_new(options->ctx) : NULL;
+  dvt_link *link = arena ? dvt_arena_try(arena, 1, sizeof *link) : NULL;
+  if (link)
+    *link = (dvt_link){.arena = arena, .options = *options};
+  else
+    dvt_arena_free(arena);
+  return link;
+}
+
+void dvt_link_release(dvt_link *link)
+{
+  if (link)
+    dvt_arena_free(link->arena);
+}
+
+/* PATH, spelt so that the C compiler takes it for neither an option nor a file of options. */
+static const char *path_word(struct dvt_arena *arena, const char *path)
+{
+  return dvt_arena_printf(arena, "%s%s", path[0] == '-' || path[0] == '@' ? "./" : "", path);
+}
+
+static void push_input(dvt_link *link, struct dvt_link_input input)
+{
+  if (input.word)
+    input.word = input.is_option ? dvt_arena_string(link->arena, input.word)
+                                 : path_word(link->arena, input.word);
+  DVT_PUSH(link->arena, link->inputs, input);
+}
+
+/* A link that has lost an input is broken for good, so that a caller need only check once. */
+static bool add_input(dvt_link *link, const struct dvt_link_input *input)
+{
+  if (!link || link->is_broken)
+    return false;
+  link->is_broken = true;
+  if (!input->unit && !input->word)
+    return false;
+  struct dvt_guard guard;
+  if (setjmp(dvt_guard_begin(link->options.ctx, &guard)->landing))
+    return false;
+  push_input(link, *input);
+  dvt_guard_end(&guard);
+  link->is_broken = false;
+  return true;
+}
+
+bool dvt_link_add_code(dvt_link *link, dvt_code *code, size_t index)
+{
+  struct dvt_link_input input = {.code = code, .unit = dvt_code_unit(code, index)};
+  if (link && input.unit && code->options.settings.target != link->options.settings.target) {
+    dvt_error(link->options.ctx, DVT_NOWHERE, "code for %s cannot go into a link for %s",
+              code->options.settings.target->triple, link->options.settings.target->triple);
+    input.unit = NULL;
+  }
+  return add_input(link, &input);
+}
+
+bool dvt_link_add_file(dvt_link *link, const char *path)
+{
+  return add_input(link, &(struct dvt_link_input){.word = path});
+}
+
+bool dvt_link_add_option(dvt_link *link, const char *option)
+{
+  return add_input(link, &(struct dvt_link_input){.word = option, .is_option = true});
+}
+
+dvt_link *dvt_link_of_code(dvt_code *code)
+{
+  dvt_link *link = code ? dvt_link_new(&code->options) : NULL;
+  for (size_t i = 0; link && i < code->count; i++)
+    dvt_link_add_code(link, code, i);
+  return link;
+}
+
+/* Mistakes that the linker would report badly, or not at all. */
+
+static const struct dvt_function *find_main(const struct dvt_module *module)
+{
+  for (uint32_t i = 0; i < module->functions.count; i++) {
+    const struct dvt_function *function = module->functions.items[i];
+    if (function->global.linkage != DVT_LINKAGE_EXTERN &&
+        strcmp(function->global.name, "main") == 0)
+      return function;
+  }
+  return NULL;
+}
+
+static bool can_start_program(const struct dvt_function *function)
+{
+  const struct dvt_signature *signature = function->signature;
+  if (signature->result_count != 1 || !dvt_type_is_integer(signature->results[0].type) ||
+      signature->param_count > 3)
+    return false;
+  for (uint32_t i = 0; i < signature->param_count; i++)
+    if (signature->params[i].type->kind != (i == 0 ? DVT_I32 : DVT_PTR))
+      return false;
+  return true;
+}
+
+static bool check_main(const dvt_link *link)
+{
+  const struct dvt_function *found = NULL;
+  bool is_visible = false, may_be_elsewhere = false;
+  for (uint32_t i = 0; i < link->inputs.count && !is_visible; i++) {
+    const struct dvt_link_input *input = &link->inputs.items[i];
+    const struct dvt_function *function = input->unit ? find_main(input->unit->module) : NULL;
+    if (input->word)
+      may_be_elsewhere |= !input->is_option || strncmp(input->word, "-l", 2) == 0 ||
+                          strncmp(input->word, "-Wl,", 4) == 0;
+    if (!function)
+      continue;
+    found = function;
+    is_visible = function->global.linkage == DVT_LINKAGE_EXPORT &&
+                 strcmp(function->signature->convention, "c") == 0;
+  }
+  if (is_visible ? can_start_program(found) : may_be_elsewhere)
+    return true;
+  if (found)
+    dvt_error(link->options.ctx, found->global.where,
+              "a program cannot start at this @main; write 'export func @main() -> i32 cc \"c\"', "
+              "with no parameters or with 'i32 %%argc, ptr %%argv'");
+  else
+    dvt_error(link->options.ctx, DVT_NOWHERE,
+              "the program has no @main; define 'export func @main() -> i32 cc \"c\"', "
+              "or make an object (-c) or a shared library (-shared)");
+  return false;
+}
+
+static bool check_position_independent(const dvt_link *link)
+{
+  for (uint32_t i = 0; i < link->inputs.count; i++) {
+    const dvt_code *code = link->inputs.items[i].code;
+    if (code && code->options.settings.code_model != DVT_CODE_SHARED) {
+      dvt_error(link->options.ctx, DVT_NOWHERE,
+                "this code is for an executable only; compile it without that option");
+      return false;
+    }
+  }
+  return true;
+}
+
+/* Running the C compiler. */
+
+/* The options with which C sources are compiled to match the modules. */
+static dvt_words c_options(struct dvt_workspace *workspace, bool is_shared)
+{
+  const struct dvt_settings *settings = &workspace->options->settings;
+  dvt_words words = {0};
+  DVT_PUSH(workspace->arena, words, dvt_arena_printf(workspace->arena, "-O%u", settings->level));
+  if (settings->debug)
+    DVT_PUSH(workspace->arena, words, "-g");
+  if (is_shared)
+    DVT_PUSH(workspace->arena, words, "-fPIC");
+  return words;
+}
+
+static const char *run_c_compiler(struct dvt_workspace *workspace, dvt_words *words)
+{
+  const char *output = dvt_workspace_path(workspace, "output", "");
+  DVT_PUSH(workspace->arena, *words, "-o");
+  DVT_PUSH(workspace->arena, *words, output);
+  return dvt_tool_run(workspace, DVT_TOOL_C_COMPILER, words) ? output : NULL;
+}
+
+const char *dvt_link_make(const dvt_link *link, struct dvt_workspace *workspace,
+                          enum dvt_product product)
+{
+  const bool is_shared = product != DVT_PRODUCT_EXECUTABLE;
+  if (link->is_broken || !(is_shared ? check_position_independent(link) : check_main(link)))
+    return NULL;
+  const struct dvt_target *target = workspace->options->settings.target;
+  dvt_words words = c_options(workspace, is_shared);
+  if (is_shared)
+    DVT_PUSH(workspace->arena, words, "-shared");
+  if (product == DVT_PRODUCT_IMAGE)
+    DVT_PUSH(workspace->arena, words, "-Wl,-Bsymbolic");
+  for (uint32_t i = 0; i < link->inputs.count; i++) {
+    const struct dvt_link_input *input = &link->inputs.items[i];
+    const char *word = input->unit ? assemble(workspace, input->unit) : input->word;
+    if (!word)
+      return NULL;
+    DVT_PUSH(workspace->arena, words, word);
+    if (target->static_link_option && strcmp(word, "-static") == 0)
+      DVT_PUSH(workspace->arena, words, target->static_link_option);
+  }
+  DVT_PUSH(workspace->arena, words, "-Wl,--push-state,--as-needed");
+  DVT_PUSH(workspace->arena, words, "-lm");
+  DVT_PUSH(workspace->arena, words, "-Wl,--pop-state");
+  return run_c_compiler(workspace, &words);
+}
+
+struct link_task {
+  const dvt_link *link;
+  enum dvt_product product;
+  const char *path;
+};
+
+static bool write_product(struct dvt_workspace *workspace, void *opaque)
+{
+  const struct link_task *task = opaque;
+  const char *made = dvt_link_make(task->link, workspace, task->product);
+  return made && dvt_workspace_deliver(workspace, made, task->path);
+}
+
+static bool write_link(dvt_link *link, enum dvt_product product, const char *path)
+{
+  return link &&
+         dvt_workspace_use(&link->options, write_product, &(struct link_task){link, product, path});
+}
+
+bool dvt_link_write_shared(dvt_link *link, const char *path)
+{
+  return write_link(link, DVT_PRODUCT_SHARED, path);
+}
+
+bool dvt_link_write_executable(dvt_link *link, const char *path)
+{
+  return write_link(link, DVT_PRODUCT_EXECUTABLE, path);
+}
+
+static bool write_code(dvt_code *code, enum dvt_product product, const char *path)
+{
+  dvt_link *link = dvt_link_of_code(code);
+  const bool written = write_link(link, product, path);
+  dvt_link_release(link);
+  return written;
+}
+
+bool dvt_code_write_shared(dvt_code *code, const char *path)
+{
+  return write_code(code, DVT_PRODUCT_SHARED, path);
+}
+
+bool dvt_code_write_executable(dvt_code *code, const char *path)
+{
+  return write_code(code, DVT_PRODUCT_EXECUTABLE, path);
+}
+
+struct source_task {
+  const dvt_link *link;
+  const char *stage; /* the C compiler's option that stops it early */
+  const char *source, *path;
+};
+
+static bool translate_source(struct dvt_workspace *workspace, void *opaque)
+{
+  const struct source_task *task = opaque;
+  const dvt_link *link = task->link;
+  dvt_words words = c_options(workspace, link->options.settings.code_model == DVT_CODE_SHARED);
+  for (uint32_t i = 0; i < link->inputs.count; i++)
+    if (link->inputs.items[i].is_option)
+      DVT_PUSH(workspace->arena, words, link->inputs.items[i].word);
+  DVT_PUSH(workspace->arena, words, task->stage);
+  DVT_PUSH(workspace->arena, words, path_word(workspace->arena, task->source));
+  const char *made = run_c_compiler(workspace, &words);
+  return made && dvt_workspace_deliver(workspace, made, task->path);
+}
+
+static bool translate(dvt_link *link, const char *stage, const char *source, const char *path)
+{
+  return link && !link->is_broken && source &&
+         dvt_workspace_use(&link->options, translate_source,
+                           &(struct source_task){link, stage, source, path});
+}
+
+bool dvt_link_write_assembly(dvt_link *link, const char *source, const char *path)
+{
+  return translate(link, "-S", source, path);
+}
+
+bool dvt_link_write_object(dvt_link *link, const char *source, const char *path)
+{
+  return translate(link, "-c", source, path);
+}

@@ -1,0 +1,36 @@
+/* The inside of dvt_link. */
+#ifndef DVT_LOWERING_TOOLCHAIN_LINK_H
+#define DVT_LOWERING_TOOLCHAIN_LINK_H
+
+#include "lowering/compile.h"
+#include "lowering/toolchain/workspace.h"
+
+/* A compiled module, or else a word for the C compiler. */
+struct dvt_link_input {
+  const dvt_code *code;
+  const struct dvt_unit *unit;
+  const char *word;
+  bool is_option;
+};
+
+struct dvt_link {
+  struct dvt_arena *arena;
+  struct dvt_options options;
+  DVT_VECTOR(struct dvt_link_input) inputs;
+  bool is_broken; /* an input could not be added */
+};
+
+enum dvt_product {
+  DVT_PRODUCT_EXECUTABLE,
+  DVT_PRODUCT_SHARED,
+  DVT_PRODUCT_IMAGE /* a shared library whose references to itself the process cannot preempt */
+};
+
+/* A link of all the modules of CODE. Needs no guard. */
+dvt_link *dvt_link_of_code(dvt_code *code);
+
+/* Links into WORKSPACE. Returns the product's path, or NULL with an error. */
+const char *dvt_link_make(const dvt_link *link, struct dvt_workspace *workspace,
+                          enum dvt_product product);
+
+#endif

@@ -1,0 +1,201 @@
+/* An arena is a list of chunks from calloc, and a cursor in the newest. Chunks double in size up
+   to a limit; a large object gets a chunk of its own. */
+#include "support/arena.h"
+
+#include "support/context.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+enum { GRAIN = 8, FIRST_CHUNK = 4096, LARGEST_SMALL_CHUNK = 256 << 10, HUGE_PAGE = 2 << 20 };
+
+struct chunk {
+  struct chunk *older;
+  size_t size;
+  char bytes[];
+};
+
+struct dvt_arena {
+  struct dvt_context *ctx;
+  struct dvt_arena *older, *newer;
+  uint64_t serial;
+  struct chunk *chunks; /* the cursor is in the first */
+  struct chunk *large;
+  size_t used;
+};
+
+struct dvt_guard *dvt_guard_begin(struct dvt_context *ctx, struct dvt_guard *guard)
+{
+  guard->ctx = ctx;
+  guard->outer = ctx->guard;
+  guard->first_arena = ctx->arenas_made;
+  ctx->guard = guard;
+  return guard;
+}
+
+void dvt_guard_end(struct dvt_guard *guard)
+{
+  guard->ctx->guard = guard->outer;
+}
+
+_Noreturn void dvt_guard_escape(struct dvt_context *ctx)
+{
+  struct dvt_guard *guard = ctx->guard;
+  for (struct dvt_arena *arena = ctx->newest_arena, *older;
+       arena && arena->serial >= guard->first_arena; arena = older) {
+    older = arena->older;
+    dvt_arena_free(arena);
+  }
+  dvt_guard_end(guard);
+  longjmp(guard->landing, 1);
+}
+
+struct dvt_arena *dvt_arena_try_new(struct dvt_context *ctx)
+{
+  struct dvt_arena *arena = calloc(1, sizeof *arena);
+  if (!arena) {
+    dvt_error_out_of_memory(ctx);
+    return NULL;
+  }
+  arena->ctx = ctx;
+  arena->serial = ctx->arenas_made++;
+  arena->older = ctx->newest_arena;
+  if (arena->older)
+    arena->older->newer = arena;
+  ctx->newest_arena = arena;
+  return arena;
+}
+
+struct dvt_arena *dvt_arena_new(struct dvt_context *ctx)
+{
+  struct dvt_arena *arena = dvt_arena_try_new(ctx);
+  if (!arena)
+    dvt_guard_escape(ctx);
+  return arena;
+}
+
+static void free_chunks(struct chunk *chunk)
+{
+  while (chunk) {
+    struct chunk *older = chunk->older;
+    free(chunk);
+    chunk = older;
+  }
+}
+
+void dvt_arena_free(struct dvt_arena *arena)
+{
+  if (!arena)
+    return;
+  if (arena->older)
+    arena->older->newer = arena->newer;
+  if (arena->newer)
+    arena->newer->older = arena->older;
+  else
+    arena->ctx->newest_arena = arena->older;
+  free_chunks(arena->chunks);
+  free_chunks(arena->large);
+  free(arena);
+}
+
+void dvt_arena_reset(struct dvt_arena *arena)
+{
+  free_chunks(arena->large);
+  arena->large = NULL;
+  if (arena->chunks) {
+    free_chunks(arena->chunks->older);
+    arena->chunks->older = NULL;
+    memset(arena->chunks->bytes, 0, arena->used);
+  }
+  arena->used = 0;
+}
+
+struct dvt_context *dvt_arena_context(const struct dvt_arena *arena)
+{
+  return arena->ctx;
+}
+
+/* Page faults cost more than all else that a large module needs, so a chunk that can hold huge
+   pages asks for them. The very largest may be sparse, and are left to calloc. */
+static struct chunk *allocate_chunk(size_t size)
+{
+  const size_t whole = sizeof(struct chunk) + size;
+  void *chunk;
+  if (whole < HUGE_PAGE || whole > 32 * (size_t)HUGE_PAGE)
+    return calloc(1, whole);
+  if (posix_memalign(&chunk, HUGE_PAGE, whole) != 0)
+    return NULL;
+  (void)madvise(chunk, whole, MADV_HUGEPAGE);
+  return memset(chunk, 0, whole);
+}
+
+static char *add_chunk(struct dvt_arena *arena, struct chunk **list, size_t size)
+{
+  struct chunk *chunk = allocate_chunk(size);
+  if (!chunk) {
+    dvt_error_out_of_memory(arena->ctx);
+    return NULL;
+  }
+  chunk->older = *list;
+  chunk->size = size;
+  *list = chunk;
+  return chunk->bytes;
+}
+
+void *dvt_arena_try(struct dvt_arena *arena, size_t count, size_t size)
+{
+  size_t bytes;
+  if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2) {
+    dvt_error_out_of_memory(arena->ctx);
+    return NULL;
+  }
+  bytes = (bytes + GRAIN - 1) & ~(size_t)(GRAIN - 1);
+  if (!arena->chunks || bytes > arena->chunks->size - arena->used) {
+    if (bytes > HUGE_PAGE / 4)
+      return add_chunk(arena, &arena->large, bytes);
+    size_t next = arena->chunks ? arena->chunks->size : FIRST_CHUNK / 2;
+    do
+      next = next < LARGEST_SMALL_CHUNK ? next * 2 : HUGE_PAGE - sizeof(struct chunk);
+    while (next < bytes);
+    if (!add_chunk(arena, &arena->chunks, next))
+      return NULL;
+    arena->used = 0;
+  }
+  char *object = arena->chunks->bytes + arena->used;
+  arena->used += bytes;
+  return object;
+}
+
+void *dvt_arena_alloc(struct dvt_arena *arena, size_t count, size_t size)
+{
+  void *object = dvt_arena_try(arena, count, size);
+  if (!object)
+    dvt_guard_escape(arena->ctx);
+  return object;
+}
+
+void *dvt_arena_copy(struct dvt_arena *arena, const void *objects, size_t count, size_t size)
+{
+  void *copy = dvt_arena_alloc(arena, count, size);
+  return count ? memcpy(copy, objects, count * size) : copy;
+}
+
+char *dvt_arena_string(struct dvt_arena *arena, const char *text)
+{
+  return dvt_arena_copy(arena, text, strlen(text) + 1, 1);
+}
+
+void *dvt_arena_grow(struct dvt_arena *arena, const void *items, uint32_t *capacity, size_t size)
+{
+  if (*capacity > UINT32_MAX / 2) {
+    dvt_error_out_of_memory(arena->ctx);
+    dvt_guard_escape(arena->ctx);
+  }
+  const uint32_t larger = *capacity ? *capacity * 2 : 4;
+  void *moved = dvt_arena_alloc(arena, larger, size);
+  if (*capacity)
+    memcpy(moved, items, *capacity * size);
+  *capacity = larger;
+  return moved;
+}
