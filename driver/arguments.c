@@ -25,7 +25,7 @@ enum action {
   PASS_ON
 };
 
-enum spelling {
+enum syntax {
   ALONE,    /* -c */
   PREFIX,   /* -O2, -Wl,-z,now: anything may follow in the same word */
   VALUE,    /* -oFILE or -o FILE; --target=TRIPLE or --target TRIPLE */
@@ -34,7 +34,7 @@ enum spelling {
 
 static const struct option {
   const char *name;
-  enum spelling spelling;
+  enum syntax syntax;
   enum action action;
   enum goal goal;
 } options[] = {
@@ -263,7 +263,7 @@ static bool apply(struct command *command, const struct option *option, const ch
     return true;
   case PASS_ON:
     add_input(command, INPUT_OPTION, word);
-    if (option->spelling == VALUE && strcmp(word, option->name) == 0)
+    if (option->syntax == VALUE && strcmp(word, option->name) == 0)
       add_input(command, INPUT_OPTION, value);
     return true;
   }
@@ -277,11 +277,11 @@ static bool matches(const struct option *option, const char *word, const char **
   if (strncmp(word, option->name, length) != 0)
     return false;
   const char *rest = word + length;
-  *value = *rest || option->spelling == PREFIX ? rest : NULL;
-  if (!*rest || option->spelling == PREFIX)
+  *value = *rest || option->syntax == PREFIX ? rest : NULL;
+  if (!*rest || option->syntax == PREFIX)
     return true;
-  if (option->spelling == ALONE || option->name[1] != '-')
-    return option->spelling == VALUE && length == 2;
+  if (option->syntax == ALONE || option->name[1] != '-')
+    return option->syntax == VALUE && length == 2;
   *value = rest + 1;
   return *rest == '=';
 }
@@ -294,7 +294,7 @@ static bool refuse_unknown(struct command *command, const char *word)
   const char *names[OPTION_COUNT], *guess = NULL;
   for (size_t i = 0; i < OPTION_COUNT; i++) {
     names[i] = options[i].name;
-    if (strcmp(names[i], name) == 0 && options[i].spelling == ALONE)
+    if (strcmp(names[i], name) == 0 && options[i].syntax == ALONE)
       return COMPLAIN(command, "%s takes no value; write it alone", name);
     if (strcasecmp(names[i] + strspn(names[i], "-"), name + strspn(name, "-")) == 0 && !guess)
       guess = names[i];
@@ -318,9 +318,9 @@ static bool read_option(struct command *command, char ***words)
     option++;
   if (option == options + OPTION_COUNT)
     return refuse_unknown(command, word);
-  if (option->spelling == VALUE && !value && (*words)[1])
+  if (option->syntax == VALUE && !value && (*words)[1])
     value = *++*words;
-  if (option->spelling == VALUE && (!value || !*value))
+  if (option->syntax == VALUE && (!value || !*value))
     return COMPLAIN(command, "%s needs a value; see --help", option->name);
   return apply(command, option, word, value);
 }

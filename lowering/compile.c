@@ -15,51 +15,52 @@ static bool run_backend(const dvt_options *options, struct dvt_job *job)
   return dvt_asm_compile(job);
 }
 
-static bool compile_unit(dvt_code *code, struct dvt_unit *unit,
-                         const struct dvt_module *const *program)
+static bool compile_module(dvt_code *code, struct dvt_compiled_module *compiled_module,
+                           const struct dvt_module *const *program)
 {
   struct dvt_arena *arena = dvt_arena_new(code->options.ctx);
   struct dvt_job job = {
       .ctx = code->options.ctx,
       .arena = arena,
       .settings = &code->options.settings,
-      .module = unit->module,
+      .module = compiled_module->module,
       .program = program,
       .program_size = code->count,
       .assembly = {.arena = arena},
       .dumps = {.arena = arena},
-      .report = code->options.explain ? &unit->report : NULL,
+      .report = code->options.explain ? &compiled_module->report : NULL,
   };
   const bool compiled = run_backend(&code->options, &job);
   if (compiled) {
-    unit->length = job.assembly.length;
-    unit->assembly =
-        dvt_arena_copy(code->arena, dvt_text_string(&job.assembly), unit->length + 1, 1);
+    compiled_module->length = job.assembly.length;
+    compiled_module->assembly =
+        dvt_arena_copy(code->arena, dvt_text_string(&job.assembly), compiled_module->length + 1, 1);
     dvt_text_add(&code->dumps, dvt_text_string(&job.dumps));
   }
   if (job.report)
-    unit->job_arena = arena;
+    compiled_module->job_arena = arena;
   else
     dvt_arena_free(arena);
   return compiled;
 }
 
 /* Goes on after a module that is refused, so that one run reports them all. */
-static dvt_code *compile_units(dvt_module *const *modules, size_t count, const dvt_options *options)
+static dvt_code *compile_modules(dvt_module *const *modules, size_t count,
+                                 const dvt_options *options)
 {
   struct dvt_arena *arena = dvt_arena_new(options->ctx);
   dvt_code *code = DVT_NEW(arena, dvt_code);
   *code = (dvt_code){
       .arena = arena,
       .options = *options,
-      .units = DVT_ARRAY(arena, struct dvt_unit, count),
+      .modules = DVT_ARRAY(arena, struct dvt_compiled_module, count),
       .count = count,
       .dumps = {.arena = arena},
   };
   bool compiled = true;
   for (size_t i = 0; i < count; i++) {
-    code->units[i].module = modules[i];
-    compiled &= compile_unit(code, &code->units[i], (const struct dvt_module *const *)modules);
+    code->modules[i].module = modules[i];
+    compiled &= compile_module(code, &code->modules[i], (const struct dvt_module *const *)modules);
   }
   if (compiled)
     return code;
@@ -88,7 +89,7 @@ dvt_code *dvt_modules_compile(dvt_module *const *modules, size_t count, const dv
   struct dvt_guard guard;
   if (setjmp(dvt_guard_begin(options->ctx, &guard)->landing))
     return NULL;
-  dvt_code *code = compile_units(modules, count, options);
+  dvt_code *code = compile_modules(modules, count, options);
   dvt_guard_end(&guard);
   return code;
 }
@@ -103,16 +104,16 @@ void dvt_code_release(dvt_code *code)
   if (!code)
     return;
   for (size_t i = 0; i < code->count; i++)
-    dvt_arena_free(code->units[i].job_arena);
+    dvt_arena_free(code->modules[i].job_arena);
   dvt_arena_free(code->arena);
 }
 
-const struct dvt_unit *dvt_code_unit(const dvt_code *code, size_t index)
+const struct dvt_compiled_module *dvt_code_module(const dvt_code *code, size_t index)
 {
   if (!code)
     return NULL;
   if (index < code->count)
-    return &code->units[index];
+    return &code->modules[index];
   dvt_error(code->options.ctx, DVT_NOWHERE, "there is no module %zu among the %zu compiled", index,
             code->count);
   return NULL;
@@ -120,8 +121,8 @@ const struct dvt_unit *dvt_code_unit(const dvt_code *code, size_t index)
 
 const char *dvt_code_assembly(dvt_code *code, size_t index)
 {
-  const struct dvt_unit *unit = dvt_code_unit(code, index);
-  return unit ? unit->assembly : NULL;
+  const struct dvt_compiled_module *compiled_module = dvt_code_module(code, index);
+  return compiled_module ? compiled_module->assembly : NULL;
 }
 
 const char *dvt_code_dumps(dvt_code *code)

@@ -4,7 +4,7 @@
 
 #include "lowering/options.h"
 
-struct dvt_unit {
+struct dvt_compiled_module {
   const struct dvt_module *module;
   const char *assembly;
   size_t length;
@@ -15,13 +15,13 @@ struct dvt_unit {
 struct dvt_code {
   struct dvt_arena *arena;
   struct dvt_options options;
-  struct dvt_unit *units;
+  struct dvt_compiled_module *modules;
   size_t count;
   struct dvt_text dumps;
   const char *explanations[DVT_FORMAT_JSON + 1]; /* each is made when first asked for */
 };
 
 /* The INDEX-th unit; or NULL, with an error unless CODE is NULL. */
-const struct dvt_unit *dvt_code_unit(const dvt_code *code, size_t index);
+const struct dvt_compiled_module *dvt_code_module(const dvt_code *code, size_t index);
 
 #endif

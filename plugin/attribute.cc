@@ -330,7 +330,7 @@ void allow_macros_in_preprocessed_input()
   cpp_warn_unused_macros = false; /* which GCC refuses in that mode */
 }
 
-void install_spellings()
+void install_attribute()
 {
   /* -dM would print our macros, and the traditional preprocessor would expand them unasked. The
      attribute then stays in the output, for the compiler to find. */

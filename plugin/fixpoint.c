@@ -12,7 +12,7 @@ static void solve(dvt_context *ctx, uint32_t node_count, uint64_t *need, size_t 
   for (size_t i = 0; i < edge_count; i++)
     edges[i] = (struct dvt_edge){from[i], to[i]};
   const struct dvt_graph graph = dvt_graph_make(arena, node_count, edges, edge_count);
-  dvt_graph_pad(arena, &graph, need);
+  dvt_graph_propagate_max(arena, &graph, need);
 }
 
 bool dvt_plugin_fixpoint(uint32_t node_count, uint64_t *need, size_t edge_count,

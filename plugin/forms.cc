@@ -1,5 +1,5 @@
 /* Gives each flagged call of the unit the cheapest form that is certain: a loop, a sibling jump, a
-   jump between padded clones, or the fallback. It runs once every function is in SSA form and
+   jump between padded clones, or the trampoline. It runs once every function is in SSA form and
    before any is optimised, so a call has the same form at every optimisation level. */
 #include "plugin/abi.h"
 #include "plugin/inlining.h"
@@ -65,10 +65,10 @@ bool is_always_inlined(const gcall *call)
          DECL_STRUCT_FUNCTION(callee);
 }
 
-class planner
+class form_chooser
 {
 public:
-  explicit planner(const options &chosen) : chosen(chosen)
+  explicit form_chooser(const options &chosen) : chosen(chosen)
   {
   }
 
@@ -103,7 +103,7 @@ private:
   const options &chosen;
   hash_map<cgraph_node *, const padded_function *> clones;
   hash_set<cgraph_node *> exposed; /* noted before hiding takes every callee's address */
-  trampolines fallback;
+  trampolines trampoline;
   inliner inlining;
 
   /* Checks the function's calls and settles those that need no jump. True if others remain. */
@@ -174,8 +174,8 @@ private:
               : lay_out(gimple_call_fntype(call), argument_types(call)).stack_bytes;
     const char *obstacle = jump_obstacle(call, clone ? clone : known_callee(call));
     if (obstacle || need > room) {
-      report_fallback(call, obstacle, need, room);
-      fallback.route(clone ? with_padding(call, clone) : call);
+      report_trampoline(call, obstacle, need, room);
+      trampoline.route(clone ? with_padding(call, clone) : call);
       return;
     }
 
@@ -197,8 +197,8 @@ private:
              need, own);
   }
 
-  void report_fallback(const gcall *call, const char *obstacle, HOST_WIDE_INT need,
-                       HOST_WIDE_INT room) const
+  void report_trampoline(const gcall *call, const char *obstacle, HOST_WIDE_INT need,
+                         HOST_WIDE_INT room) const
   {
     if (!chosen.strict && !chosen.explain)
       return;
@@ -212,14 +212,14 @@ private:
                              ", and %s",
                              need, room, unpadded);
     if (chosen.strict)
-      error_at(gimple_location(call), "cannot tail-call without the fallback: %s", reason);
+      error_at(gimple_location(call), "cannot tail-call without the trampoline: %s", reason);
     else
-      inform(gimple_location(call), "musttail call uses the fallback: %s", reason);
+      inform(gimple_location(call), "musttail call uses the trampoline: %s", reason);
     free(reason);
   }
 
   /* An entry keeps its frame while the clone runs. If the chain can come round to the entry again,
-     those frames would pile up, so it then calls the clone through the fallback. */
+     those frames would pile up, so it then calls the clone through the trampoline. */
   void make_entry(const padded_function &function)
   {
     tree entry = function.original->decl;
@@ -230,7 +230,7 @@ private:
     if (function.leaves == escape::never)
       return_result_of(call);
     else
-      fallback.route(call);
+      trampoline.route(call);
     finish_edits();
   }
 
@@ -238,12 +238,12 @@ private:
   {
     if (chosen.strict)
       error_at(DECL_SOURCE_LOCATION(entry),
-               "cannot tail-call without the fallback: %qD needs padding, and an indirect or "
+               "cannot tail-call without the trampoline: %qD needs padding, and an indirect or "
                "external tail call may lead back to it",
                entry);
     else if (chosen.explain)
       inform(DECL_SOURCE_LOCATION(entry),
-             "%qD enters its padded clone by the fallback: an indirect or external tail call may "
+             "%qD enters its padded clone by the trampoline: an indirect or external tail call may "
              "lead back to it",
              entry);
   }
@@ -259,7 +259,7 @@ void plan_unit(const options &chosen)
     if (has_attribute(node->decl, has_musttail))
       marked.push_back(node);
   /* The call graph lists the newest function first, and notes should follow the source. */
-  planner(chosen).run({marked.rbegin(), marked.rend()});
+  form_chooser(chosen).run({marked.rbegin(), marked.rend()});
 }
 
 } // namespace dovetail

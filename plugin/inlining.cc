@@ -89,7 +89,7 @@ void inliner::run(const std::vector<cgraph_node *> &bodies)
   for (cgraph_node *function : bodies)
     if (candidate *entry = candidates.get(function)) {
       entry->size = inline_into(function);
-      /* A fallback call reads the return address of the function that it was planned in. */
+      /* A trampoline call reads the return address of the function that it was planned in. */
       if ((entry->is_forced || entry->size <= most_statements) &&
           !has_attribute(function->decl, has_bounces))
         entry->copy = make_copy(function);

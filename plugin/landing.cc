@@ -226,7 +226,7 @@ void place_landings()
     while (call && !is_call_or_its_sequence(call) && !BARRIER_P(call))
       call = PREV_INSN(call);
     if (!call || BARRIER_P(call))
-      sorry_at(DECL_SOURCE_LOCATION(cfun->decl), "cannot build the fallback with these options");
+      sorry_at(DECL_SOURCE_LOCATION(cfun->decl), "cannot build the trampoline with these options");
     else if (call != PREV_INSN(landing))
       reorder_insns_nobb(landing, landing, call);
   }

@@ -93,7 +93,7 @@ void add_passes(const char *plugin, const options &chosen)
 void add_callbacks(const char *plugin)
 {
   register_callback(
-      plugin, PLUGIN_PRAGMAS, [](void *, void *) { install_spellings(); }, nullptr);
+      plugin, PLUGIN_PRAGMAS, [](void *, void *) { install_attribute(); }, nullptr);
   register_callback(
       plugin, PLUGIN_ATTRIBUTES, [](void *, void *) { register_attributes(); }, nullptr);
   register_callback(
@@ -153,7 +153,7 @@ DVT_EXPORT int plugin_init(plugin_name_args *plugin, plugin_gcc_version *version
 
   static const plugin_info info = {
       DVT_PLUGIN_VERSION, "Guarantees musttail calls. Arguments: explain (note each call's form), "
-                          "strict (make the fallback an error)."};
+                          "strict (make the trampoline an error)."};
   register_callback(plugin->base_name, PLUGIN_INFO, nullptr, const_cast<plugin_info *>(&info));
 
   /* The link-time optimiser and the other languages have no C parser, and nothing for us to do. */

@@ -12,7 +12,7 @@ namespace dovetail
 namespace
 {
 
-/* Each word of padding is a parameter, and a store on entry. Larger calls use the fallback. */
+/* Each word of padding is a parameter, and a store on entry. Larger calls use the trampoline. */
 constexpr HOST_WIDE_INT most_padding_bytes = 4096;
 
 /* Functions with a number each, which flows from callees to their callers. */

@@ -36,7 +36,7 @@ constexpr char has_landing[] = "dovetail landing";
 
 /* attribute.cc */
 void allow_macros_in_preprocessed_input();
-void install_spellings();
+void install_attribute();
 void register_attributes();
 
 /* statement.cc */

@@ -214,7 +214,7 @@ void trampolines::route(gcall *call)
 {
   if (!can_land()) {
     refuse(gimple_location(call),
-           "it needs the fallback, which this target or -fsplit-stack lacks");
+           "it needs the trampoline, which this target or -fsplit-stack lacks");
     return;
   }
   discard_hiding(call);

@@ -1,4 +1,5 @@
-/* The fallback: tail calls made of ordinary calls and returns, between functions with the C ABI. */
+/* The trampoline: tail calls made of ordinary calls and returns, between functions with the C ABI.
+ */
 #ifndef DVT_PLUGIN_TRAMPOLINE_H
 #define DVT_PLUGIN_TRAMPOLINE_H
 
@@ -19,7 +20,7 @@ struct call_shape {
 class trampolines
 {
 public:
-  /* Makes a call of the current function its last act, by the fallback. Needs finish_edits. */
+  /* Makes a call of the current function its last act, by the trampoline. Needs finish_edits. */
   void route(gcall *call);
 
 private:

@@ -94,7 +94,7 @@ static void find_dominators(const struct search *search)
       vertices[i].dominator = vertices[vertices[i].dominator].dominator;
 }
 
-struct dominator_tree dvt_opt_dominators(struct dvt_arena *arena, const struct dvt_graph *graph)
+struct dvt_dominator_tree dvt_dominators(struct dvt_arena *arena, const struct dvt_graph *graph)
 {
   const uint32_t room = graph->node_count;
   struct search search = {.vertices = DVT_ARRAY(arena, struct vertex, room + 1),
@@ -109,10 +109,10 @@ struct dominator_tree dvt_opt_dominators(struct dvt_arena *arena, const struct d
     vertices[vertices[i].dominator].extent += ++vertices[i].extent;
 
   /* Reverse postorder meets a dominator first, and its children in the order that we want. */
-  struct dominator_tree tree = {.count = search.count,
-                                .nodes = DVT_ARRAY(arena, uint32_t, search.count),
-                                .parent = DVT_ARRAY(arena, uint32_t, search.count),
-                                .extent = DVT_ARRAY(arena, uint32_t, search.count)};
+  struct dvt_dominator_tree tree = {.count = search.count,
+                                    .nodes = DVT_ARRAY(arena, uint32_t, search.count),
+                                    .parent = DVT_ARRAY(arena, uint32_t, search.count),
+                                    .extent = DVT_ARRAY(arena, uint32_t, search.count)};
   for (uint32_t i = search.count; i-- > 0;) {
     struct vertex *vertex = &vertices[search.finished[i]], *above = &vertices[vertex->dominator];
     vertex->position = above->next_position;

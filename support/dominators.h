@@ -1,10 +1,11 @@
-/* The dominator tree of any graph: of a routine's blocks, or of the tail calls between routines. */
+/* The dominator tree of any graph: of a function's blocks, or of the tail calls between functions.
+ */
 #ifndef DVT_SUPPORT_DOMINATORS_H
 #define DVT_SUPPORT_DOMINATORS_H
 
 #include "support/graph.h"
 
-struct dominator_tree {
+struct dvt_dominator_tree {
   /* The COUNT nodes that node 0 reaches. Each is followed by all that it dominates, and only an
      edge that closes a cycle leads to an earlier one. */
   uint32_t count;
@@ -13,6 +14,6 @@ struct dominator_tree {
   uint32_t *parent, *extent;
 };
 
-struct dominator_tree dvt_opt_dominators(struct dvt_arena *arena, const struct dvt_graph *graph);
+struct dvt_dominator_tree dvt_dominators(struct dvt_arena *arena, const struct dvt_graph *graph);
 
 #endif

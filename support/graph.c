@@ -62,7 +62,7 @@ uint32_t dvt_graph_components(struct dvt_arena *arena, const struct dvt_graph *g
   return components;
 }
 
-void dvt_graph_pad(struct dvt_arena *arena, const struct dvt_graph *graph, uint64_t *need)
+void dvt_graph_propagate_max(struct dvt_arena *arena, const struct dvt_graph *graph, uint64_t *need)
 {
   const uint32_t nodes = graph->node_count;
   uint32_t *component = DVT_ARRAY(arena, uint32_t, nodes);

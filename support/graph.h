@@ -24,7 +24,8 @@ struct dvt_graph dvt_graph_make(struct dvt_arena *arena, uint32_t node_count,
 uint32_t dvt_graph_components(struct dvt_arena *arena, const struct dvt_graph *graph,
                               uint32_t *component);
 
-/* The padding fixpoint: raises each node's NEED to the largest of any node that it can reach. */
-void dvt_graph_pad(struct dvt_arena *arena, const struct dvt_graph *graph, uint64_t *need);
+/* Raises each node's NEED to the largest of any node that it can reach. */
+void dvt_graph_propagate_max(struct dvt_arena *arena, const struct dvt_graph *graph,
+                             uint64_t *need);
 
 #endif

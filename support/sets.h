@@ -5,7 +5,7 @@
 #include "support/arena.h"
 
 /* COUNT sets of one number each. */
-static inline uint32_t *lir_singletons(struct dvt_arena *arena, size_t count)
+static inline uint32_t *dvt_sets_make(struct dvt_arena *arena, size_t count)
 {
   uint32_t *parent = DVT_ARRAY(arena, uint32_t, count);
   for (uint32_t i = 0; i < count; i++)
@@ -14,7 +14,7 @@ static inline uint32_t *lir_singletons(struct dvt_arena *arena, size_t count)
 }
 
 /* The representative of ITEM's set, in a forest where a root is its own parent. */
-static inline uint32_t lir_find(uint32_t *parent, uint32_t item)
+static inline uint32_t dvt_sets_find(uint32_t *parent, uint32_t item)
 {
   while (parent[item] != item)
     item = parent[item] = parent[parent[item]];

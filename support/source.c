@@ -6,7 +6,7 @@
 
 struct encoding {
   const char *mark;
-  size_t unit; /* in bytes: also the length of the mark */
+  size_t code_unit; /* in bytes: also the length of the mark */
   bool big_endian;
 };
 
@@ -53,23 +53,24 @@ static char *encode_utf8(char *out, uint32_t code)
   return out;
 }
 
-static uint32_t read_unit(const struct encoding *encoding, const char *bytes)
+static uint32_t read_code_unit(const struct encoding *encoding, const char *bytes)
 {
-  uint32_t unit = 0;
-  for (size_t i = 0; i < encoding->unit; i++)
-    unit = unit << 8 | (unsigned char)bytes[encoding->big_endian ? i : encoding->unit - 1 - i];
-  return unit;
+  uint32_t code_unit = 0;
+  for (size_t i = 0; i < encoding->code_unit; i++)
+    code_unit = code_unit << 8 |
+                (unsigned char)bytes[encoding->big_endian ? i : encoding->code_unit - 1 - i];
+  return code_unit;
 }
 
 static size_t transcode(const struct encoding *encoding, const char *bytes, size_t length,
                         char *text)
 {
   char *out = text;
-  size_t next = encoding->unit;
-  for (; length - next >= encoding->unit; next += encoding->unit) {
-    uint32_t code = read_unit(encoding, bytes + next);
-    if (encoding->unit == 2 && code >> 10 == 0xd800 >> 10 && length - next >= 4) {
-      const uint32_t low = read_unit(encoding, bytes + next + 2);
+  size_t next = encoding->code_unit;
+  for (; length - next >= encoding->code_unit; next += encoding->code_unit) {
+    uint32_t code = read_code_unit(encoding, bytes + next);
+    if (encoding->code_unit == 2 && code >> 10 == 0xd800 >> 10 && length - next >= 4) {
+      const uint32_t low = read_code_unit(encoding, bytes + next + 2);
       if (low >> 10 == 0xdc00 >> 10) {
         code = 0x10000 + ((code & 0x3ff) << 10 | (low & 0x3ff));
         next += 2;
@@ -86,7 +87,7 @@ static const struct encoding *wide_encoding(const char *bytes, size_t length)
 {
   for (size_t i = 0; i < DVT_LENGTH(wide_encodings); i++) {
     const struct encoding *encoding = &wide_encodings[i];
-    if (length >= encoding->unit && memcmp(bytes, encoding->mark, encoding->unit) == 0)
+    if (length >= encoding->code_unit && memcmp(bytes, encoding->mark, encoding->code_unit) == 0)
       return encoding;
   }
   return NULL;

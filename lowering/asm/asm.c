@@ -14,19 +14,19 @@ static bool compile_function(struct lir_emitter *emitter, struct dvt_arena *aren
   struct lir_function *function = dvt_lower(emitter->unit, arena, source);
   if (!function)
     return false;
-  dvt_flow_sort(function);
+  dvt_cfg_sort(function);
   dvt_liveness_find(function);
-  dvt_liveness_split_webs(function);
-  dvt_select(function);
-  dvt_flow_estimate(function);
-  dvt_flow_sink_got(function);
-  dvt_allocate(function);
+  dvt_renumber(function);
+  dvt_select_instructions(function);
+  dvt_estimate_frequencies(function);
+  dvt_sink_got(function);
+  dvt_allocate_registers(function);
   if (!dvt_frame_lay_out(function))
     return false;
-  dvt_frame_wrap(function);
+  dvt_shrink_wrap(function);
   if (emitter->unit->job->report)
     dvt_explain_function(function);
-  dvt_flow_arrange(function);
+  dvt_place_blocks(function);
   dvt_emit_function(emitter, function);
   return true;
 }

@@ -135,24 +135,24 @@ static void add_arguments(struct explainer *explainer, struct dvt_reported_frame
                           const struct dvt_instruction *call, int64_t entry_sp)
 {
   const struct lir_function *function = explainer->function;
-  struct lir_call_plan plan;
-  if (!(call ? dvt_plan_call(function->unit, function->arena, call, &plan)
-             : dvt_plan_function(function->unit, function->arena, function->source, &plan)))
+  struct lir_call_abi abi;
+  if (!(call ? dvt_call_abi_of_call(function->unit, function->arena, call, &abi)
+             : dvt_call_abi_of_function(function->unit, function->arena, function->source, &abi)))
     return;
-  const int64_t origin = entry_sp + plan.origin;
-  if (plan.places.has_result_address)
-    add_value(explainer, frame, &plan.places.result_address, origin, "the result address");
-  for (uint32_t i = 0; plan.size && i < plan.placed_count; i++) {
+  const int64_t origin = entry_sp + abi.origin;
+  if (abi.places.has_result_address)
+    add_value(explainer, frame, &abi.places.result_address, origin, "the result address");
+  for (uint32_t i = 0; abi.size && i < abi.placed_count; i++) {
     const char *name = "the extras' description";
-    if (i < plan.placed_count - plan.has_extras)
+    if (i < abi.placed_count - abi.has_extras)
       name = call ? operand_name(explainer, &call->args[i + 1])
                   : dvt_arena_printf(explainer->arena, "%%%s",
                                      function->source->locals.items[i]->name);
-    add_value(explainer, frame, &plan.places.arguments[i], origin, name);
+    add_value(explainer, frame, &abi.places.arguments[i], origin, name);
   }
-  trim_slots(frame, entry_sp + plan.base + plan.size);
-  pad(explainer, frame, entry_sp + plan.base, entry_sp + plan.base + plan.size);
-  add_slot(explainer, frame, entry_sp + plan.cfa, plan.extras_size, "extra arguments");
+  trim_slots(frame, entry_sp + abi.base + abi.size);
+  pad(explainer, frame, entry_sp + abi.base, entry_sp + abi.base + abi.size);
+  add_slot(explainer, frame, entry_sp + abi.cfa, abi.extras_size, "extra arguments");
 }
 
 static void add_link(struct explainer *explainer, struct dvt_reported_frame *frame,

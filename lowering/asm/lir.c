@@ -106,30 +106,30 @@ enum lir_condition dvt_lir_mirror(enum lir_condition condition)
   }
 }
 
-struct lir_demands dvt_lir_demands(const struct dvt_machine *machine,
-                                   const struct lir_instruction *instruction)
+struct lir_constraints dvt_lir_constraints(const struct dvt_machine *machine,
+                                           const struct lir_instruction *instruction)
 {
-  struct lir_demands demands = {0};
+  struct lir_constraints constraints = {0};
   if (instruction->op == LIR_MOVE)
-    demands.may_be_memory = 1 << 1;
+    constraints.may_be_memory = 1 << 1;
   else if (instruction->op == LIR_COPY_BYTES) {
     /* What is carried, how far it has got, and an address. */
-    demands.temporaries = 3;
-    demands.bytes = instruction->width == 1 ? 1 << 3 : 0;
+    constraints.temporaries = 3;
+    constraints.bytes = instruction->width == 1 ? 1 << 3 : 0;
   } else if (instruction->op == LIR_LOWER_STACK)
-    demands.temporaries = instruction->operands[0].constant >= LIR_PAGE;
+    constraints.temporaries = instruction->operands[0].constant >= LIR_PAGE;
   else if (instruction->op <= LIR_WRITE_SPECIAL || instruction->op == LIR_BRANCH) {
-    if (machine->demand)
-      machine->demand(instruction, &demands);
+    if (machine->constrain)
+      machine->constrain(instruction, &constraints);
   }
-  return demands;
+  return constraints;
 }
 
 lir_registers dvt_lir_touched(const struct dvt_machine *machine,
                               const struct lir_instruction *instruction)
 {
   lir_registers touched =
-      instruction->op == LIR_MOVE ? 0 : dvt_lir_demands(machine, instruction).clobbers;
+      instruction->op == LIR_MOVE ? 0 : dvt_lir_constraints(machine, instruction).clobbers;
   for (uint32_t i = 0; i < instruction->operand_count; i++)
     if (instruction->operands[i].kind == LIR_REGISTER)
       touched |= lir_bit((int)instruction->operands[i].number);

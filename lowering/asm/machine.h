@@ -15,16 +15,17 @@ enum lir_tie {
 
 /* What one instruction asks of the register allocator. Sets of operands have a bit for each.
    With all zeros, every operand is any register of its class, and d may share with any other.
-   Under LIR_TIED it may have operand 1's register, whatever else is there, unless that is late. */
-struct lir_demands {
+   Under LIR_TIED it may have operand 1's register, whatever else is there, unless that is
+   early-clobbered. */
+struct lir_constraints {
   lir_registers clobbers;
-  uint8_t unclobbered;    /* operands that must not be in one of those */
-  uint8_t late;           /* operands that are read after d is written */
-  uint8_t bytes;          /* operands that must be in byte_registers */
-  uint8_t may_be_memory;  /* operands of which any one may be LIR_STACK */
-  bool updates_memory;    /* d and operand 1 may together be that one */
-  uint8_t tie;            /* enum lir_tie */
-  lir_registers hints[3]; /* where the first operands would best be */
+  uint8_t unclobbered;     /* operands that must not be in one of those */
+  uint8_t early_clobbered; /* operands that d must not overwrite: they are read after it is set */
+  uint8_t bytes;           /* operands that must be in byte_registers */
+  uint8_t may_be_memory;   /* operands of which any one may be LIR_STACK */
+  bool updates_memory;     /* d and operand 1 may together be that one */
+  uint8_t tie;             /* enum lir_tie */
+  lir_registers hints[3];  /* where the first operands would best be */
   /* Further operands, added in this order: integer registers that share with no other operand,
      and eight bytes of LIR_STACK. */
   uint8_t temporaries;
@@ -84,8 +85,8 @@ struct dvt_machine {
      then disturb no allocatable register that the callee's CONVENTION uses or preserves. */
   bool (*calls_by_name)(const struct lir_unit *unit, struct lir_operand symbol,
                         const struct dvt_convention *convention);
-  /* Fills in DEMANDS, which start as zeros. NULL if there never are any. */
-  void (*demand)(const struct lir_instruction *instruction, struct lir_demands *demands);
+  /* Fills in CONSTRAINTS, which start as zeros. NULL if there never are any. */
+  void (*constrain)(const struct lir_instruction *instruction, struct lir_constraints *constraints);
 
   /* Writes one instruction. The stack pointer may be an operand of LIR_MOVE, LIR_ADD with a
      constant, LIR_LOAD, a base, and the first of LIR_BRANCH; it must never pass above live data. */
@@ -123,9 +124,9 @@ static inline struct lir_operand lir_whole_register(const struct dvt_machine *ma
   return lir_register(machine->floats & lir_bit(number) ? LIR_F64 : lir_word(machine), number);
 }
 
-/* The machine's demands, or those of an instruction that shared code expands. */
-struct lir_demands dvt_lir_demands(const struct dvt_machine *machine,
-                                   const struct lir_instruction *instruction);
+/* The machine's constraints, or those of an instruction that shared code expands. */
+struct lir_constraints dvt_lir_constraints(const struct dvt_machine *machine,
+                                           const struct lir_instruction *instruction);
 /* Every register that an allocated instruction names or clobbers, a call's clobbers apart. */
 lir_registers dvt_lir_touched(const struct dvt_machine *machine,
                               const struct lir_instruction *instruction);

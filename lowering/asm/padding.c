@@ -1,5 +1,5 @@
 /* The graph has a node for each function of each module, and node 0 for "whatever a pointer holds".
-   A tail call is an edge, as is the link from a declaration to its definition; node 0 leads to
+   A tail call is an edge, as is the step from a declaration to its definition; node 0 leads to
    every function whose address is taken. */
 #include "lowering/asm/padding.h"
 
@@ -93,8 +93,8 @@ static void mention(struct padder *padder, uint32_t from, const struct dvt_opera
   padder->failed = true;
 }
 
-static void link_instruction(struct padder *padder, uint32_t node,
-                             const struct dvt_instruction *instruction)
+static void connect_instruction(struct padder *padder, uint32_t node,
+                                const struct dvt_instruction *instruction)
 {
   const bool is_tail = instruction->op == DVT_OP_TAIL && padder->is_padded[node];
   const bool calls = instruction->op == DVT_OP_TAIL || instruction->op == DVT_OP_CALL;
@@ -108,7 +108,7 @@ static void link_instruction(struct padder *padder, uint32_t node,
     mention(padder, ANY_POINTER, &instruction->args[i], true, instruction->where);
 }
 
-static void link_module(struct padder *padder, const struct dvt_module *module)
+static void connect_module(struct padder *padder, const struct dvt_module *module)
 {
   for (uint32_t i = 0; i < module->functions.count; i++) {
     const struct dvt_global *global = &module->functions.items[i]->global;
@@ -131,7 +131,7 @@ static void link_module(struct padder *padder, const struct dvt_module *module)
     const struct dvt_function *function = module->functions.items[i];
     for (uint32_t j = 0; j < function->blocks.count; j++)
       for (uint32_t k = 0; k < function->blocks.items[j]->code.count; k++)
-        link_instruction(padder, padder->first + i, &function->blocks.items[j]->code.items[k]);
+        connect_instruction(padder, padder->first + i, &function->blocks.items[j]->code.items[k]);
   }
 }
 
@@ -149,17 +149,17 @@ bool dvt_padding_find(struct lir_unit *unit)
                           .need = DVT_ARRAY(unit->arena, uint64_t, nodes),
                           .is_padded = DVT_ARRAY(unit->arena, bool, nodes),
                           .is_unseen = DVT_ARRAY(unit->arena, bool, nodes)};
-  for (int linking = 0; linking < 2 && !padder.failed; linking++) {
+  for (int connecting = 0; connecting < 2 && !padder.failed; connecting++) {
     padder.first = 1;
     for (size_t i = 0; i < job->program_size; i++) {
       padder.is_own = job->program[i] == job->module;
-      (linking ? link_module : weigh_module)(&padder, job->program[i]);
+      (connecting ? connect_module : weigh_module)(&padder, job->program[i]);
       padder.first += job->program[i]->functions.count;
     }
   }
   const struct dvt_graph graph =
       dvt_graph_make(unit->arena, nodes, padder.edges.items, padder.edges.count);
-  dvt_graph_pad(unit->arena, &graph, padder.need);
+  dvt_graph_propagate_max(unit->arena, &graph, padder.need);
   unit->padded_pointer_size = padder.need[ANY_POINTER];
   for (uint32_t i = 0; i < job->module->functions.count; i++)
     unit->functions[i].padded_size = padder.need[own_first + i];

@@ -277,15 +277,15 @@ static bool check_name(const dvt_convention *convention)
          dvt_convention_fault(convention, "is one too many: a target may have %d", MAX_CONVENTIONS);
 }
 
-static bool link_automata(dvt_convention *convention)
+static bool flatten_automata(dvt_convention *convention)
 {
   dvt_context *ctx = convention->ctx;
   if (!convention->argument_stages || !convention->result_stages)
     return dvt_convention_fault(convention, "has no stages for its %s; give it some",
                                 convention->argument_stages ? "results" : "arguments");
   convention->arguments =
-      dvt_stages_link(ctx, convention->argument_stages, false, convention->where);
-  convention->results = dvt_stages_link(ctx, convention->result_stages, true, convention->where);
+      dvt_stages_flatten(ctx, convention->argument_stages, false, convention->where);
+  convention->results = dvt_stages_flatten(ctx, convention->result_stages, true, convention->where);
   if (!convention->arguments || !convention->results)
     return false;
   convention->argument_registers = convention->arguments->registers;
@@ -300,7 +300,7 @@ static bool complete(dvt_convention *convention, dvt_location where)
   convention->built_in = !search(ctx, convention->target, NULL)->registered;
   if (!convention->layout)
     convention->layout = dvt_layout_default(ctx);
-  if (!convention->layout || !check_name(convention) || !link_automata(convention) ||
+  if (!convention->layout || !check_name(convention) || !flatten_automata(convention) ||
       !dvt_convention_check(convention))
     return false;
   if (convention->c_symbols)

@@ -18,7 +18,7 @@ static int compare_names(const void *left, const void *right)
 
 static struct scope scope_of(struct dvt_arena *arena, const dvt_code *code, size_t index)
 {
-  const struct dvt_module *module = code->units[index].module;
+  const struct dvt_module *module = code->modules[index].module;
   struct scope scope = {.module = index};
   for (uint32_t i = 0; code->count > 1 && i < module->functions.count; i++)
     if (module->functions.items[i]->global.linkage == DVT_LINKAGE_INTERNAL)
@@ -88,7 +88,7 @@ void dvt_explain_as_dot(struct dvt_text *out, const dvt_code *code)
   dvt_text_add(out, "digraph tail_calls {\n  node [shape=box];\n");
   for (size_t index = 0; index < code->count; index++) {
     const struct scope scope = scope_of(out->arena, code, index);
-    const struct dvt_report *report = &code->units[index].report;
+    const struct dvt_report *report = &code->modules[index].report;
     for (uint32_t i = 0; i < report->tails.count; i++)
       add_edge(out, &scope, &report->tails.items[i]);
   }

@@ -364,37 +364,37 @@ static dvt_place copy_made_by(const dvt_move *made, const dvt_move *wanting)
 }
 
 /* What is known of a move that is in a simple cycle. */
-struct link {
+struct cycle_edge {
   struct node *reader; /* the one move that blocks it */
   dvt_place copy;      /* of its source */
 };
 
-static const struct link *find_links(const struct graph *graph)
+static const struct cycle_edge *find_cycle_edges(const struct graph *graph)
 {
-  struct link *links = DVT_ARRAY(graph->arena, struct link, graph->count);
+  struct cycle_edge *edges = DVT_ARRAY(graph->arena, struct cycle_edge, graph->count);
   struct node *const end = graph->nodes + graph->count;
   for (struct node *node = graph->nodes; node < end; node++)
     for (uint32_t i = 0; node->state == WAITING && i < node->blocked; i++)
       if (blocked_node(graph, node, i)->state == WAITING)
-        links[index_of(graph, blocked_node(graph, node, i))].reader = node;
+        edges[index_of(graph, blocked_node(graph, node, i))].reader = node;
   for (const struct node *node = graph->nodes; node < end; node++)
     for (uint32_t i = 0; node->state == MADE && i < node->blocked; i++) {
-      const struct node *reader = links[index_of(graph, blocked_node(graph, node, i))].reader;
+      const struct node *reader = edges[index_of(graph, blocked_node(graph, node, i))].reader;
       if (!reader)
         continue;
       const dvt_place copy = copy_made_by(&node->move, &reader->move);
-      dvt_place *best = &links[index_of(graph, reader)].copy;
+      dvt_place *best = &edges[index_of(graph, reader)].copy;
       if (copy.size && (!best->size || best->kind == DVT_PLACE_MEMORY))
         *best = copy;
     }
-  return links;
+  return edges;
 }
 
 /* How good a place NODE is to break its cycle. A move within memory needs a register anyway. */
-static int merit(const struct node *node, const struct link *link)
+static int merit(const struct node *node, const struct cycle_edge *cycle_edge)
 {
-  if (link->copy.size)
-    return link->copy.kind == DVT_PLACE_REGISTER ? 3 : 2;
+  if (cycle_edge->copy.size)
+    return cycle_edge->copy.kind == DVT_PLACE_REGISTER ? 3 : 2;
   return is_memory_to_memory(&node->move);
 }
 
@@ -404,16 +404,16 @@ static void break_cycles(struct graph *graph)
     if (is_tangled(graph, &graph->nodes[i]))
       read_from_scratch(graph, &graph->nodes[i]);
 
-  const struct link *links = find_links(graph);
+  const struct cycle_edge *edges = find_cycle_edges(graph);
   for (uint32_t start = 0; start < graph->count; start++) {
     if (graph->nodes[start].state != WAITING)
       continue;
     uint32_t best = start;
-    for (uint32_t i = start; (i = index_of(graph, links[i].reader)) != start;)
-      if (merit(&graph->nodes[i], &links[i]) > merit(&graph->nodes[best], &links[best]))
+    for (uint32_t i = start; (i = index_of(graph, edges[i].reader)) != start;)
+      if (merit(&graph->nodes[i], &edges[i]) > merit(&graph->nodes[best], &edges[best]))
         best = i;
-    if (links[best].copy.size)
-      read_from(graph, &graph->nodes[best], links[best].copy);
+    if (edges[best].copy.size)
+      read_from(graph, &graph->nodes[best], edges[best].copy);
     else
       read_from_scratch(graph, &graph->nodes[best]);
   }

@@ -16,23 +16,24 @@ struct pass {
   const char *name;
   unsigned level; /* the lowest that runs it */
   void (*on_module)(struct optimiser *opt);
-  void (*on_routine)(struct optimiser *opt, struct routine *routine); /* afterwards, on each */
-  bool is_local;      /* it reads and changes nothing outside its routine */
+  void (*on_function)(struct optimiser *opt,
+                      struct ssa_function *function); /* afterwards, on each */
+  bool is_local;      /* it reads and changes nothing outside its function */
   bool for_recursion; /* dvt_optimise_recursion runs it too */
 };
 
-static void import_module(struct optimiser *opt)
+static void module_into_ssa(struct optimiser *opt)
 {
   for (uint32_t i = 0; i < opt->module->functions.count; i++) {
-    struct routine *routine = &opt->routines[i];
-    if (routine->source->global.linkage != DVT_LINKAGE_EXTERN && !routine->as_written)
-      dvt_opt_import(opt, routine);
-    if (routine->blocks.count > 0) {
-      dvt_opt_close_loops(opt, routine);
-      dvt_opt_tidy(opt, routine);
+    struct ssa_function *function = &opt->functions[i];
+    if (function->source->global.linkage != DVT_LINKAGE_EXTERN && !function->as_written)
+      dvt_opt_into_ssa(opt, function);
+    if (function->blocks.count > 0) {
+      dvt_opt_close_loops(opt, function);
+      dvt_opt_tidy(opt, function);
     }
-    routine->revisit = true;
-    opt->allowance += routine->size;
+    function->revisit = true;
+    opt->allowance += function->size;
     dvt_arena_reset(opt->scratch);
   }
   opt->allowance = opt->allowance / ALLOWANCE_SHARE + SPARE_ALLOWANCE;
@@ -43,9 +44,9 @@ static void import_module(struct optimiser *opt)
 static void revisit_calls(struct optimiser *opt)
 {
   for (uint32_t i = 0; i < opt->module->functions.count; i++)
-    if (opt->routines[i].revisit && opt->routines[i].blocks.count > 0) {
+    if (opt->functions[i].revisit && opt->functions[i].blocks.count > 0) {
       dvt_opt_inline(opt);
-      dvt_opt_merge(opt);
+      dvt_opt_contify(opt);
       return;
     }
 }
@@ -54,32 +55,32 @@ static void revisit_calls(struct optimiser *opt)
 static void inline_again(struct optimiser *opt)
 {
   for (uint32_t i = 0; i < opt->module->functions.count; i++)
-    opt->routines[i].revisit = true;
+    opt->functions[i].revisit = true;
   dvt_opt_inline(opt);
 }
 
 static const struct pass passes[] = {
-    {"simplify", 1, .on_module = import_module, .for_recursion = true},
-    {"scalarise", 1, .on_routine = dvt_opt_scalarise},
+    {"simplify", 1, .on_module = module_into_ssa, .for_recursion = true},
+    {"scalarise", 1, .on_function = dvt_opt_sroa},
     {"inline", 1, .on_module = dvt_opt_inline},
-    {"merge", 1, .on_module = dvt_opt_merge},
+    {"merge", 1, .on_module = dvt_opt_contify},
     {"parameters", 1, .on_module = dvt_opt_trim_parameters},
     {"inline-merged", 2, .on_module = inline_again},
-    {"select", 1, .on_routine = dvt_opt_select},
-    {"thread", 2, .on_routine = dvt_opt_thread},
+    {"select", 1, .on_function = dvt_opt_if_convert},
+    {"thread", 2, .on_function = dvt_opt_thread_jumps},
     {"revisit", 1, .on_module = revisit_calls},
-    {"share", 2, .on_module = dvt_opt_survey, .on_routine = dvt_opt_share_calls,
+    {"share", 2, .on_module = dvt_opt_build_call_graph, .on_function = dvt_opt_share_calls,
      .for_recursion = true},
-    {"accumulate", 2, .on_routine = dvt_opt_accumulate, .for_recursion = true},
-    {"unfold", 2, .on_module = dvt_opt_find_exits, .on_routine = dvt_opt_unfold,
+    {"accumulate", 2, .on_function = dvt_opt_accumulate, .for_recursion = true},
+    {"unfold", 2, .on_module = dvt_opt_find_exits, .on_function = dvt_opt_unfold,
      .for_recursion = true},
-    {"exits", 2, .on_routine = dvt_opt_inline_exits, .for_recursion = true},
-    {"rotate", 2, .on_routine = dvt_opt_rotate},
+    {"exits", 2, .on_function = dvt_opt_inline_exits, .for_recursion = true},
+    {"rotate", 2, .on_function = dvt_opt_rotate},
     {"revisit-loops", 2, .on_module = revisit_calls},
-    {"reassociate", 1, .on_module = dvt_opt_survey, .on_routine = dvt_opt_reassociate},
-    {"hoist", 1, .on_routine = dvt_opt_hoist, .is_local = true},
-    {"sink", 1, .on_routine = dvt_opt_sink, .is_local = true},
-    {"schedule", 1, .on_routine = dvt_opt_schedule, .is_local = true},
+    {"reassociate", 1, .on_module = dvt_opt_build_call_graph, .on_function = dvt_opt_reassociate},
+    {"hoist", 1, .on_function = dvt_opt_licm, .is_local = true},
+    {"sink", 1, .on_function = dvt_opt_sink, .is_local = true},
+    {"schedule", 1, .on_function = dvt_opt_schedule, .is_local = true},
 };
 
 bool dvt_optimise_has_pass(const char *name)
@@ -105,7 +106,7 @@ static void dump(struct dvt_job *job, struct optimiser *opt, const char *name)
 {
   struct dvt_arena *arena = dvt_arena_new(job->ctx);
   dvt_text_printf(&job->dumps, "# after %s\n", name);
-  dvt_print_module(&job->dumps, dvt_opt_export(opt, arena, true));
+  dvt_print_module(&job->dumps, dvt_opt_out_of_ssa(opt, arena, true));
   dvt_arena_free(arena);
 }
 
@@ -118,14 +119,14 @@ static void run_passes(struct optimiser *opt, const struct pass *first, const st
     first->on_module(opt);
   for (uint32_t i = 0; i < opt->module->functions.count; i++)
     for (const struct pass *pass = first; pass != end; pass++)
-      if (pass->on_routine && opt->settings->level >= pass->level &&
-          opt->routines[i].blocks.count > 0) {
-        pass->on_routine(opt, &opt->routines[i]);
+      if (pass->on_function && opt->settings->level >= pass->level &&
+          opt->functions[i].blocks.count > 0) {
+        pass->on_function(opt, &opt->functions[i]);
         dvt_arena_reset(opt->scratch);
       }
 }
 
-/* Passes that look at nothing but their routine take it one after another, while it is in the
+/* Passes that look at nothing but their function take it one after another, while it is in the
    cache. That gives the same result as running each on the whole module. */
 static const struct pass *end_of_run(const struct dvt_job *job, const struct pass *first)
 {
@@ -152,14 +153,14 @@ static struct optimiser start(const struct dvt_job *job)
       .word = &dvt_scalar_types[model == DVT_MODEL_LP64 ? DVT_I64 : DVT_I32],
       .keep_calls = settings->tail_convention || settings->shuffle != DVT_SHUFFLE_OPTIMAL,
       .moving = settings->frame_tables,
-      .routines = DVT_ARRAY(arena, struct routine, function_count),
-      .bottom_up = {DVT_ARRAY(arena, struct routine *, function_count), 0, function_count},
+      .functions = DVT_ARRAY(arena, struct ssa_function, function_count),
+      .bottom_up = {DVT_ARRAY(arena, struct ssa_function *, function_count), 0, function_count},
       .function_addresses = DVT_ARRAY(arena, struct value *, function_count),
       .data_addresses = DVT_ARRAY(arena, struct value *, data_count),
       .item_offsets = DVT_ARRAY(arena, uint64_t *, data_count)};
   for (uint32_t i = 0; i < function_count; i++) {
-    opt.routines[i].source = job->module->functions.items[i];
-    opt.routines[i].signature = opt.routines[i].source->signature;
+    opt.functions[i].source = job->module->functions.items[i];
+    opt.functions[i].signature = opt.functions[i].source->signature;
   }
   return opt;
 }
@@ -190,27 +191,27 @@ const struct dvt_module *dvt_optimise(struct dvt_job *job)
     if (wants_dump(job, end[-1].name))
       dump(job, &opt, end[-1].name);
   }
-  const struct dvt_module *module = dvt_opt_export(&opt, job->arena, false);
+  const struct dvt_module *module = dvt_opt_out_of_ssa(&opt, job->arena, false);
   dvt_arena_free(opt.scratch);
   dvt_arena_free(opt.arena);
   return module;
 }
 
-/* Whether FUNCTION calls itself, and tail-calls nothing else. */
-static bool is_closed_recursion(const struct dvt_function *function)
+/* Whether SOURCE calls itself, and tail-calls nothing else. */
+static bool is_closed_recursion(const struct dvt_function *source)
 {
   bool recurses = false;
-  for (uint32_t i = 0; i < function->blocks.count; i++)
-    for (uint32_t j = 0; j < function->blocks.items[i]->code.count; j++) {
-      const struct dvt_instruction *instruction = &function->blocks.items[i]->code.items[j];
+  for (uint32_t i = 0; i < source->blocks.count; i++)
+    for (uint32_t j = 0; j < source->blocks.items[i]->code.count; j++) {
+      const struct dvt_instruction *instruction = &source->blocks.items[i]->code.items[j];
       if (instruction->op != DVT_OP_CALL && instruction->op != DVT_OP_TAIL)
         continue;
-      const bool to_itself = dvt_operand_function(instruction->args) == function;
+      const bool to_itself = dvt_operand_function(instruction->args) == source;
       if (instruction->op == DVT_OP_TAIL && !to_itself)
         return false;
       recurses |= instruction->op == DVT_OP_CALL && to_itself;
     }
-  return recurses && dvt_opt_has_convention(function->signature, "tail");
+  return recurses && dvt_opt_has_convention(source->signature, "tail");
 }
 
 const struct dvt_module *dvt_optimise_recursion(struct dvt_job *job)
@@ -224,8 +225,8 @@ const struct dvt_module *dvt_optimise_recursion(struct dvt_job *job)
 
   struct optimiser opt = start(job);
   for (uint32_t i = 0; i < count; i++)
-    opt.routines[i].as_written =
-        opt.routines[i].source->blocks.count > 0 && !is_closed_recursion(opt.routines[i].source);
+    opt.functions[i].as_written =
+        opt.functions[i].source->blocks.count > 0 && !is_closed_recursion(opt.functions[i].source);
   for (const struct pass *pass = passes; pass != passes + DVT_LENGTH(passes); pass++)
     if (pass->for_recursion)
       run_passes(&opt, pass, pass + 1);
@@ -234,8 +235,8 @@ const struct dvt_module *dvt_optimise_recursion(struct dvt_job *job)
       dvt_arena_copy(job->arena, module->functions.items, count, sizeof(struct dvt_function *));
   module->functions.capacity = count;
   for (uint32_t i = 0; i < count; i++)
-    if (opt.routines[i].blocks.count > 0 && !opt.routines[i].as_written)
-      module->functions.items[i] = dvt_opt_export_routine(&opt, job->arena, &opt.routines[i]);
+    if (opt.functions[i].blocks.count > 0 && !opt.functions[i].as_written)
+      module->functions.items[i] = dvt_opt_function_out_of_ssa(&opt, job->arena, &opt.functions[i]);
   dvt_arena_free(opt.scratch);
   dvt_arena_free(opt.arena);
   return module;

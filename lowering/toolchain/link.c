@@ -8,13 +8,14 @@
 
 /* Assembling. */
 
-/* The path of UNIT's object in the workspace, or NULL. */
-static const char *assemble(struct dvt_workspace *workspace, const struct dvt_unit *unit)
+/* The path of COMPILED_MODULE's object in the workspace, or NULL. */
+static const char *assemble(struct dvt_workspace *workspace,
+                            const struct dvt_compiled_module *compiled_module)
 {
-  const char *name = unit->module->name ? unit->module->name : "module";
+  const char *name = compiled_module->module->name ? compiled_module->module->name : "module";
   const char *source = dvt_workspace_path(workspace, name, ".s");
   const char *object = dvt_workspace_path(workspace, name, ".o");
-  const int problem = dvt_file_create(source, unit->assembly, unit->length);
+  const int problem = dvt_file_create(source, compiled_module->assembly, compiled_module->length);
   if (problem) {
     dvt_error(workspace->options->ctx, DVT_NOWHERE,
               "cannot write a temporary file: %s; set TMPDIR to a folder with room",
@@ -32,27 +33,28 @@ static const char *assemble(struct dvt_workspace *workspace, const struct dvt_un
 }
 
 struct object_task {
-  const struct dvt_unit *unit;
+  const struct dvt_compiled_module *compiled_module;
   const char *path;
 };
 
 static bool write_object(struct dvt_workspace *workspace, void *opaque)
 {
   const struct object_task *task = opaque;
-  const char *object = assemble(workspace, task->unit);
+  const char *object = assemble(workspace, task->compiled_module);
   return object && dvt_workspace_deliver(workspace, object, task->path);
 }
 
 bool dvt_code_write_object(dvt_code *code, size_t index, const char *path)
 {
-  struct object_task task = {dvt_code_unit(code, index), path};
-  return task.unit && dvt_workspace_use(&code->options, write_object, &task);
+  struct object_task task = {dvt_code_module(code, index), path};
+  return task.compiled_module && dvt_workspace_use(&code->options, write_object, &task);
 }
 
 bool dvt_code_write_assembly(dvt_code *code, size_t index, const char *path)
 {
-  const struct dvt_unit *unit = dvt_code_unit(code, index);
-  return unit && dvt_file_write(code->options.ctx, path, unit->assembly, unit->length);
+  const struct dvt_compiled_module *compiled_module = dvt_code_module(code, index);
+  return compiled_module && dvt_file_write(code->options.ctx, path, compiled_module->assembly,
+                                           compiled_module->length);
 }
 
 /* Gathering a link's inputs. */
@@ -94,7 +96,7 @@ static bool add_input(dvt_link *link, const struct dvt_link_input *input)
   if (!link || link->is_broken)
     return false;
   link->is_broken = true;
-  if (!input->unit && !input->word)
+  if (!input->compiled_module && !input->word)
     return false;
   struct dvt_guard guard;
   if (setjmp(dvt_guard_begin(link->options.ctx, &guard)->landing))
@@ -107,11 +109,12 @@ static bool add_input(dvt_link *link, const struct dvt_link_input *input)
 
 bool dvt_link_add_code(dvt_link *link, dvt_code *code, size_t index)
 {
-  struct dvt_link_input input = {.code = code, .unit = dvt_code_unit(code, index)};
-  if (link && input.unit && code->options.settings.target != link->options.settings.target) {
+  struct dvt_link_input input = {.code = code, .compiled_module = dvt_code_module(code, index)};
+  if (link && input.compiled_module &&
+      code->options.settings.target != link->options.settings.target) {
     dvt_error(link->options.ctx, DVT_NOWHERE, "code for %s cannot go into a link for %s",
               code->options.settings.target->triple, link->options.settings.target->triple);
-    input.unit = NULL;
+    input.compiled_module = NULL;
   }
   return add_input(link, &input);
 }
@@ -165,7 +168,8 @@ static bool check_main(const dvt_link *link)
   bool is_visible = false, may_be_elsewhere = false;
   for (uint32_t i = 0; i < link->inputs.count && !is_visible; i++) {
     const struct dvt_link_input *input = &link->inputs.items[i];
-    const struct dvt_function *function = input->unit ? find_main(input->unit->module) : NULL;
+    const struct dvt_function *function =
+        input->compiled_module ? find_main(input->compiled_module->module) : NULL;
     if (input->word)
       may_be_elsewhere |= !input->is_option || strncmp(input->word, "-l", 2) == 0 ||
                           strncmp(input->word, "-Wl,", 4) == 0;
@@ -238,7 +242,8 @@ const char *dvt_link_make(const dvt_link *link, struct dvt_workspace *workspace,
     DVT_PUSH(workspace->arena, words, "-Wl,-Bsymbolic");
   for (uint32_t i = 0; i < link->inputs.count; i++) {
     const struct dvt_link_input *input = &link->inputs.items[i];
-    const char *word = input->unit ? assemble(workspace, input->unit) : input->word;
+    const char *word =
+        input->compiled_module ? assemble(workspace, input->compiled_module) : input->word;
     if (!word)
       return NULL;
     DVT_PUSH(workspace->arena, words, word);

@@ -1,4 +1,4 @@
-/* Tests written in C. Each check prints a PASS: or FAIL: line, which dvt_unit records:
+/* Tests written in C. Each check prints a PASS: or FAIL: line, which dvt_unit_test records:
 
      int main(void) {
        CHECK(length == 3, "a cycle of %d takes three moves", 2);

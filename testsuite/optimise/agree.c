@@ -2,12 +2,12 @@
    its program did.
 
      agree random FIRST COUNT    programs from the oracle's generator
-     agree knots FIRST COUNT     programs from knots.c
+     agree irreducible FIRST COUNT     programs from irreducible.c
      agree FILE...               each a whole program, after every pass */
 #include "lowering/optimise/optimise.h"
 #include "lowering/target.h"
 #include "testsuite/lib/unit.h"
-#include "testsuite/optimise/knots.h"
+#include "testsuite/optimise/irreducible.h"
 #include "testsuite/oracle/generator/generator.h"
 #include "testsuite/oracle/interpreter/interpreter.h"
 
@@ -75,7 +75,7 @@ static const char *find_fault(struct subject *subject, bool try_every_pass)
 }
 
 /* The seed also chooses the data model and the settings. */
-static void generate(struct subject *subject, bool knots, uint64_t seed)
+static void generate(struct subject *subject, bool irreducible, uint64_t seed)
 {
   struct dvt_arena *arena = subject->ctx->arena;
   const struct generator_options options = {.variadic = seed % 4 == 0,
@@ -84,8 +84,8 @@ static void generate(struct subject *subject, bool knots, uint64_t seed)
                                             .max_arity = seed % 2 ? 4 : 16,
                                             .max_modules = seed % 3 ? 1 : MAX_MODULES};
   struct program program = {{{.arena = arena}}};
-  if (knots)
-    write_knot(&program.modules[0], seed);
+  if (irreducible)
+    write_irreducible(&program.modules[0], seed);
   else
     program = generate_batch(arena, &options, seed, 1);
   for (unsigned i = 0; i < MAX_MODULES; i++)
@@ -99,7 +99,7 @@ static void generate(struct subject *subject, bool knots, uint64_t seed)
   subject->settings.tail_convention = seed % 17 ? NULL : "callee-pops";
 }
 
-/* Checks the file NAME; or if it is "random" or "knots", the program for SEED. */
+/* Checks the file NAME; or if it is "random" or "irreducible", the program for SEED. */
 static bool check(const char *name, bool is_file, uint64_t seed)
 {
   dvt_context *const ctx = dvt_context_new();
@@ -110,7 +110,7 @@ static bool check(const char *name, bool is_file, uint64_t seed)
   if (is_file)
     subject.modules[subject.count++] = dvt_module_parse_file(ctx, name);
   else
-    generate(&subject, strcmp(name, "knots") == 0, seed);
+    generate(&subject, strcmp(name, "irreducible") == 0, seed);
   const char *fault = find_fault(&subject, is_file);
   if (fault) {
     printf("%s %llu goes wrong after %s\n", name, (unsigned long long)seed, fault);
@@ -125,7 +125,7 @@ static bool check(const char *name, bool is_file, uint64_t seed)
 
 int main(int argc, char **argv)
 {
-  if (argc == 4 && (strcmp(argv[1], "random") == 0 || strcmp(argv[1], "knots") == 0)) {
+  if (argc == 4 && (strcmp(argv[1], "random") == 0 || strcmp(argv[1], "irreducible") == 0)) {
     const uint64_t first = strtoull(argv[2], NULL, 10), count = strtoull(argv[3], NULL, 10);
     uint64_t done = 0;
     while (done < count && check(argv[1], false, first + done))

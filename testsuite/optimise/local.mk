@@ -3,4 +3,4 @@ EXTRA_DIST += testsuite/optimise
 check_PROGRAMS += testsuite/optimise/agree
 testsuite_optimise_agree_LDADD = testsuite/oracle/liboracle.la libcore.la
 testsuite_optimise_agree_SOURCES = \
-  testsuite/optimise/agree.c testsuite/optimise/knots.c testsuite/optimise/knots.h
+  testsuite/optimise/agree.c testsuite/optimise/irreducible.c testsuite/optimise/irreducible.h

@@ -79,8 +79,8 @@ int main(void)
   measure("sibling jumps", direct);
   measure("sibling jumps, one through a pointer", indirect);
   measure("padded clones, 2 and 12 words", padded);
-  measure("fallback to 12 words, sibling jump back to 2", growing);
+  measure("trampoline to 12 words, sibling jump back to 2", growing);
   measure("the same, in a new chain every two calls", short_chains);
-  measure("fallback both ways, for a six-word result", memory_result);
+  measure("trampoline both ways, for a six-word result", memory_result);
   return 0;
 }

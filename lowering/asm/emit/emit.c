@@ -76,7 +76,7 @@ static void go_to(struct lir_emitter *emitter, const struct lir_block *from,
                   const struct lir_block *to)
 {
   if (!follows(to, from))
-    dvt_sequence_simple(emitter, LIR_JUMP, 0, LIR_OPERANDS(label_of(emitter, to)));
+    dvt_expand_simple(emitter, LIR_JUMP, 0, LIR_OPERANDS(label_of(emitter, to)));
 }
 
 static void branch(struct lir_emitter *emitter, const struct lir_block *block)
@@ -92,13 +92,13 @@ static void branch(struct lir_emitter *emitter, const struct lir_block *block)
   placed.condition ^= taken;
   placed.operands = operands;
   placed.operand_count++;
-  dvt_sequence_put(emitter, &placed);
+  dvt_expand_put(emitter, &placed);
   go_to(emitter, block, block->successors.items[!taken].to);
 }
 
 static void emit_plain(struct lir_emitter *emitter, const struct lir_instruction *instruction)
 {
-  dvt_sequence_put(emitter, instruction);
+  dvt_expand_put(emitter, instruction);
   if (instruction->keeps_top)
     dvt_unwind_top(emitter, true);
   if (instruction->moves_return_address)
@@ -110,14 +110,14 @@ static void emit_instruction(struct lir_emitter *emitter, const struct lir_block
 {
   switch (instruction->op) {
   case LIR_CALL:
-    dvt_sequence_call(emitter, instruction);
+    dvt_expand_call(emitter, instruction);
     break;
   case LIR_COPY_BYTES:
-    dvt_sequence_copy(emitter, instruction);
+    dvt_expand_copy(emitter, instruction);
     break;
   case LIR_LOWER_STACK:
   case LIR_COVER:
-    dvt_sequence_lower_stack(emitter, instruction);
+    dvt_expand_lower_stack(emitter, instruction);
     break;
   case LIR_JUMP:
     go_to(emitter, block, block->successors.items[0].to);
@@ -127,21 +127,21 @@ static void emit_instruction(struct lir_emitter *emitter, const struct lir_block
     break;
   case LIR_RETURN:
   case LIR_TAIL:
-    dvt_sequence_exit(emitter, instruction, block->framed);
+    dvt_expand_exit(emitter, instruction, block->framed);
     break;
   case LIR_CUT:
-    dvt_sequence_simple(
+    dvt_expand_simple(
         emitter, LIR_MOVE, 1,
         LIR_OPERANDS(lir_register(instruction->operands[1].type, emitter->machine->stack_pointer),
                      instruction->operands[1]));
     /* This frame is gone, and the one that receives is described at its own code. */
     dvt_emit(emitter, "\t.cfi_remember_state\n\t.cfi_undefined %d\n",
              emitter->machine->dwarf_return_address);
-    dvt_sequence_simple(emitter, LIR_JUMP, 0, instruction->operands, 1);
+    dvt_expand_simple(emitter, LIR_JUMP, 0, instruction->operands, 1);
     dvt_emit(emitter, "\t.cfi_restore_state\n");
     break;
   case LIR_DISPATCH:
-    dvt_sequence_simple(emitter, LIR_JUMP, 0, instruction->operands, 1);
+    dvt_expand_simple(emitter, LIR_JUMP, 0, instruction->operands, 1);
     break;
   default:
     emit_plain(emitter, instruction);
@@ -163,9 +163,9 @@ static void emit_block(struct lir_emitter *emitter, const struct lir_block *bloc
   dvt_unwind_enter(emitter, block->framed != (block->has_prologue || block->has_epilogue),
                    block->index == 0);
   if (block->has_prologue)
-    dvt_sequence_prologue(emitter);
+    dvt_expand_prologue(emitter);
   if (block->has_epilogue)
-    dvt_sequence_epilogue(emitter);
+    dvt_expand_epilogue(emitter);
   for (uint32_t i = 0; i < block->code.count; i++) {
     const struct lir_instruction *instruction = &block->code.items[i];
     if (instruction->op != LIR_JUMP || !follows(block->successors.items[0].to, block))

@@ -37,7 +37,7 @@ static void spell_move(struct lir_emitter *emitter, struct lir_instruction *move
   move->is_signed = false;
 }
 
-void dvt_sequence_put(struct lir_emitter *emitter, const struct lir_instruction *instruction)
+void dvt_expand_put(struct lir_emitter *emitter, const struct lir_instruction *instruction)
 {
   struct lir_operand operands[DVT_LENGTH(emitter->last_operands)];
   struct lir_instruction placed = *instruction;
@@ -75,24 +75,24 @@ static void put_as(struct lir_emitter *emitter, struct lir_instruction instructi
     copy[i] = operands[i];
   instruction.operands = copy;
   instruction.operand_count = count;
-  dvt_sequence_put(emitter, &instruction);
+  dvt_expand_put(emitter, &instruction);
 }
 
-void dvt_sequence_simple(struct lir_emitter *emitter, enum lir_op op, uint32_t def_count,
-                         const struct lir_operand *operands, uint32_t count)
+void dvt_expand_simple(struct lir_emitter *emitter, enum lir_op op, uint32_t def_count,
+                       const struct lir_operand *operands, uint32_t count)
 {
   put_as(emitter, (struct lir_instruction){.op = op, .def_count = def_count}, operands, count);
 }
 
 static void move(struct lir_emitter *emitter, struct lir_operand to, struct lir_operand from)
 {
-  dvt_sequence_simple(emitter, LIR_MOVE, 1, LIR_OPERANDS(to, from));
+  dvt_expand_simple(emitter, LIR_MOVE, 1, LIR_OPERANDS(to, from));
 }
 
 static void add(struct lir_emitter *emitter, struct lir_operand to, struct lir_operand from,
                 struct lir_operand added)
 {
-  dvt_sequence_simple(emitter, LIR_ADD, 1, LIR_OPERANDS(to, from, added));
+  dvt_expand_simple(emitter, LIR_ADD, 1, LIR_OPERANDS(to, from, added));
 }
 
 static struct lir_operand in_frame(enum lir_type type, int64_t offset)
@@ -165,7 +165,7 @@ static void descend(struct lir_emitter *emitter, int64_t offset, int spare)
   set_sp(emitter, offset);
 }
 
-void dvt_sequence_lower_stack(struct lir_emitter *emitter, const struct lir_instruction *lowering)
+void dvt_expand_lower_stack(struct lir_emitter *emitter, const struct lir_instruction *lowering)
 {
   const int64_t amount = lowering->operands[0].constant;
   if (lowering->op == LIR_LOWER_STACK)
@@ -195,9 +195,9 @@ static void push_or_pop(struct lir_emitter *emitter, enum lir_op op, lir_registe
 {
   const struct dvt_machine *machine = emitter->machine;
   const int64_t bytes = (int64_t)__builtin_popcountll(set) * machine->word;
-  dvt_sequence_simple(emitter, op, 0,
-                      LIR_OPERANDS(machine->pushes_many ? lir_constant(LIR_I64, (int64_t)set)
-                                                        : word_register(emitter, lir_first(set))));
+  dvt_expand_simple(emitter, op, 0,
+                    LIR_OPERANDS(machine->pushes_many ? lir_constant(LIR_I64, (int64_t)set)
+                                                      : word_register(emitter, lir_first(set))));
   dvt_unwind_sp(emitter, emitter->sp + (op == LIR_PUSH ? -bytes : bytes));
   dvt_unwind_saved(emitter, emitter->row.saved ^ set);
 }
@@ -207,7 +207,7 @@ static struct lir_operand save_slot(const struct lir_emitter *emitter, struct li
   return in_frame(reg.type, emitter->function->frame.saved_at[reg.number]);
 }
 
-void dvt_sequence_prologue(struct lir_emitter *emitter)
+void dvt_expand_prologue(struct lir_emitter *emitter)
 {
   const struct lir_frame *frame = &emitter->function->frame;
   const int spare = free_on_entry(emitter->function);
@@ -256,7 +256,7 @@ static void restore_registers(struct lir_emitter *emitter, bool may_pop)
   }
 }
 
-void dvt_sequence_epilogue(struct lir_emitter *emitter)
+void dvt_expand_epilogue(struct lir_emitter *emitter)
 {
   restore_registers(emitter, true);
   set_sp(emitter, 0);
@@ -283,7 +283,7 @@ static void follow_link(struct lir_emitter *emitter, bool returns)
   dvt_emit(emitter, "\t.cfi_restore %d\n", machine->dwarf_return_address);
 }
 
-void dvt_sequence_exit(struct lir_emitter *emitter, const struct lir_instruction *exit, bool framed)
+void dvt_expand_exit(struct lir_emitter *emitter, const struct lir_instruction *exit, bool framed)
 {
   const struct lir_function *function = emitter->function;
   struct lir_transfer *transfer = exit->transfer;
@@ -313,8 +313,8 @@ void dvt_sequence_exit(struct lir_emitter *emitter, const struct lir_instruction
   }
 
   if (exit->op == LIR_RETURN)
-    dvt_sequence_simple(emitter, LIR_RETURN, 0,
-                        LIR_OPERANDS(word_constant(emitter, transfer->popped)));
+    dvt_expand_simple(emitter, LIR_RETURN, 0,
+                      LIR_OPERANDS(word_constant(emitter, transfer->popped)));
   else
     put_as(emitter, (struct lir_instruction){.op = LIR_JUMP, .transfer = transfer},
            LIR_OPERANDS(transfer->callee));
@@ -332,18 +332,18 @@ static void call_above_frame(struct lir_emitter *emitter, const struct lir_instr
   const int64_t link = emitter->sp + transfer->link_offset;
   const struct lir_operand back = dvt_unit_add_label(emitter->unit, "return");
   move(emitter, in_frame(pointer.type, link), pointer);
-  dvt_sequence_simple(emitter, LIR_ADDRESS, 1, LIR_OPERANDS(pointer, back, lir_none()));
+  dvt_expand_simple(emitter, LIR_ADDRESS, 1, LIR_OPERANDS(pointer, back, lir_none()));
   move(emitter, in_frame(pointer.type, link + emitter->machine->word), pointer);
   point_at(emitter, pointer, link);
   put_as(emitter, (struct lir_instruction){.op = LIR_JUMP, .transfer = transfer},
          LIR_OPERANDS(transfer->callee));
   /* An unwinder looks just before the label, and must find the row that holds after the call. */
   dvt_emit_row_after_call(emitter, call);
-  dvt_sequence_simple(emitter, LIR_TRAP, 0, NULL, 0);
+  dvt_expand_simple(emitter, LIR_TRAP, 0, NULL, 0);
   dvt_emit(emitter, "%y:\n", &back);
 }
 
-void dvt_sequence_call(struct lir_emitter *emitter, const struct lir_instruction *call)
+void dvt_expand_call(struct lir_emitter *emitter, const struct lir_instruction *call)
 {
   const struct lir_transfer *transfer = call->transfer;
   const int link_register = emitter->machine->link_register;
@@ -368,7 +368,7 @@ void dvt_sequence_call(struct lir_emitter *emitter, const struct lir_instruction
   set_sp(emitter, emitter->function->frame.stable_sp);
 }
 
-void dvt_sequence_copy(struct lir_emitter *emitter, const struct lir_instruction *copy)
+void dvt_expand_copy(struct lir_emitter *emitter, const struct lir_instruction *copy)
 {
   const struct lir_operand *operands = copy->operands;
   const struct lir_operand carried = lir_as(copy->width == 8 ? LIR_I64 : LIR_I32, operands[3]);

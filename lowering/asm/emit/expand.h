@@ -6,17 +6,16 @@
 #include "lowering/asm/emit/emitter.h"
 
 /* Hands one instruction to the target, with its slots as distances from the stack pointer. */
-void dvt_sequence_put(struct lir_emitter *emitter, const struct lir_instruction *instruction);
-void dvt_sequence_simple(struct lir_emitter *emitter, enum lir_op op, uint32_t def_count,
-                         const struct lir_operand *operands, uint32_t count);
+void dvt_expand_put(struct lir_emitter *emitter, const struct lir_instruction *instruction);
+void dvt_expand_simple(struct lir_emitter *emitter, enum lir_op op, uint32_t def_count,
+                       const struct lir_operand *operands, uint32_t count);
 
-void dvt_sequence_prologue(struct lir_emitter *emitter);
-void dvt_sequence_epilogue(struct lir_emitter *emitter);
+void dvt_expand_prologue(struct lir_emitter *emitter);
+void dvt_expand_epilogue(struct lir_emitter *emitter);
 /* For LIR_CALL; LIR_TAIL and LIR_RETURN; LIR_LOWER_STACK and LIR_COVER; and LIR_COPY_BYTES. */
-void dvt_sequence_call(struct lir_emitter *emitter, const struct lir_instruction *call);
-void dvt_sequence_exit(struct lir_emitter *emitter, const struct lir_instruction *exit,
-                       bool framed);
-void dvt_sequence_lower_stack(struct lir_emitter *emitter, const struct lir_instruction *lowering);
-void dvt_sequence_copy(struct lir_emitter *emitter, const struct lir_instruction *copy);
+void dvt_expand_call(struct lir_emitter *emitter, const struct lir_instruction *call);
+void dvt_expand_exit(struct lir_emitter *emitter, const struct lir_instruction *exit, bool framed);
+void dvt_expand_lower_stack(struct lir_emitter *emitter, const struct lir_instruction *lowering);
+void dvt_expand_copy(struct lir_emitter *emitter, const struct lir_instruction *copy);
 
 #endif

@@ -113,17 +113,17 @@ static void follow_link(struct link_state *state, const char *directive, long co
     state->is_saved = starts_with(directive, "\t.cfi_offset ");
 }
 
-static void lengthen(const struct lir_listing *listing, const struct lir_reach *reach,
-                     const char *branch, bool link_is_saved)
+static void relax(const struct lir_listing *listing, const struct lir_reach *reach,
+                  const char *branch, bool link_is_saved)
 {
   size_t length;
   const char *target = dvt_listing_last_operand(branch, &length);
   const char *mnemonic = branch + 1, *operands = strchr(mnemonic, '\t') + 1;
   struct dvt_arena *arena = listing->arena;
-  reach->lengthen(listing->emitter,
-                  dvt_arena_printf(arena, "%.*s", (int)(operands - 1 - mnemonic), mnemonic),
-                  dvt_arena_printf(arena, "%.*s", (int)(target - operands), operands),
-                  dvt_arena_printf(arena, "%.*s", (int)length, target), link_is_saved);
+  reach->relax(listing->emitter,
+               dvt_arena_printf(arena, "%.*s", (int)(operands - 1 - mnemonic), mnemonic),
+               dvt_arena_printf(arena, "%.*s", (int)(target - operands), operands),
+               dvt_arena_printf(arena, "%.*s", (int)length, target), link_is_saved);
 }
 
 void dvt_listing_put_back(struct lir_listing *listing, const struct lir_reach *reach)
@@ -139,7 +139,7 @@ void dvt_listing_put_back(struct lir_listing *listing, const struct lir_reach *r
     if (!all_reach && line->kind == LIR_LINE_UNWIND)
       follow_link(&link, line->text, emitter->machine->dwarf_return_address);
     if (!all_reach && may_be_far(listing, reach, places, line))
-      lengthen(listing, reach, line->text, link.is_saved);
+      relax(listing, reach, line->text, link.is_saved);
     else if (line->kind != LIR_LINE_DELETED) {
       dvt_text_add(emitter->out, line->text);
       dvt_text_add_char(emitter->out, '\n');

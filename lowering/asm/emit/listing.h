@@ -1,4 +1,4 @@
-/* A unit's finished text as lines, for a target whose assembler does not lengthen branches. Only
+/* A unit's finished text as lines, for a target whose assembler does not relax branches. Only
    here is it known how far each one goes: a call may name a function that was compiled later. */
 #ifndef DVT_LOWERING_ASM_EMIT_LISTING_H
 #define DVT_LOWERING_ASM_EMIT_LISTING_H
@@ -30,12 +30,12 @@ struct lir_listing {
 /* How a machine with four-byte instructions branches. */
 struct lir_reach {
   uint32_t instructions; /* that a branch can cross */
-  uint32_t longest;      /* instructions that lengthen writes */
+  uint32_t longest;      /* instructions that relax writes */
   /* Whether an instruction is a branch whose last operand is a label. */
   bool (*is_branch)(const char *text);
   /* Writes what reaches any TARGET. OPERANDS are the others, each followed by ", ". */
-  void (*lengthen)(struct lir_emitter *emitter, const char *mnemonic, const char *operands,
-                   const char *target, bool link_is_saved);
+  void (*relax)(struct lir_emitter *emitter, const char *mnemonic, const char *operands,
+                const char *target, bool link_is_saved);
 };
 
 /* Takes the emitter's text, and leaves it none. */

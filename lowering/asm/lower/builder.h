@@ -25,7 +25,7 @@ struct lir_object {
   struct lir_operand address; /* of a slot padded to 8 bytes; LIR_NONE if it is in parts */
 };
 
-struct lir_call_plan;
+struct lir_call_abi;
 
 struct lir_builder {
   struct lir_function *function;
@@ -44,8 +44,8 @@ struct lir_builder {
   struct lir_operand *continuations; /* likewise: the records of those that receive */
   uint32_t *successor_of;            /* likewise, for a switch: its edge, plus one */
 
-  const struct lir_call_plan *own; /* how the function itself is called */
-  const struct lir_call_plan *next_tail;
+  const struct lir_call_abi *own; /* how the function itself is called */
+  const struct lir_call_abi *next_tail;
   bool makes_tail_calls;
   bool calls_setjmp;
   bool failed;

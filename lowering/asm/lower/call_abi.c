@@ -2,34 +2,34 @@
 
 #include "lowering/asm/machine.h"
 
-const struct dvt_type *dvt_plan_promoted(const struct dvt_type *type)
+const struct dvt_type *dvt_call_abi_promoted(const struct dvt_type *type)
 {
   if (type->kind == DVT_F32)
     return &dvt_scalar_types[DVT_F64];
   return type->kind < DVT_I32 ? &dvt_scalar_types[DVT_I32] : type;
 }
 
-static bool pops_result_address(const struct lir_call_plan *plan)
+static bool pops_result_address(const struct lir_call_abi *abi)
 {
-  return plan->convention->pops_result_address && plan->places.has_result_address &&
-         !plan->places.result_address.pieces[0].reg;
+  return abi->convention->pops_result_address && abi->places.has_result_address &&
+         !abi->places.result_address.pieces[0].reg;
 }
 
 /* A C caller promises no room past the last word of the arguments. */
-static void measure(const struct dvt_machine *machine, struct lir_call_plan *plan,
+static void measure(const struct dvt_machine *machine, struct lir_call_abi *abi,
                     uint64_t padded_size)
 {
-  const struct dvt_convention *convention = plan->convention;
-  const int64_t block = (int64_t)plan->places.argument_block.block_size;
+  const struct dvt_convention *convention = abi->convention;
+  const int64_t block = (int64_t)abi->places.argument_block.block_size;
   const int64_t link = convention->above_frame ? 2 * machine->word : 0;
   const int64_t align = convention->c_symbols ? machine->word : machine->stack_align;
   const int64_t own_size = lir_round_up(block + link, align) - link;
-  plan->size = (int64_t)padded_size > own_size ? (int64_t)padded_size : own_size;
-  plan->pushed = convention->above_frame ? 0 : lir_pushed_by_call(machine);
-  plan->base = convention->arguments_below_sp ? -plan->size : plan->pushed;
-  plan->origin = plan->base + (plan->places.argument_block.growth == DVT_GROW_DOWN ? own_size : 0);
-  plan->cfa = plan->pushed + (lir_moves_sp(convention) ? plan->size + link : 0);
-  plan->sp_afterwards = plan->cfa + (pops_result_address(plan) ? machine->word : 0);
+  abi->size = (int64_t)padded_size > own_size ? (int64_t)padded_size : own_size;
+  abi->pushed = convention->above_frame ? 0 : lir_pushed_by_call(machine);
+  abi->base = convention->arguments_below_sp ? -abi->size : abi->pushed;
+  abi->origin = abi->base + (abi->places.argument_block.growth == DVT_GROW_DOWN ? own_size : 0);
+  abi->cfa = abi->pushed + (lir_moves_sp(convention) ? abi->size + link : 0);
+  abi->sp_afterwards = abi->cfa + (pops_result_address(abi) ? machine->word : 0);
 }
 
 /* What the convention does to a piece that this machine cannot, or NULL. */
@@ -61,15 +61,15 @@ static const char *first_fault(const struct lir_unit *unit, const dvt_placement 
   return fault;
 }
 
-static bool place(const struct lir_unit *unit, struct dvt_arena *arena, struct lir_call_plan *plan,
+static bool place(const struct lir_unit *unit, struct dvt_arena *arena, struct lir_call_abi *abi,
                   const struct dvt_operand *extras, uint32_t extra_count, dvt_location where)
 {
-  const struct dvt_convention *convention = plan->convention;
-  const struct dvt_signature *signature = plan->signature;
+  const struct dvt_convention *convention = abi->convention;
+  const struct dvt_signature *signature = abi->signature;
   struct dvt_formal *formals = DVT_ARRAY(arena, struct dvt_formal, (size_t)extra_count + 1);
   if (signature->variadic && convention->variadic == DVT_VARIADIC_C)
     for (uint32_t i = 0; i < extra_count; i++)
-      formals[i].type = dvt_plan_promoted(extras[i].type);
+      formals[i].type = dvt_call_abi_promoted(extras[i].type);
   else if (signature->variadic) {
     if (convention->variadic == DVT_VARIADIC_NONE || !lir_moves_sp(convention) ||
         convention->above_frame) {
@@ -81,30 +81,30 @@ static bool place(const struct lir_unit *unit, struct dvt_arena *arena, struct l
       return false;
     }
     const int64_t slots = (int64_t)extra_count + (convention->variadic == DVT_VARIADIC_VECTOR);
-    plan->has_extras = true;
-    plan->extras_size = lir_round_up(slots * LIR_EXTRA_SIZE, unit->machine->stack_align);
+    abi->has_extras = true;
+    abi->extras_size = lir_round_up(slots * LIR_EXTRA_SIZE, unit->machine->stack_align);
     formals[0].type = &dvt_scalar_types[DVT_PTR];
     extra_count = 1;
   }
-  plan->placed_count = signature->param_count + extra_count;
+  abi->placed_count = signature->param_count + extra_count;
   if (!dvt_convention_place(arena, convention, signature, formals, extra_count, where,
-                            &plan->places))
+                            &abi->places))
     return false;
   if (convention->built_in)
     return true;
-  const char *fault = first_fault(unit, plan->places.arguments, plan->placed_count);
+  const char *fault = first_fault(unit, abi->places.arguments, abi->placed_count);
   if (!fault)
-    fault = first_fault(unit, plan->places.results, lir_placed_results(plan));
+    fault = first_fault(unit, abi->places.results, lir_placed_results(abi));
   if (fault)
     dvt_error(unit->ctx, where, "convention \"%s\" %s", convention->name, fault);
   return !fault;
 }
 
-bool dvt_plan_function(const struct lir_unit *unit, struct dvt_arena *arena,
-                       const struct dvt_function *function, struct lir_call_plan *plan)
+bool dvt_call_abi_of_function(const struct lir_unit *unit, struct dvt_arena *arena,
+                              const struct dvt_function *function, struct lir_call_abi *abi)
 {
   const struct lir_unit_function *known = &unit->functions[function->global.index];
-  *plan = (struct lir_call_plan){.convention = known->convention, .signature = function->signature};
+  *abi = (struct lir_call_abi){.convention = known->convention, .signature = function->signature};
   if (function->signature->variadic && known->convention->variadic == DVT_VARIADIC_C) {
     dvt_error(unit->ctx, function->global.where,
               "a variadic function cannot be defined under convention \"%s\", which passes extra "
@@ -112,40 +112,40 @@ bool dvt_plan_function(const struct lir_unit *unit, struct dvt_arena *arena,
               known->convention->name);
     return false;
   }
-  if (!place(unit, arena, plan, NULL, 0, function->global.where))
+  if (!place(unit, arena, abi, NULL, 0, function->global.where))
     return false;
-  plan->extras_size = 0;
-  measure(unit->machine, plan, known->padded_size);
+  abi->extras_size = 0;
+  measure(unit->machine, abi, known->padded_size);
   return true;
 }
 
-bool dvt_plan_call(const struct lir_unit *unit, struct dvt_arena *arena,
-                   const struct dvt_instruction *call, struct lir_call_plan *plan)
+bool dvt_call_abi_of_call(const struct lir_unit *unit, struct dvt_arena *arena,
+                          const struct dvt_instruction *call, struct lir_call_abi *abi)
 {
   const struct dvt_function *named = dvt_operand_function(&call->args[0]);
   const struct lir_unit_function *known = named ? &unit->functions[named->global.index] : NULL;
   const uint32_t fixed = call->signature->param_count + 1;
-  *plan = (struct lir_call_plan){
-      .convention =
-          known ? known->convention : dvt_unit_convention(unit, call->signature, call->where),
-      .signature = call->signature};
-  if (!plan->convention ||
-      !place(unit, arena, plan, call->args + fixed, call->arg_count - fixed, call->where))
+  *abi = (struct lir_call_abi){.convention =
+                                   known ? known->convention
+                                         : dvt_unit_convention(unit, call->signature, call->where),
+                               .signature = call->signature};
+  if (!abi->convention ||
+      !place(unit, arena, abi, call->args + fixed, call->arg_count - fixed, call->where))
     return false;
-  measure(unit->machine, plan,
-          !plan->convention->padded ? 0
-          : known                   ? known->padded_size
-                                    : unit->padded_pointer_size);
+  measure(unit->machine, abi,
+          !abi->convention->padded ? 0
+          : known                  ? known->padded_size
+                                   : unit->padded_pointer_size);
   return true;
 }
 
 /* A result's piece, with all that its convention's users count on. Where an i32 is kept
    sign-extended, any convention but C's returns it so, whatever its stages say. */
-static dvt_piece as_promised(const struct lir_unit *unit, const struct lir_call_plan *plan,
+static dvt_piece as_promised(const struct lir_unit *unit, const struct lir_call_abi *abi,
                              uint32_t result, uint32_t index)
 {
-  dvt_piece piece = plan->places.results[result].pieces[index];
-  if (unit->machine->sign_extends_i32 && !plan->convention->c_symbols && piece.reg &&
+  dvt_piece piece = abi->places.results[result].pieces[index];
+  if (unit->machine->sign_extends_i32 && !abi->convention->c_symbols && piece.reg &&
       piece.extension == DVT_EXTEND_NONE && piece.hint == DVT_HINT_INTEGER && piece.size == 4) {
     piece.extension = DVT_EXTEND_SIGN;
     piece.width = unit->machine->word;
@@ -175,8 +175,8 @@ static bool piece_serves(dvt_piece wanted, dvt_piece given)
           (given.extension == DVT_EXTEND_SIGN || given.extension == DVT_EXTEND_ZERO));
 }
 
-static bool results_agree(const struct lir_unit *unit, const struct lir_call_plan *own,
-                          const struct lir_call_plan *callee)
+static bool results_agree(const struct lir_unit *unit, const struct lir_call_abi *own,
+                          const struct lir_call_abi *callee)
 {
   const struct dvt_call_places *wanted = &own->places, *given = &callee->places;
   if (lir_placed_results(own) != lir_placed_results(callee) ||
@@ -195,8 +195,8 @@ static bool results_agree(const struct lir_unit *unit, const struct lir_call_pla
 }
 
 /* Why the callee cannot take the caller's place, or NULL. */
-static const char *objection(const struct lir_unit *unit, const struct lir_call_plan *own,
-                             const struct lir_call_plan *callee)
+static const char *objection(const struct lir_unit *unit, const struct lir_call_abi *own,
+                             const struct lir_call_abi *callee)
 {
   const struct dvt_convention *from = own->convention, *to = callee->convention;
   if (from != to) {
@@ -224,8 +224,8 @@ static const char *objection(const struct lir_unit *unit, const struct lir_call_
   return NULL;
 }
 
-bool dvt_plan_tail(const struct lir_unit *unit, const struct lir_call_plan *own,
-                   struct lir_call_plan *callee, dvt_location where)
+bool dvt_call_abi_fit_tail(const struct lir_unit *unit, const struct lir_call_abi *own,
+                           struct lir_call_abi *callee, dvt_location where)
 {
   callee->entry_sp = own->sp_afterwards - callee->sp_afterwards - callee->extras_size;
   const char *reason = objection(unit, own, callee);

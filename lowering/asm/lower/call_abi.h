@@ -19,7 +19,7 @@ enum {
    above frame     sp | arguments | frame pointer | return address | CFA
 
    A machine with a link register has the return address on the stack only in the last. */
-struct lir_call_plan {
+struct lir_call_abi {
   const struct dvt_convention *convention;
   const struct dvt_signature *signature;
   struct dvt_call_places places;
@@ -39,14 +39,14 @@ struct lir_call_plan {
 };
 
 /* Each returns false once it has recorded an error. */
-bool dvt_plan_function(const struct lir_unit *unit, struct dvt_arena *arena,
-                       const struct dvt_function *function, struct lir_call_plan *plan);
-bool dvt_plan_call(const struct lir_unit *unit, struct dvt_arena *arena,
-                   const struct dvt_instruction *call, struct lir_call_plan *plan);
+bool dvt_call_abi_of_function(const struct lir_unit *unit, struct dvt_arena *arena,
+                              const struct dvt_function *function, struct lir_call_abi *abi);
+bool dvt_call_abi_of_call(const struct lir_unit *unit, struct dvt_arena *arena,
+                          const struct dvt_instruction *call, struct lir_call_abi *abi);
 /* Decides whether a function called as OWN can hand its return over to CALLEE, and if so sets
    CALLEE's entry_sp. */
-bool dvt_plan_tail(const struct lir_unit *unit, const struct lir_call_plan *own,
-                   struct lir_call_plan *callee, dvt_location where);
+bool dvt_call_abi_fit_tail(const struct lir_unit *unit, const struct lir_call_abi *own,
+                           struct lir_call_abi *callee, dvt_location where);
 
 /* Whether a call lowers the stack pointer, and the callee raises it again. */
 static inline bool lir_moves_sp(const struct dvt_convention *convention)
@@ -54,13 +54,13 @@ static inline bool lir_moves_sp(const struct dvt_convention *convention)
   return (convention->callee_pops || convention->above_frame) && !convention->arguments_below_sp;
 }
 
-static inline uint32_t lir_placed_results(const struct lir_call_plan *plan)
+static inline uint32_t lir_placed_results(const struct lir_call_abi *abi)
 {
-  return plan->places.result_offsets ? 1 : plan->signature->result_count;
+  return abi->places.result_offsets ? 1 : abi->signature->result_count;
 }
 
 /* The type that C passes an extra argument of TYPE as. */
-const struct dvt_type *dvt_plan_promoted(const struct dvt_type *type);
+const struct dvt_type *dvt_call_abi_promoted(const struct dvt_type *type);
 
 /* Whether a scalar of SIZE bytes at OFFSET is as aligned as the target's data model has it. */
 static inline bool lir_is_aligned(const struct lir_unit *unit, int64_t offset, uint32_t size)

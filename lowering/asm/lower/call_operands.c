@@ -56,64 +56,66 @@ static bool misaligns_a_part(const struct lir_builder *builder, const struct lir
   return false;
 }
 
-struct lir_crossings dvt_crossings_of(struct lir_builder *builder, const struct lir_object *object,
-                                      const dvt_placement *placement)
+struct lir_argument_parts dvt_argument_parts_of(struct lir_builder *builder,
+                                                const struct lir_object *object,
+                                                const dvt_placement *placement)
 {
-  struct lir_crossings crossings = {DVT_ARRAY(builder->arena, struct lir_crossing,
-                                              object->count == 1
-                                                  ? placement->piece_count
-                                                  : (size_t)placement->piece_count + object->count),
-                                    0};
+  struct lir_argument_parts argument_parts = {
+      DVT_ARRAY(builder->arena, struct lir_argument_part,
+                object->count == 1 ? placement->piece_count
+                                   : (size_t)placement->piece_count + object->count),
+      0};
   for (uint32_t i = 0; i < placement->piece_count; i++) {
     const dvt_piece *piece = &placement->pieces[i];
-    struct lir_crossing crossing = {piece->reg,       piece->block_offset, -1,
-                                    piece->offset,    piece->size,         piece->width,
-                                    piece->extension, lir_none()};
+    struct lir_argument_part argument_part = {piece->reg,       piece->block_offset, -1,
+                                              piece->offset,    piece->size,         piece->width,
+                                              piece->extension, lir_none()};
     if (piece->reg || is_widened(piece->extension))
-      crossing.part = matching_part(builder, object, piece);
-    if (piece->reg || crossing.part >= 0 || !object->parts || cuts_a_part(object, piece) ||
+      argument_part.part = matching_part(builder, object, piece);
+    if (piece->reg || argument_part.part >= 0 || !object->parts || cuts_a_part(object, piece) ||
         misaligns_a_part(builder, object, piece)) {
-      crossings.items[crossings.count++] = crossing;
+      argument_parts.items[argument_parts.count++] = argument_part;
       continue;
     }
     for (uint32_t j = 0; j < object->count; j++) {
       const struct lir_part *part = &object->parts[j];
       if (part->offset >= piece->offset && part->offset < piece->offset + piece->size)
-        crossings.items[crossings.count++] =
-            (struct lir_crossing){NULL,
-                                  piece->block_offset + (part->offset - piece->offset),
-                                  (int32_t)j,
-                                  part->offset,
-                                  part->size,
-                                  part->size,
-                                  DVT_EXTEND_NONE,
-                                  lir_none()};
+        argument_parts.items[argument_parts.count++] =
+            (struct lir_argument_part){NULL,
+                                       piece->block_offset + (part->offset - piece->offset),
+                                       (int32_t)j,
+                                       part->offset,
+                                       part->size,
+                                       part->size,
+                                       DVT_EXTEND_NONE,
+                                       lir_none()};
     }
   }
-  return crossings;
+  return argument_parts;
 }
 
-void dvt_handover_add(struct lir_builder *builder, struct lir_handover *handover,
-                      struct lir_operand operand, struct lir_operand place, const char *carries)
+void dvt_call_operands_add(struct lir_builder *builder, struct lir_call_operands *call_operands,
+                           struct lir_operand operand, struct lir_operand place,
+                           const char *carries)
 {
-  DVT_PUSH(builder->arena, handover->operands, operand);
-  DVT_PUSH(builder->arena, handover->places, place);
-  DVT_PUSH(builder->arena, handover->carries, carries);
+  DVT_PUSH(builder->arena, call_operands->operands, operand);
+  DVT_PUSH(builder->arena, call_operands->places, place);
+  DVT_PUSH(builder->arena, call_operands->carries, carries);
 }
 
-static struct lir_operand *half_of(struct lir_builder *builder, struct lir_handover *handover,
-                                   const dvt_register *reg)
+static struct lir_operand *half_of(struct lir_builder *builder,
+                                   struct lir_call_operands *call_operands, const dvt_register *reg)
 {
-  if (!handover->halves)
-    handover->halves = DVT_ARRAY(builder->arena, struct lir_operand, LIR_MAX_REGISTERS);
-  return &handover->halves[reg->number];
+  if (!call_operands->halves)
+    call_operands->halves = DVT_ARRAY(builder->arena, struct lir_operand, LIR_MAX_REGISTERS);
+  return &call_operands->halves[reg->number];
 }
 
-static enum lir_type container_type(const struct lir_crossing *crossing)
+static enum lir_type container_type(const struct lir_argument_part *argument_part)
 {
-  if (crossing->reg->register_class == DVT_CLASS_FLOAT)
-    return crossing->width > 4 ? LIR_F64 : LIR_F32;
-  return crossing->width > 4 ? LIR_I64 : LIR_I32;
+  if (argument_part->reg->register_class == DVT_CLASS_FLOAT)
+    return argument_part->width > 4 ? LIR_F64 : LIR_F32;
+  return argument_part->width > 4 ? LIR_I64 : LIR_I32;
 }
 
 /* The same bits, in a register of the other class. */
@@ -122,9 +124,10 @@ static struct lir_operand recast(struct lir_builder *builder, struct lir_operand
   return dvt_build_unary(builder, LIR_BITCAST, operand.type ^ LIR_F32, operand);
 }
 
-static uint32_t copy_align(const struct lir_object *object, const struct lir_crossing *crossing)
+static uint32_t copy_align(const struct lir_object *object,
+                           const struct lir_argument_part *argument_part)
 {
-  const uint64_t bits = (uint64_t)crossing->at | crossing->offset | object->align;
+  const uint64_t bits = (uint64_t)argument_part->at | argument_part->offset | object->align;
   return (uint32_t)(bits & (0 - bits));
 }
 
@@ -135,24 +138,25 @@ static struct lir_operand staging_for(struct lir_builder *builder, const struct 
 }
 
 static struct lir_operand widened(struct lir_builder *builder, const struct lir_object *object,
-                                  const struct lir_crossing *crossing)
+                                  const struct lir_argument_part *argument_part)
 {
-  const struct lir_operand held = object->held[crossing->part];
-  const bool is_signed = crossing->extension == DVT_EXTEND_SIGN;
-  if (crossing->extension == DVT_EXTEND_FLOAT)
-    return held.type == LIR_F32 && !is_special(builder, crossing->reg)
+  const struct lir_operand held = object->held[argument_part->part];
+  const bool is_signed = argument_part->extension == DVT_EXTEND_SIGN;
+  if (argument_part->extension == DVT_EXTEND_FLOAT)
+    return held.type == LIR_F32 && !is_special(builder, argument_part->reg)
                ? dvt_build_unary(builder, LIR_FLOAT_TO_FLOAT, LIR_F64, held)
                : held;
-  if (!is_widened(crossing->extension) ||
-      (crossing->reg && is_signed && crossing->size == 4 && builder->machine->sign_extends_i32))
+  if (!is_widened(argument_part->extension) ||
+      (argument_part->reg && is_signed && argument_part->size == 4 &&
+       builder->machine->sign_extends_i32))
     return held;
-  const enum lir_type type = crossing->width > 4 ? LIR_I64 : LIR_I32;
+  const enum lir_type type = argument_part->width > 4 ? LIR_I64 : LIR_I32;
   if (object->zero_extended && !is_signed && type == held.type)
     return held;
-  return dvt_build_resize(builder, type, held, crossing->size, is_signed);
+  return dvt_build_resize(builder, type, held, argument_part->size, is_signed);
 }
 
-static void send_to_register(struct lir_builder *builder, struct lir_handover *handover,
+static void send_to_register(struct lir_builder *builder, struct lir_call_operands *call_operands,
                              struct lir_operand operand, const dvt_register *reg,
                              const char *carries)
 {
@@ -162,96 +166,100 @@ static void send_to_register(struct lir_builder *builder, struct lir_handover *h
   if (is_special(builder, reg))
     dvt_build(builder, LIR_WRITE_SPECIAL, 0, LIR_OPERANDS(operand, place));
   else if (is_high_half(reg)) {
-    *half_of(builder, handover, reg) = operand;
-    handover->high_halves |= lir_bit((int)reg->number);
+    *half_of(builder, call_operands, reg) = operand;
+    call_operands->high_halves |= lir_bit((int)reg->number);
   } else
-    dvt_handover_add(builder, handover, operand, place, carries);
+    dvt_call_operands_add(builder, call_operands, operand, place, carries);
 }
 
-void dvt_handover_send(struct lir_builder *builder, struct lir_handover *handover,
-                       const struct lir_object *object, const dvt_placement *placement,
-                       struct lir_overflow overflow)
+void dvt_call_operands_send(struct lir_builder *builder, struct lir_call_operands *call_operands,
+                            const struct lir_object *object, const dvt_placement *placement,
+                            struct lir_overflow overflow)
 {
-  const struct lir_crossings crossings = dvt_crossings_of(builder, object, placement);
+  const struct lir_argument_parts argument_parts =
+      dvt_argument_parts_of(builder, object, placement);
   struct lir_operand image = object->address;
-  for (uint32_t i = 0; i < crossings.count; i++) {
-    const struct lir_crossing *crossing = &crossings.items[i];
-    const struct lir_operand at = lir_offset(overflow.origin, crossing->at);
-    if (crossing->part < 0 && image.kind == LIR_NONE)
+  for (uint32_t i = 0; i < argument_parts.count; i++) {
+    const struct lir_argument_part *argument_part = &argument_parts.items[i];
+    const struct lir_operand at = lir_offset(overflow.origin, argument_part->at);
+    if (argument_part->part < 0 && image.kind == LIR_NONE)
       dvt_object_store(builder, object, image = staging_for(builder, object));
-    const struct lir_operand bytes = lir_offset(image, crossing->offset);
-    if (crossing->part < 0 && !crossing->reg) {
-      dvt_build_copy_bytes(builder, at, bytes, crossing->size, copy_align(object, crossing));
+    const struct lir_operand bytes = lir_offset(image, argument_part->offset);
+    if (argument_part->part < 0 && !argument_part->reg) {
+      dvt_build_copy_bytes(builder, at, bytes, argument_part->size,
+                           copy_align(object, argument_part));
       continue;
     }
     const struct lir_operand operand =
-        crossing->part < 0 ? dvt_build_load(builder, container_type(crossing), bytes)
-                           : widened(builder, object, crossing);
-    if (crossing->reg)
-      send_to_register(builder, handover, operand, crossing->reg, object->name);
-    else if (overflow.in_shuffle && lir_is_cell(crossing))
-      dvt_handover_add(builder, handover, operand, lir_content(at, operand.type), object->name);
+        argument_part->part < 0 ? dvt_build_load(builder, container_type(argument_part), bytes)
+                                : widened(builder, object, argument_part);
+    if (argument_part->reg)
+      send_to_register(builder, call_operands, operand, argument_part->reg, object->name);
+    else if (overflow.in_shuffle && lir_is_cell(argument_part))
+      dvt_call_operands_add(builder, call_operands, operand, lir_content(at, operand.type),
+                            object->name);
     else
-      dvt_build_store(builder, operand, at, crossing->width);
+      dvt_build_store(builder, operand, at, argument_part->width);
   }
 }
 
 /* The type in which a part arrives. A machine that keeps 32-bit values sign-extended cannot count
    on that in a struct's bytes, nor from C unless the convention says so. */
 static enum lir_type arriving_type(const struct lir_builder *builder,
-                                   const struct lir_handover *handover,
+                                   const struct lir_call_operands *call_operands,
                                    const struct lir_object *object,
-                                   const struct lir_crossing *crossing)
+                                   const struct lir_argument_part *argument_part)
 {
-  if (crossing->part < 0)
-    return container_type(crossing);
-  enum lir_type type = object->parts[crossing->part].type;
-  if (is_special(builder, crossing->reg))
+  if (argument_part->part < 0)
+    return container_type(argument_part);
+  enum lir_type type = object->parts[argument_part->part].type;
+  if (is_special(builder, argument_part->reg))
     return type;
-  if (crossing->extension == DVT_EXTEND_FLOAT)
+  if (argument_part->extension == DVT_EXTEND_FLOAT)
     type = LIR_F64;
-  if (!crossing->reg)
+  if (!argument_part->reg)
     return type;
-  if (lir_is_float(type) != (crossing->reg->register_class == DVT_CLASS_FLOAT))
+  if (lir_is_float(type) != (argument_part->reg->register_class == DVT_CLASS_FLOAT))
     return type ^ LIR_F32;
   const bool is_trusted =
-      crossing->extension == DVT_EXTEND_SIGN ||
-      (crossing->extension == DVT_EXTEND_NONE && !handover->convention->c_symbols);
+      argument_part->extension == DVT_EXTEND_SIGN ||
+      (argument_part->extension == DVT_EXTEND_NONE && !call_operands->convention->c_symbols);
   return type == LIR_I32 && builder->machine->sign_extends_i32 && !is_trusted ? LIR_I64 : type;
 }
 
-static void expect_one(struct lir_builder *builder, struct lir_handover *handover,
-                       const struct lir_arrival *arrival, struct lir_crossing *crossing)
+static void expect_one(struct lir_builder *builder, struct lir_call_operands *call_operands,
+                       const struct lir_arrival *arrival, struct lir_argument_part *argument_part)
 {
   const struct lir_object *object = arrival->reference ? arrival->reference : arrival->object;
-  const dvt_register *reg = crossing->reg;
-  if (is_special(builder, reg) || !(reg || (arrival->overflow.in_shuffle && lir_is_cell(crossing))))
+  const dvt_register *reg = argument_part->reg;
+  if (is_special(builder, reg) ||
+      !(reg || (arrival->overflow.in_shuffle && lir_is_cell(argument_part))))
     return;
-  enum lir_type type = arriving_type(builder, handover, object, crossing);
+  enum lir_type type = arriving_type(builder, call_operands, object, argument_part);
   struct lir_operand *shared = NULL;
-  if (reg && handover->high_halves & lir_bit((int)reg->number)) {
-    shared = half_of(builder, handover, reg);
-    crossing->arrived = *shared;
+  if (reg && call_operands->high_halves & lir_bit((int)reg->number)) {
+    shared = half_of(builder, call_operands, reg);
+    argument_part->arrived = *shared;
     if (shared->kind != LIR_NONE)
       return;
     type = LIR_F64;
   }
-  const bool is_final = crossing->part >= 0 && type == object->parts[crossing->part].type;
-  crossing->arrived = is_final ? object->held[crossing->part] : lir_fresh(builder, type);
+  const bool is_final = argument_part->part >= 0 && type == object->parts[argument_part->part].type;
+  argument_part->arrived = is_final ? object->held[argument_part->part] : lir_fresh(builder, type);
   if (shared)
-    *shared = crossing->arrived;
+    *shared = argument_part->arrived;
   const struct lir_operand place =
       reg ? lir_register(type, (int)reg->number)
-          : lir_content(lir_offset(arrival->overflow.origin, crossing->at), type);
+          : lir_content(lir_offset(arrival->overflow.origin, argument_part->at), type);
   if (!reg)
-    builder->function->values.items[crossing->arrived.number].inbound = place;
-  dvt_handover_add(builder, handover, crossing->arrived, place, object->name);
-  handover->def_count++;
+    builder->function->values.items[argument_part->arrived.number].inbound = place;
+  dvt_call_operands_add(builder, call_operands, argument_part->arrived, place, object->name);
+  call_operands->def_count++;
 }
 
-void dvt_handover_expect(struct lir_builder *builder, struct lir_handover *handover,
-                         struct lir_arrival *arrivals, const dvt_placement *placements,
-                         uint32_t count)
+void dvt_call_operands_expect(struct lir_builder *builder, struct lir_call_operands *call_operands,
+                              struct lir_arrival *arrivals, const dvt_placement *placements,
+                              uint32_t count)
 {
   for (uint32_t i = 0; i < count; i++) {
     if (placements[i].by_reference) {
@@ -260,37 +268,39 @@ void dvt_handover_expect(struct lir_builder *builder, struct lir_handover *hando
       reference->name = arrivals[i].object->name;
       arrivals[i].reference = reference;
     }
-    arrivals[i].crossings = dvt_crossings_of(
+    arrivals[i].argument_parts = dvt_argument_parts_of(
         builder, arrivals[i].reference ? arrivals[i].reference : arrivals[i].object,
         &placements[i]);
     for (uint32_t j = 0; j < placements[i].piece_count; j++) {
       const dvt_register *reg = placements[i].pieces[j].reg;
-      handover->high_halves |= reg && is_high_half(reg) ? lir_bit((int)reg->number) : 0;
+      call_operands->high_halves |= reg && is_high_half(reg) ? lir_bit((int)reg->number) : 0;
     }
   }
   for (uint32_t i = 0; i < count; i++)
-    for (uint32_t j = 0; j < arrivals[i].crossings.count; j++)
-      expect_one(builder, handover, &arrivals[i], &arrivals[i].crossings.items[j]);
-  handover->high_halves = 0;
+    for (uint32_t j = 0; j < arrivals[i].argument_parts.count; j++)
+      expect_one(builder, call_operands, &arrivals[i], &arrivals[i].argument_parts.items[j]);
+  call_operands->high_halves = 0;
 }
 
-/* What arrived for a crossing, in the type of its register or container. */
-static struct lir_operand fetch(struct lir_builder *builder, const struct lir_handover *handover,
+/* What arrived for an argument part, in the type of its register or container. */
+static struct lir_operand fetch(struct lir_builder *builder,
+                                const struct lir_call_operands *call_operands,
                                 const struct lir_arrival *arrival, const struct lir_object *object,
-                                const struct lir_crossing *crossing)
+                                const struct lir_argument_part *argument_part)
 {
-  const enum lir_type type = arriving_type(builder, handover, object, crossing);
-  struct lir_operand value = crossing->arrived;
-  if (is_special(builder, crossing->reg)) {
+  const enum lir_type type = arriving_type(builder, call_operands, object, argument_part);
+  struct lir_operand value = argument_part->arrived;
+  if (is_special(builder, argument_part->reg)) {
     value = lir_fresh(builder, type);
     dvt_build(builder, LIR_READ_SPECIAL, 1,
-              LIR_OPERANDS(value, lir_register(type, (int)crossing->reg->number)));
+              LIR_OPERANDS(value, lir_register(type, (int)argument_part->reg->number)));
   } else if (value.kind == LIR_NONE) {
     value = lir_fresh(builder, type);
-    dvt_build_load_into(builder, value, lir_offset(arrival->overflow.origin, crossing->at),
-                        crossing->width < lir_size(type) ? crossing->width : lir_size(type));
+    dvt_build_load_into(builder, value, lir_offset(arrival->overflow.origin, argument_part->at),
+                        argument_part->width < lir_size(type) ? argument_part->width
+                                                              : lir_size(type));
   } else if (value.type != type)
-    value = is_high_half(crossing->reg)
+    value = is_high_half(argument_part->reg)
                 ? dvt_build_unary(builder, LIR_HIGH_FLOAT, type, value)
                 : dvt_build_unary(builder, LIR_MOVE, type, lir_as(type, value));
   return value;
@@ -308,29 +318,30 @@ static void narrow_into(struct lir_builder *builder, struct lir_operand to, stru
   dvt_build_move(builder, to, from);
 }
 
-void dvt_handover_collect(struct lir_builder *builder, const struct lir_handover *handover,
-                          const struct lir_arrival *arrival)
+void dvt_call_operands_collect(struct lir_builder *builder,
+                               const struct lir_call_operands *call_operands,
+                               const struct lir_arrival *arrival)
 {
   const struct lir_object *object = arrival->reference ? arrival->reference : arrival->object;
   struct lir_operand image = object->address;
   bool *came_whole = DVT_ARRAY(builder->arena, bool, object->count);
-  for (uint32_t i = 0; i < arrival->crossings.count; i++) {
-    const struct lir_crossing *crossing = &arrival->crossings.items[i];
-    if (crossing->part >= 0) {
-      narrow_into(builder, object->held[crossing->part],
-                  fetch(builder, handover, arrival, object, crossing));
-      came_whole[crossing->part] = true;
+  for (uint32_t i = 0; i < arrival->argument_parts.count; i++) {
+    const struct lir_argument_part *argument_part = &arrival->argument_parts.items[i];
+    if (argument_part->part >= 0) {
+      narrow_into(builder, object->held[argument_part->part],
+                  fetch(builder, call_operands, arrival, object, argument_part));
+      came_whole[argument_part->part] = true;
       continue;
     }
     if (image.kind == LIR_NONE)
       image = staging_for(builder, object);
-    const struct lir_operand bytes = lir_offset(image, crossing->offset);
-    if (crossing->reg)
-      dvt_build_store(builder, fetch(builder, handover, arrival, object, crossing), bytes,
-                      lir_size(container_type(crossing)));
+    const struct lir_operand bytes = lir_offset(image, argument_part->offset);
+    if (argument_part->reg)
+      dvt_build_store(builder, fetch(builder, call_operands, arrival, object, argument_part), bytes,
+                      lir_size(container_type(argument_part)));
     else
-      dvt_build_copy_bytes(builder, bytes, lir_offset(arrival->overflow.origin, crossing->at),
-                           crossing->size, copy_align(object, crossing));
+      dvt_build_copy_bytes(builder, bytes, lir_offset(arrival->overflow.origin, argument_part->at),
+                           argument_part->size, copy_align(object, argument_part));
   }
   for (uint32_t i = 0; i < object->count; i++)
     if (!came_whole[i])
@@ -341,35 +352,36 @@ void dvt_handover_collect(struct lir_builder *builder, const struct lir_handover
 }
 
 /* Two floats that share a register go to it as one value. */
-static void pair_halves(struct lir_builder *builder, struct lir_handover *handover)
+static void pair_halves(struct lir_builder *builder, struct lir_call_operands *call_operands)
 {
-  for (; handover->high_halves; handover->high_halves &= handover->high_halves - 1) {
-    const struct lir_operand place = lir_register(LIR_F64, lir_first(handover->high_halves));
-    const struct lir_operand high = handover->halves[place.number];
-    uint32_t low = handover->def_count;
-    while (low < handover->places.count && !lir_same(handover->places.items[low], place))
+  for (; call_operands->high_halves; call_operands->high_halves &= call_operands->high_halves - 1) {
+    const struct lir_operand place = lir_register(LIR_F64, lir_first(call_operands->high_halves));
+    const struct lir_operand high = call_operands->halves[place.number];
+    uint32_t low = call_operands->def_count;
+    while (low < call_operands->places.count && !lir_same(call_operands->places.items[low], place))
       low++;
-    if (low == handover->places.count)
-      dvt_handover_add(builder, handover, high, place, NULL);
+    if (low == call_operands->places.count)
+      dvt_call_operands_add(builder, call_operands, high, place, NULL);
     const struct lir_operand both = lir_fresh(builder, LIR_F64);
-    dvt_build_into(builder, LIR_TWO_FLOATS, both, handover->operands.items[low], high);
-    handover->operands.items[low] = both;
-    handover->places.items[low] = place;
+    dvt_build_into(builder, LIR_TWO_FLOATS, both, call_operands->operands.items[low], high);
+    call_operands->operands.items[low] = both;
+    call_operands->places.items[low] = place;
   }
 }
 
-struct lir_transfer *dvt_handover_build(struct lir_builder *builder, struct lir_handover *handover,
-                                        enum lir_op op)
+struct lir_transfer *dvt_call_operands_build(struct lir_builder *builder,
+                                             struct lir_call_operands *call_operands,
+                                             enum lir_op op)
 {
-  pair_halves(builder, handover);
+  pair_halves(builder, call_operands);
   struct lir_transfer *transfer = DVT_NEW(builder->arena, struct lir_transfer);
-  transfer->convention = handover->convention;
-  transfer->places = handover->places.items;
-  transfer->count = handover->places.count;
-  transfer->carries = handover->carries.items;
-  struct lir_instruction *instruction = dvt_build(builder, op, handover->def_count, NULL, 0);
-  instruction->operands = handover->operands.items;
-  instruction->operand_count = handover->operands.count;
+  transfer->convention = call_operands->convention;
+  transfer->places = call_operands->places.items;
+  transfer->count = call_operands->places.count;
+  transfer->carries = call_operands->carries.items;
+  struct lir_instruction *instruction = dvt_build(builder, op, call_operands->def_count, NULL, 0);
+  instruction->operands = call_operands->operands.items;
+  instruction->operand_count = call_operands->operands.count;
   instruction->transfer = transfer;
   return transfer;
 }

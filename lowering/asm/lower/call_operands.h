@@ -7,7 +7,7 @@
 
 /* One step of that. A part crosses by itself where it can; otherwise bytes cross, through memory.
  */
-struct lir_crossing {
+struct lir_argument_part {
   const dvt_register *reg; /* or NULL, and then AT is from the overflow block's origin */
   int64_t at;
   int32_t part; /* or -1 for the SIZE bytes at OFFSET */
@@ -16,22 +16,23 @@ struct lir_crossing {
   struct lir_operand arrived; /* for a register that is received */
 };
 
-struct lir_crossings {
-  struct lir_crossing *items;
+struct lir_argument_parts {
+  struct lir_argument_part *items;
   uint32_t count;
 };
 
-struct lir_crossings dvt_crossings_of(struct lir_builder *builder, const struct lir_object *object,
-                                      const dvt_placement *placement);
+struct lir_argument_parts dvt_argument_parts_of(struct lir_builder *builder,
+                                                const struct lir_object *object,
+                                                const dvt_placement *placement);
 
-/* Whether a crossing to the stack is one that a shuffle can make. */
-static inline bool lir_is_cell(const struct lir_crossing *crossing)
+/* Whether an argument part to the stack is one that a shuffle can make. */
+static inline bool lir_is_cell(const struct lir_argument_part *argument_part)
 {
-  return crossing->part >= 0 && crossing->width >= 4 && crossing->at % 4 == 0;
+  return argument_part->part >= 0 && argument_part->width >= 4 && argument_part->at % 4 == 0;
 }
 
 /* The operands of a transfer, as they are collected. Start one with zeros and its convention. */
-struct lir_handover {
+struct lir_call_operands {
   const struct dvt_convention *convention;
   DVT_VECTOR(struct lir_operand) operands;
   DVT_VECTOR(struct lir_operand) places;
@@ -47,29 +48,32 @@ struct lir_overflow {
   bool in_shuffle;
 };
 
-void dvt_handover_add(struct lir_builder *builder, struct lir_handover *handover,
-                      struct lir_operand operand, struct lir_operand place, const char *carries);
-void dvt_handover_send(struct lir_builder *builder, struct lir_handover *handover,
-                       const struct lir_object *object, const dvt_placement *placement,
-                       struct lir_overflow overflow);
+void dvt_call_operands_add(struct lir_builder *builder, struct lir_call_operands *call_operands,
+                           struct lir_operand operand, struct lir_operand place,
+                           const char *carries);
+void dvt_call_operands_send(struct lir_builder *builder, struct lir_call_operands *call_operands,
+                            const struct lir_object *object, const dvt_placement *placement,
+                            struct lir_overflow overflow);
 
 /* An object that is on its way in. All are expected before the transfer is built, and before
    anything is sent; each is collected afterwards. */
 struct lir_arrival {
   const struct lir_object *object;
   const struct lir_object *reference; /* to it, if it comes by one */
-  struct lir_crossings crossings;
+  struct lir_argument_parts argument_parts;
   struct lir_overflow overflow;
 };
 
-void dvt_handover_expect(struct lir_builder *builder, struct lir_handover *handover,
-                         struct lir_arrival *arrivals, const dvt_placement *placements,
-                         uint32_t count);
-void dvt_handover_collect(struct lir_builder *builder, const struct lir_handover *handover,
-                          const struct lir_arrival *arrival);
+void dvt_call_operands_expect(struct lir_builder *builder, struct lir_call_operands *call_operands,
+                              struct lir_arrival *arrivals, const dvt_placement *placements,
+                              uint32_t count);
+void dvt_call_operands_collect(struct lir_builder *builder,
+                               const struct lir_call_operands *call_operands,
+                               const struct lir_arrival *arrival);
 
 /* Adds the instruction, and returns its transfer. */
-struct lir_transfer *dvt_handover_build(struct lir_builder *builder, struct lir_handover *handover,
-                                        enum lir_op op);
+struct lir_transfer *dvt_call_operands_build(struct lir_builder *builder,
+                                             struct lir_call_operands *call_operands,
+                                             enum lir_op op);
 
 #endif

@@ -104,9 +104,10 @@ static struct lir_operand signed_quotient(struct lir_builder *builder, struct li
     return dividend;
   const struct lir_operand sign = dvt_build_with_constant(builder, LIR_ASHR, dividend, bits - 1);
   if (is_power_of_two(magnitude)) {
-    const struct lir_operand bias = dvt_build_with_constant(builder, LIR_LSHR, sign, bits - shift);
-    return dvt_build_with_constant(builder, LIR_ASHR,
-                                   dvt_build_binary(builder, LIR_ADD, bias, dividend), shift);
+    const struct lir_operand condition_weight =
+        dvt_build_with_constant(builder, LIR_LSHR, sign, bits - shift);
+    return dvt_build_with_constant(
+        builder, LIR_ASHR, dvt_build_binary(builder, LIR_ADD, condition_weight, dividend), shift);
   }
   uint64_t remainder;
   const uint64_t magic = divide_power(bits + shift, magnitude, &remainder) + 1;

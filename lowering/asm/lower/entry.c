@@ -40,12 +40,14 @@ static bool meet_placement(struct lir_builder *builder, const struct cell_map *m
     return false;
   const struct lir_object shape =
       dvt_object_shape(builder, placement->by_reference ? &dvt_scalar_types[DVT_PTR] : type);
-  const struct lir_crossings crossings = dvt_crossings_of(builder, &shape, placement);
-  for (uint32_t i = 0; i < crossings.count; i++) {
-    const struct lir_crossing *crossing = &crossings.items[i];
-    if (!crossing->reg &&
-        (lir_is_cell(crossing) ? meet_cell(map, origin + crossing->at, crossing->width, compares)
-                               : compares))
+  const struct lir_argument_parts argument_parts =
+      dvt_argument_parts_of(builder, &shape, placement);
+  for (uint32_t i = 0; i < argument_parts.count; i++) {
+    const struct lir_argument_part *argument_part = &argument_parts.items[i];
+    if (!argument_part->reg &&
+        (lir_is_cell(argument_part)
+             ? meet_cell(map, origin + argument_part->at, argument_part->width, compares)
+             : compares))
       return true;
   }
   return false;
@@ -53,31 +55,31 @@ static bool meet_placement(struct lir_builder *builder, const struct cell_map *m
 
 /* Does that for all of a plan's cells. TAIL is the call, or NULL for the function's own plan. */
 static bool meet_plan(struct lir_builder *builder, const struct cell_map *map,
-                      const struct lir_call_plan *plan, const struct dvt_instruction *tail)
+                      const struct lir_call_abi *abi, const struct dvt_instruction *tail)
 {
-  const int64_t origin = plan->entry_sp + plan->origin;
-  bool clashes = meet_cell(map, plan->entry_sp, plan->pushed, tail);
-  if (plan->places.has_result_address)
-    clashes |= meet_placement(builder, map, &dvt_scalar_types[DVT_PTR],
-                              &plan->places.result_address, origin, tail);
-  for (uint32_t i = 0; i < plan->placed_count && !clashes; i++) {
-    const struct dvt_type *type = i < plan->signature->param_count
-                                      ? plan->signature->params[i].type
-                                      : dvt_plan_promoted(tail->args[i + 1].type);
-    clashes = meet_placement(builder, map, type, &plan->places.arguments[i], origin, tail);
+  const int64_t origin = abi->entry_sp + abi->origin;
+  bool clashes = meet_cell(map, abi->entry_sp, abi->pushed, tail);
+  if (abi->places.has_result_address)
+    clashes |= meet_placement(builder, map, &dvt_scalar_types[DVT_PTR], &abi->places.result_address,
+                              origin, tail);
+  for (uint32_t i = 0; i < abi->placed_count && !clashes; i++) {
+    const struct dvt_type *type = i < abi->signature->param_count
+                                      ? abi->signature->params[i].type
+                                      : dvt_call_abi_promoted(tail->args[i + 1].type);
+    clashes = meet_placement(builder, map, type, &abi->places.arguments[i], origin, tail);
   }
   return clashes;
 }
 
 static bool must_clear_inbound(struct lir_builder *builder, struct cell_map *map,
-                               const struct lir_call_plan *plan, const struct dvt_instruction *tail)
+                               const struct lir_call_abi *abi, const struct dvt_instruction *tail)
 {
-  if (plan->has_extras)
+  if (abi->has_extras)
     return true;
-  if (!plan->size && !plan->entry_sp)
+  if (!abi->size && !abi->entry_sp)
     return false;
   if (!map->starts) {
-    const struct lir_call_plan *own = builder->own;
+    const struct lir_call_abi *own = builder->own;
     map->low = own->base < 0 ? own->base : 0;
     map->high = own->base + own->size;
     const size_t count = (size_t)(map->high - map->low) / GRAIN;
@@ -86,37 +88,37 @@ static bool must_clear_inbound(struct lir_builder *builder, struct cell_map *map
       map->starts[i] = NO_CELL;
     meet_plan(builder, map, own, NULL);
   }
-  return meet_plan(builder, map, plan, tail);
+  return meet_plan(builder, map, abi, tail);
 }
 
 static void plan_tail_calls(struct lir_builder *builder)
 {
   const struct dvt_function *source = builder->function->source;
   struct lir_frame *frame = &builder->function->frame;
-  DVT_VECTOR(struct lir_call_plan) plans = {0};
+  DVT_VECTOR(struct lir_call_abi) plans = {0};
   struct cell_map map = {0};
   for (uint32_t i = 0; i < source->blocks.count; i++) {
     const struct dvt_instruction *last = dvt_block_terminator(source->blocks.items[i]);
-    struct lir_call_plan plan;
+    struct lir_call_abi abi;
     if (last->op != DVT_OP_TAIL)
       continue;
-    if (!dvt_plan_call(builder->unit, builder->arena, last, &plan) ||
-        !dvt_plan_tail(builder->unit, builder->own, &plan, last->where)) {
+    if (!dvt_call_abi_of_call(builder->unit, builder->arena, last, &abi) ||
+        !dvt_call_abi_fit_tail(builder->unit, builder->own, &abi, last->where)) {
       builder->failed = true;
       continue;
     }
-    DVT_PUSH(builder->arena, plans, plan);
+    DVT_PUSH(builder->arena, plans, abi);
     builder->makes_tail_calls = true;
-    const int64_t low_end = plan.entry_sp + (plan.base < 0 ? plan.base : 0);
+    const int64_t low_end = abi.entry_sp + (abi.base < 0 ? abi.base : 0);
     frame->old_end = low_end < frame->old_end ? low_end : frame->old_end;
-    frame->clears_inbound = frame->clears_inbound || must_clear_inbound(builder, &map, &plan, last);
+    frame->clears_inbound = frame->clears_inbound || must_clear_inbound(builder, &map, &abi, last);
   }
   builder->next_tail = plans.items;
 }
 
 void dvt_lower_prepare(struct lir_builder *builder)
 {
-  const struct lir_call_plan *own = builder->own;
+  const struct lir_call_abi *own = builder->own;
   struct lir_function *function = builder->function;
   struct lir_frame *frame = &function->frame;
   const uint32_t word = builder->machine->word;
@@ -155,7 +157,7 @@ static void expect_word(struct lir_builder *builder, struct lir_arrival *arrival
 
 static void receive_parameters(struct lir_builder *builder, struct lir_operand extras)
 {
-  const struct lir_call_plan *own = builder->own;
+  const struct lir_call_abi *own = builder->own;
   const uint32_t fixed = own->signature->param_count;
   const uint32_t count = own->placed_count + own->places.has_result_address;
   struct lir_arrival *arrivals = DVT_ARRAY(builder->arena, struct lir_arrival, count);
@@ -171,11 +173,11 @@ static void receive_parameters(struct lir_builder *builder, struct lir_operand e
     else
       expect_word(builder, &arrivals[i], builder->result_address, "the result address");
   }
-  struct lir_handover handover = {.convention = own->convention};
-  dvt_handover_expect(builder, &handover, arrivals, placements, count);
-  builder->function->entry = dvt_handover_build(builder, &handover, LIR_ENTRY);
+  struct lir_call_operands call_operands = {.convention = own->convention};
+  dvt_call_operands_expect(builder, &call_operands, arrivals, placements, count);
+  builder->function->entry = dvt_call_operands_build(builder, &call_operands, LIR_ENTRY);
   for (uint32_t i = 0; i < count; i++)
-    dvt_handover_collect(builder, &handover, &arrivals[i]);
+    dvt_call_operands_collect(builder, &call_operands, &arrivals[i]);
 }
 
 static void pin(struct lir_builder *builder, struct lir_operand value)
@@ -205,7 +207,7 @@ static void pin_values(struct lir_builder *builder)
 
 void dvt_lower_entry(struct lir_builder *builder)
 {
-  const struct lir_call_plan *own = builder->own;
+  const struct lir_call_abi *own = builder->own;
   const struct lir_frame *frame = &builder->function->frame;
   const uint32_t word = builder->machine->word;
   const struct lir_operand extras =

@@ -13,8 +13,9 @@ static struct lir_operand exit_address(struct lir_builder *builder, int64_t offs
                     offset - builder->own->cfa);
 }
 
-static struct lir_transfer *leave(struct lir_builder *builder, struct lir_handover *handover,
-                                  enum lir_op op, struct lir_operand stack_pointer)
+static struct lir_transfer *leave(struct lir_builder *builder,
+                                  struct lir_call_operands *call_operands, enum lir_op op,
+                                  struct lir_operand stack_pointer)
 {
   const struct lir_frame *frame = &builder->function->frame;
   const struct lir_operand kept = frame->kept_return_address;
@@ -32,11 +33,11 @@ static struct lir_transfer *leave(struct lir_builder *builder, struct lir_handov
              (stack_pointer.constant != 0 || (kept.kind != LIR_NONE && op == LIR_TAIL))) {
     const struct lir_operand from =
         kept.kind != LIR_NONE ? kept : lir_from(builder, LIR_SLOT_VFP, 0);
-    dvt_handover_add(builder, handover, lir_content(from, builder->word),
-                     lir_content(stack_pointer, builder->word), "the return address");
-    return_address = handover->operands.count;
+    dvt_call_operands_add(builder, call_operands, lir_content(from, builder->word),
+                          lir_content(stack_pointer, builder->word), "the return address");
+    return_address = call_operands->operands.count;
   }
-  struct lir_transfer *transfer = dvt_handover_build(builder, handover, op);
+  struct lir_transfer *transfer = dvt_call_operands_build(builder, call_operands, op);
   transfer->exit_sp = stack_pointer;
   transfer->return_address_operand = return_address;
   return transfer;
@@ -44,30 +45,30 @@ static struct lir_transfer *leave(struct lir_builder *builder, struct lir_handov
 
 void dvt_lower_tail(struct lir_builder *builder, const struct dvt_instruction *instruction)
 {
-  const struct lir_call_plan *plan = builder->next_tail++;
-  const struct lir_object *arguments = dvt_arguments_of(builder, plan, instruction);
-  const struct lir_operand entry_sp = exit_address(builder, plan->entry_sp);
-  struct lir_handover handover = {.convention = plan->convention};
-  dvt_arguments_send(builder, &handover, plan, arguments, instruction->arg_count - 1,
+  const struct lir_call_abi *abi = builder->next_tail++;
+  const struct lir_object *arguments = dvt_arguments_of(builder, abi, instruction);
+  const struct lir_operand entry_sp = exit_address(builder, abi->entry_sp);
+  struct lir_call_operands call_operands = {.convention = abi->convention};
+  dvt_arguments_send(builder, &call_operands, abi, arguments, instruction->arg_count - 1,
                      (struct lir_overflow){entry_sp, !builder->function->frame.clears_inbound},
                      builder->result_address);
-  const struct lir_operand callee =
-      dvt_arguments_aim(builder, &handover, dvt_arguments_callee(builder, &instruction->args[0]));
-  if (plan->entry_sp < 0)
-    dvt_build(builder, LIR_COVER, 0, LIR_OPERANDS(lir_constant(builder->word, plan->entry_sp)));
+  const struct lir_operand callee = dvt_arguments_aim(
+      builder, &call_operands, dvt_arguments_callee(builder, &instruction->args[0]));
+  if (abi->entry_sp < 0)
+    dvt_build(builder, LIR_COVER, 0, LIR_OPERANDS(lir_constant(builder->word, abi->entry_sp)));
 
-  struct lir_transfer *transfer = leave(builder, &handover, LIR_TAIL, entry_sp);
+  struct lir_transfer *transfer = leave(builder, &call_operands, LIR_TAIL, entry_sp);
   transfer->callee = callee;
-  transfer->exit_cfa = builder->own->cfa - plan->entry_sp;
+  transfer->exit_cfa = builder->own->cfa - abi->entry_sp;
   transfer->source = instruction;
-  transfer->arguments = plan->entry_sp + plan->base;
-  transfer->arguments_size = plan->size + plan->extras_size;
+  transfer->arguments = abi->entry_sp + abi->base;
+  transfer->arguments_size = abi->size + abi->extras_size;
 }
 
-static void send_results(struct lir_builder *builder, struct lir_handover *handover,
+static void send_results(struct lir_builder *builder, struct lir_call_operands *call_operands,
                          const struct dvt_instruction *instruction)
 {
-  const struct lir_call_plan *own = builder->own;
+  const struct lir_call_abi *own = builder->own;
   struct lir_object *results = DVT_ARRAY(builder->arena, struct lir_object, instruction->arg_count);
   for (uint32_t i = 0; i < instruction->arg_count; i++)
     results[i] = dvt_object_of(builder, &instruction->args[i]);
@@ -80,7 +81,7 @@ static void send_results(struct lir_builder *builder, struct lir_handover *hando
   }
   const struct lir_overflow block = dvt_arguments_result_block(own, builder->result_address);
   for (uint32_t i = 0; i < lir_placed_results(own); i++)
-    dvt_handover_send(builder, handover, &results[i], &own->places.results[i], block);
+    dvt_call_operands_send(builder, call_operands, &results[i], &own->places.results[i], block);
   if (!own->places.has_result_address || !own->convention->returns_result_address)
     return;
 
@@ -95,14 +96,14 @@ static void send_results(struct lir_builder *builder, struct lir_handover *hando
   struct lir_object address = dvt_object_holding(builder, DVT_PTR, builder->result_address);
   address.name = "the result address";
   if (!places.has_result_address)
-    dvt_handover_send(builder, handover, &address, &places.results[0], block);
+    dvt_call_operands_send(builder, call_operands, &address, &places.results[0], block);
 }
 
 void dvt_lower_return(struct lir_builder *builder, const struct dvt_instruction *instruction)
 {
-  const struct lir_call_plan *own = builder->own;
-  struct lir_handover handover = {.convention = own->convention};
-  send_results(builder, &handover, instruction);
+  const struct lir_call_abi *own = builder->own;
+  struct lir_call_operands call_operands = {.convention = own->convention};
+  send_results(builder, &call_operands, instruction);
 
   /* A return instruction that pops its address can pop a few bytes more. */
   int64_t exit_sp = own->sp_afterwards - own->pushed, popped = 0;
@@ -112,7 +113,7 @@ void dvt_lower_return(struct lir_builder *builder, const struct dvt_instruction 
   } else if (own->convention->above_frame)
     exit_sp -= lir_pushed_by_call(builder->machine);
   struct lir_transfer *transfer =
-      leave(builder, &handover, LIR_RETURN, exit_address(builder, exit_sp));
+      leave(builder, &call_operands, LIR_RETURN, exit_address(builder, exit_sp));
   transfer->popped = popped;
   transfer->exit_cfa = own->cfa - exit_sp;
 }

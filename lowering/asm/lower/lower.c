@@ -101,8 +101,8 @@ static struct lir_function *begin_function(struct lir_unit *unit, struct dvt_are
 struct lir_function *dvt_lower(struct lir_unit *unit, struct dvt_arena *arena,
                                const struct dvt_function *source)
 {
-  struct lir_call_plan own;
-  if (!dvt_plan_function(unit, arena, source, &own))
+  struct lir_call_abi own;
+  if (!dvt_call_abi_of_function(unit, arena, source, &own))
     return NULL;
   struct lir_function *function = begin_function(unit, arena, source);
   const uint32_t count = source->blocks.count;

@@ -9,11 +9,11 @@
 
 enum { EXTRA_SHIFT = 3 };
 
-struct lir_operand dvt_variadic_store(struct lir_builder *builder, const struct lir_call_plan *plan,
+struct lir_operand dvt_variadic_store(struct lir_builder *builder, const struct lir_call_abi *abi,
                                       const struct lir_object *extras, uint32_t count,
                                       struct lir_operand lowest)
 {
-  const enum dvt_variadic_style style = plan->convention->variadic;
+  const enum dvt_variadic_style style = abi->convention->variadic;
   const struct lir_operand how_many = lir_constant(builder->word, count);
   const int64_t step = style == DVT_VARIADIC_FLIPPED ? -LIR_EXTRA_SIZE : LIR_EXTRA_SIZE;
   const int64_t slots_below =

@@ -23,7 +23,7 @@ static void skip_empty_blocks(struct lir_function *function)
   }
 }
 
-struct link {
+struct candidate {
   uint32_t from, to;
 };
 
@@ -32,11 +32,11 @@ static const uint32_t *make_chains(const struct lir_function *function, bool *is
 {
   struct dvt_arena *arena = function->arena;
   const uint32_t count = function->blocks.count;
-  struct link *links = DVT_ARRAY(arena, struct link, (size_t)count * 2);
+  struct candidate *candidates = DVT_ARRAY(arena, struct candidate, (size_t)count * 2);
   uint64_t *keys = DVT_ARRAY(arena, uint64_t, (size_t)count * 2);
   uint32_t *next = DVT_ARRAY(arena, uint32_t, count);
   uint32_t *other_end = DVT_ARRAY(arena, uint32_t, count); /* for the ends of a chain */
-  uint32_t link_count = 0;
+  uint32_t candidate_count = 0;
   for (uint32_t i = 0; i < count; i++) {
     const struct lir_block *block = function->blocks.items[i];
     const enum lir_op last = lir_last(block)->op;
@@ -45,18 +45,19 @@ static const uint32_t *make_chains(const struct lir_function *function, bool *is
       /* Falling through saves a jump whole, but only makes a branch cheaper. */
       const struct lir_edge *out = &block->successors.items[edge];
       const float saving = out->frequency * (last == LIR_JUMP ? 1.25F : 1);
-      keys[link_count] = lir_heaviest_first(saving, link_count);
-      links[link_count++] = (struct link){i, out->to->index};
+      keys[candidate_count] = dvt_heaviest_first(saving, candidate_count);
+      candidates[candidate_count++] = (struct candidate){i, out->to->index};
     }
   }
-  dvt_sort_keys(arena, keys, link_count);
-  for (uint32_t i = 0; i < link_count; i++) {
-    const struct link link = links[(uint32_t)keys[i]];
-    if (next[link.from] || is_follower[link.to] || other_end[link.from] == link.to)
+  dvt_sort_keys(arena, keys, candidate_count);
+  for (uint32_t i = 0; i < candidate_count; i++) {
+    const struct candidate candidate = candidates[(uint32_t)keys[i]];
+    if (next[candidate.from] || is_follower[candidate.to] ||
+        other_end[candidate.from] == candidate.to)
       continue;
-    next[link.from] = link.to;
-    is_follower[link.to] = true;
-    const uint32_t head = other_end[link.from], tail = other_end[link.to];
+    next[candidate.from] = candidate.to;
+    is_follower[candidate.to] = true;
+    const uint32_t head = other_end[candidate.from], tail = other_end[candidate.to];
     other_end[head] = tail;
     other_end[tail] = head;
   }
@@ -89,10 +90,10 @@ static void copy_short_targets(struct lir_function *function)
   }
 }
 
-void dvt_flow_arrange(struct lir_function *function)
+void dvt_place_blocks(struct lir_function *function)
 {
   skip_empty_blocks(function);
-  dvt_flow_sort(function);
+  dvt_cfg_sort(function);
 
   const uint32_t count = function->blocks.count;
   struct lir_block **sorted =

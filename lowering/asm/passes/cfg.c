@@ -32,7 +32,7 @@ static void search_from(struct search *search, struct lir_block *root)
   }
 }
 
-void dvt_flow_sort(struct lir_function *function)
+void dvt_cfg_sort(struct lir_function *function)
 {
   struct dvt_arena *arena = function->arena;
   const uint32_t count = function->blocks.count;
@@ -73,7 +73,7 @@ static const bool *find_loops(struct lir_function *function)
   const uint32_t count = function->blocks.count;
   struct lir_block **blocks = function->blocks.items;
   bool *is_header = DVT_ARRAY(arena, bool, count);
-  uint32_t *merged = lir_singletons(arena, count);
+  uint32_t *merged = dvt_sets_make(arena, count);
   uint32_t *header = DVT_ARRAY(arena, uint32_t, count); /* of the loop around it; 0 for none */
   uint32_t *work = DVT_ARRAY(arena, uint32_t, count);
 
@@ -83,7 +83,7 @@ static const bool *find_loops(struct lir_function *function)
     while (pending) {
       const struct lir_block *block = blocks[work[--pending]];
       for (uint32_t i = 0; i < block->predecessors.count; i++) {
-        const uint32_t from = lir_find(merged, block->predecessors.items[i]->index);
+        const uint32_t from = dvt_sets_find(merged, block->predecessors.items[i]->index);
         is_header[head] |= from >= head;
         if (from > head) {
           merged[from] = header[from] = head;
@@ -97,7 +97,7 @@ static const bool *find_loops(struct lir_function *function)
   return is_header;
 }
 
-enum { TRIPS = 8, DEEPEST = 6 };
+enum { ITERATIONS = 8, DEEPEST = 6 };
 
 static bool has_call(const struct lir_block *block)
 {
@@ -107,45 +107,46 @@ static bool has_call(const struct lir_block *block)
   return false;
 }
 
-struct outlook {
+struct block_traits {
   bool calls;
-  bool doomed; /* it leads straight to a trap or a cut */
+  bool cold; /* it leads straight to a trap or a cut */
 };
 
-static const struct outlook *find_outlooks(const struct lir_function *function)
+static const struct block_traits *find_traits(const struct lir_function *function)
 {
-  struct outlook *outlooks = DVT_ARRAY(function->arena, struct outlook, function->blocks.count);
+  struct block_traits *traits =
+      DVT_ARRAY(function->arena, struct block_traits, function->blocks.count);
   for (uint32_t i = function->blocks.count; i--;) {
     const struct lir_block *block = function->blocks.items[i];
     const enum lir_op end = lir_last(block)->op;
-    bool leads_to_doom = block->successors.count > 0;
+    bool leads_to_cold = block->successors.count > 0;
     for (uint32_t edge = 0; edge < block->successors.count; edge++)
-      leads_to_doom &= outlooks[block->successors.items[edge].to->index].doomed;
-    outlooks[i] =
-        (struct outlook){has_call(block), leads_to_doom || end == LIR_TRAP || end == LIR_CUT};
+      leads_to_cold &= traits[block->successors.items[edge].to->index].cold;
+    traits[i] =
+        (struct block_traits){has_call(block), leads_to_cold || end == LIR_TRAP || end == LIR_CUT};
   }
-  return outlooks;
+  return traits;
 }
 
 /* The usual guesses: loops go round, traps do not happen, and calls and returns are the rare way
    beside a jump or a tail call. */
-static float appeal(const struct lir_block *from, const struct lir_block *to,
-                    struct outlook outlook)
+static float edge_weight(const struct lir_block *from, const struct lir_block *to,
+                         struct block_traits block_traits)
 {
   float odds = 1;
-  if (outlook.doomed)
+  if (block_traits.cold)
     return 0.001F;
   if (to->loop_depth < from->loop_depth)
-    odds /= TRIPS - 1;
+    odds /= ITERATIONS - 1;
   if (lir_last(to)->op == LIR_RETURN)
     odds *= 0.5F;
-  if (outlook.calls)
+  if (block_traits.calls)
     odds *= 0.4F;
   return odds;
 }
 
 /* An equality seldom holds, and several bits are seldom all clear. */
-static float bias(const struct lir_instruction *last, uint32_t edge)
+static float condition_weight(const struct lir_instruction *last, uint32_t edge)
 {
   if (last->op != LIR_BRANCH)
     return 1;
@@ -157,19 +158,19 @@ static float bias(const struct lir_instruction *last, uint32_t edge)
   return condition == LIR_EQ || condition == LIR_FEQ || condition == LIR_TEST_ZERO ? 0.6F : 1;
 }
 
-void dvt_flow_estimate(struct lir_function *function)
+void dvt_estimate_frequencies(struct lir_function *function)
 {
   const uint32_t count = function->blocks.count;
   struct lir_block **blocks = function->blocks.items;
   const bool *is_header = find_loops(function);
-  const struct outlook *outlooks = find_outlooks(function);
+  const struct block_traits *traits = find_traits(function);
 
   const float least = 1e-4F, most = 1e7F;
   blocks[0]->frequency = 1;
   for (uint32_t i = 0; i < count; i++) {
     struct lir_block *block = blocks[i];
     if (is_header[i] && block->loop_depth <= DEEPEST)
-      block->frequency *= TRIPS;
+      block->frequency *= ITERATIONS;
     if (block->frequency < least || block->frequency > most)
       block->frequency = block->frequency < least ? least : most;
 
@@ -177,7 +178,8 @@ void dvt_flow_estimate(struct lir_function *function)
     float total = 0;
     for (uint32_t edge = 0; edge < block->successors.count; edge++) {
       const struct lir_block *to = edges[edge].to;
-      edges[edge].frequency = appeal(block, to, outlooks[to->index]) * bias(lir_last(block), edge);
+      edges[edge].frequency =
+          edge_weight(block, to, traits[to->index]) * condition_weight(lir_last(block), edge);
       total += edges[edge].frequency;
     }
     for (uint32_t edge = 0; edge < block->successors.count; edge++) {

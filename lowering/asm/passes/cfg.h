@@ -6,17 +6,17 @@
 
 /* Drops the blocks that cannot run, puts the rest in reverse postorder, and lists their
    predecessors. */
-void dvt_flow_sort(struct lir_function *function);
+void dvt_cfg_sort(struct lir_function *function);
 
 /* Finds the loops of a sorted function, and guesses how often each block and edge runs. */
-void dvt_flow_estimate(struct lir_function *function);
+void dvt_estimate_frequencies(struct lir_function *function);
 
 /* Moves the finding of the GOT from the entry to the blocks that need it, if they run less often.
  */
-void dvt_flow_sink_got(struct lir_function *function);
+void dvt_sink_got(struct lir_function *function);
 
 /* Puts allocated blocks in the order in which they are written, with likely edges falling
    through. */
-void dvt_flow_arrange(struct lir_function *function);
+void dvt_place_blocks(struct lir_function *function);
 
 #endif

@@ -9,6 +9,6 @@
 bool dvt_frame_lay_out(struct lir_function *function);
 
 /* Shrink-wrapping: marks the blocks that run in the frame, and those that make and unmake it. */
-void dvt_frame_wrap(struct lir_function *function);
+void dvt_shrink_wrap(struct lir_function *function);
 
 #endif

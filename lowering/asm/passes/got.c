@@ -39,7 +39,7 @@ static void forget(struct lir_block *block, struct lir_operand value)
   block->live_in.count = kept;
 }
 
-void dvt_flow_sink_got(struct lir_function *function)
+void dvt_sink_got(struct lir_function *function)
 {
   struct lir_block *entry = function->blocks.items[0];
   uint32_t at = 0;

@@ -10,6 +10,6 @@
 void dvt_liveness_find(struct lir_function *function);
 
 /* Renames values, so that two definitions share one only if they reach the same use. */
-void dvt_liveness_split_webs(struct lir_function *function);
+void dvt_renumber(struct lir_function *function);
 
 #endif

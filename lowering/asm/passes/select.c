@@ -392,7 +392,7 @@ static void load_constants(struct lir_function *function, struct lir_block *bloc
   }
 }
 
-void dvt_select(struct lir_function *function)
+void dvt_select_instructions(struct lir_function *function)
 {
   struct lir_block **blocks = function->blocks.items;
   struct selector selector = {.function = function,

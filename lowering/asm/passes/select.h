@@ -6,6 +6,6 @@
 
 /* Folds comparisons into branches and selects, and arithmetic into addresses; then puts in
    registers the constants that the machine cannot take. Works on webs, and keeps liveness true. */
-void dvt_select(struct lir_function *function);
+void dvt_select_instructions(struct lir_function *function);
 
 #endif

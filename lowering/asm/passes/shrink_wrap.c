@@ -100,7 +100,7 @@ static void mark_crossings(struct lir_function *function)
   }
 }
 
-void dvt_frame_wrap(struct lir_function *function)
+void dvt_shrink_wrap(struct lir_function *function)
 {
   const struct lir_frame *frame = &function->frame;
   const bool costs_nothing = !frame->saved && frame->stable_sp == 0;
@@ -109,7 +109,7 @@ void dvt_frame_wrap(struct lir_function *function)
                     function->has_continuations || frame->clears_inbound || frame->is_far ||
                     frame->low_end <= -LIR_PAGE;
   if (!everywhere) {
-    dvt_flow_sort(function);
+    dvt_cfg_sort(function);
     spread(function);
     everywhere = count_prologues(function) > MOST_PROLOGUES;
   }

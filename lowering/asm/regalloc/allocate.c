@@ -1,5 +1,6 @@
 /* The allocator's walk over blocks and edges. A block with one way in starts as its predecessor
-   ended. Any other starts with every value at home, and each edge to it has a shuffle. */
+   ended. Any other starts with every value in its assigned location, and each edge to it has a
+   shuffle. */
 #include "lowering/asm/regalloc/allocate.h"
 
 #include "lowering/asm/machine.h"
@@ -12,21 +13,21 @@ struct arrival {
 };
 
 struct inheritance {
-  struct arrival *arrivals; /* for each live-in value; NULL if they are at home */
+  struct arrival *arrivals; /* for each live-in value; NULL if each is in its assigned location */
   bool past_frame;
 };
 
 struct walk {
-  struct lir_holdings holdings;
+  struct lir_register_state state;
   struct inheritance *inherited; /* by block */
   uint32_t *copied_from;         /* by value: the operand of this jump that it is set to, or 0 */
   uint32_t *next_uses;           /* for every operand in the block */
 };
 
-/* Leaves each live-in value's first use in its whereabouts. Returns whether the block calls. */
+/* Leaves each live-in value's first use in its location. Returns whether the block calls. */
 static bool find_next_uses(struct walk *walk, const struct lir_block *block, uint32_t operands)
 {
-  struct lir_whereabouts *at = walk->holdings.at;
+  struct lir_location *at = walk->state.at;
   for (uint32_t edge = 0; edge < block->successors.count; edge++) {
     const struct lir_block *next = block->successors.items[edge].to;
     for (uint32_t i = 0; i < next->live_in.count; i++)
@@ -45,26 +46,26 @@ static bool find_next_uses(struct walk *walk, const struct lir_block *block, uin
     }
     for (uint32_t j = instruction->def_count; j < instruction->operand_count; j++)
       if (items[j].kind == LIR_VALUE)
-        at[items[j].number].next_use = walk->holdings.position + i * LIR_POSITIONS + LIR_AT_CLOBBER;
+        at[items[j].number].next_use = walk->state.position + i * LIR_POSITIONS + LIR_AT_CLOBBER;
   }
   return calls;
 }
 
 static void enter(struct walk *walk, struct lir_block *block, bool calls)
 {
-  struct lir_holdings *holdings = &walk->holdings;
-  const struct lir_function *function = holdings->function;
+  struct lir_register_state *state = &walk->state;
+  const struct lir_function *function = state->function;
   const struct inheritance *inherited = &walk->inherited[block->index];
-  holdings->shunned = calls || block->loop_depth || inherited->past_frame ? 0 : function->preserved;
+  state->shunned = calls || block->loop_depth || inherited->past_frame ? 0 : function->preserved;
   for (uint32_t i = 0; i < block->live_in.count; i++) {
     const uint32_t value = block->live_in.items[i];
-    const struct lir_life *life = &holdings->lives->of[value];
-    const struct arrival at_home = {life->home,
-                                    life->always_stored || life->home == LIR_NO_REGISTER};
-    const struct arrival arrival = inherited->arrivals ? inherited->arrivals[i] : at_home;
-    if (holdings->at[value].next_use == LIR_DEAD)
+    const struct lir_interval *interval = &state->intervals->of[value];
+    const struct arrival as_assigned = {
+        interval->assigned, interval->always_stored || interval->assigned == LIR_NO_REGISTER};
+    const struct arrival arrival = inherited->arrivals ? inherited->arrivals[i] : as_assigned;
+    if (state->at[value].next_use == LIR_DEAD)
       continue;
-    dvt_holdings_put(holdings, value, arrival.reg, arrival.stored);
+    dvt_state_put(state, value, arrival.reg, arrival.stored);
     block->holds_frame |=
         (function->preserved & lir_bit(arrival.reg)) ||
         (arrival.stored && function->values.items[value].inbound.kind == LIR_NONE);
@@ -73,39 +74,39 @@ static void enter(struct walk *walk, struct lir_block *block, bool calls)
 
 static void bequeath(struct walk *walk, const struct lir_block *next)
 {
-  const struct lir_holdings *holdings = &walk->holdings;
-  struct arrival *arrivals =
-      DVT_ARRAY(holdings->function->arena, struct arrival, next->live_in.count);
+  const struct lir_register_state *state = &walk->state;
+  struct arrival *arrivals = DVT_ARRAY(state->function->arena, struct arrival, next->live_in.count);
   for (uint32_t i = 0; i < next->live_in.count; i++) {
-    const struct lir_whereabouts *at = &holdings->at[next->live_in.items[i]];
+    const struct lir_location *at = &state->at[next->live_in.items[i]];
     arrivals[i] = (struct arrival){at->reg, at->stored};
   }
-  walk->inherited[next->index] = (struct inheritance){arrivals, !holdings->shunned};
+  walk->inherited[next->index] = (struct inheritance){arrivals, !state->shunned};
 }
 
-/* The shuffle that brings NEXT's values home, after JUMP's parallel copy if there is one. */
-static struct lir_shuffle homecoming(struct walk *walk, const struct lir_block *next,
+/* The shuffle that brings NEXT's values to their assigned locations, after JUMP's parallel copy if
+ * there is one. */
+static struct lir_shuffle resolution(struct walk *walk, const struct lir_block *next,
                                      const struct lir_instruction *jump)
 {
-  struct lir_holdings *holdings = &walk->holdings;
-  struct lir_function *function = holdings->function;
-  struct lir_shuffle shuffle = {.free = lir_spare_registers(holdings),
+  struct lir_register_state *state = &walk->state;
+  struct lir_function *function = state->function;
+  struct lir_shuffle shuffle = {.free = lir_spare_registers(state),
                                 .tail = jump ? jump->transfer : NULL,
-                                .where = holdings->where};
+                                .where = state->where};
   for (uint32_t i = 0; i < next->live_in.count; i++) {
     const uint32_t value = next->live_in.items[i], copied = jump ? walk->copied_from[value] : 0;
     const enum lir_type type = function->values.items[value].type;
     const struct lir_operand itself = {LIR_VALUE, type, value, 0};
     const struct lir_operand source = copied ? jump->operands[copied] : itself;
-    const int home = holdings->lives->of[value].home;
-    struct lir_move move = {home == LIR_NO_REGISTER ? dvt_holdings_slot(holdings, value)
-                                                    : lir_register(type, home),
-                            dvt_holdings_locate(holdings, source),
+    const int assigned = state->intervals->of[value].assigned;
+    struct lir_move move = {assigned == LIR_NO_REGISTER ? dvt_state_slot(state, value)
+                                                        : lir_register(type, assigned),
+                            dvt_state_locate(state, source),
                             copied && shuffle.tail ? shuffle.tail->carries[copied] : NULL, false};
-    if (home == LIR_NO_REGISTER && lir_same(source, itself) && holdings->at[value].stored)
+    if (assigned == LIR_NO_REGISTER && lir_same(source, itself) && state->at[value].stored)
       move.from = move.to;
     if (lir_same(move.to, move.from) && !move.carries) {
-      shuffle.free &= ~lir_bit(home);
+      shuffle.free &= ~lir_bit(assigned);
       continue;
     }
     /* A narrower value may come from a narrower slot. */
@@ -120,34 +121,34 @@ static struct lir_shuffle homecoming(struct walk *walk, const struct lir_block *
 
 static void leave_by_jump(struct walk *walk, struct lir_instruction jump)
 {
-  struct lir_holdings *holdings = &walk->holdings;
-  const struct lir_block *next = holdings->block->successors.items[0].to;
+  struct lir_register_state *state = &walk->state;
+  const struct lir_block *next = state->block->successors.items[0].to;
   if (!jump.def_count && next->predecessors.count == 1)
     bequeath(walk, next);
   else {
     for (uint32_t i = 0; i < jump.def_count; i++)
       walk->copied_from[jump.operands[i].number] = jump.def_count + i;
-    struct lir_shuffle shuffle = homecoming(walk, next, &jump);
-    dvt_shuffle_emit(holdings->function, holdings->block, &shuffle);
+    struct lir_shuffle shuffle = resolution(walk, next, &jump);
+    dvt_shuffle_emit(state->function, state->block, &shuffle);
     for (uint32_t i = 0; i < jump.operand_count; i++)
       if (jump.operands[i].kind == LIR_VALUE) {
         walk->copied_from[jump.operands[i].number] = 0;
-        holdings->at[jump.operands[i].number].next_use = LIR_DEAD;
+        state->at[jump.operands[i].number].next_use = LIR_DEAD;
       }
   }
   jump.def_count = jump.operand_count = 0;
-  DVT_PUSH(holdings->function->arena, holdings->block->code, jump);
+  DVT_PUSH(state->function->arena, state->block->code, jump);
 }
 
 static void leave_by_edge(struct walk *walk, struct lir_block *block, uint32_t edge)
 {
-  struct lir_function *function = walk->holdings.function;
+  struct lir_function *function = walk->state.function;
   const struct lir_block *next = block->successors.items[edge].to;
   if (next->predecessors.count == 1) {
     bequeath(walk, next);
     return;
   }
-  struct lir_shuffle shuffle = homecoming(walk, next, NULL);
+  struct lir_shuffle shuffle = resolution(walk, next, NULL);
   if (!shuffle.count)
     return;
   struct lir_block *between = dvt_lir_split_edge(function, block, edge);
@@ -158,23 +159,23 @@ static void leave_by_edge(struct walk *walk, struct lir_block *block, uint32_t e
 /* Between blocks no value is held, and every next use is LIR_DEAD. */
 static void leave(struct walk *walk, struct lir_block *block, bool by_jump)
 {
-  struct lir_holdings *holdings = &walk->holdings;
+  struct lir_register_state *state = &walk->state;
   const uint32_t count = block->successors.count;
   const struct lir_edge *edges =
-      dvt_arena_copy(holdings->function->arena, block->successors.items, count, sizeof *edges);
+      dvt_arena_copy(state->function->arena, block->successors.items, count, sizeof *edges);
   for (uint32_t edge = 0; edge < count && !by_jump; edge++)
     leave_by_edge(walk, block, edge);
   for (uint32_t edge = 0; edge < count; edge++)
     for (uint32_t i = 0; i < edges[edge].to->live_in.count; i++)
-      holdings->at[edges[edge].to->live_in.items[i]].next_use = LIR_DEAD;
-  while (holdings->held)
-    dvt_holdings_release(holdings, holdings->holder[lir_first(holdings->held)]);
+      state->at[edges[edge].to->live_in.items[i]].next_use = LIR_DEAD;
+  while (state->held)
+    dvt_state_release(state, state->holder[lir_first(state->held)]);
 }
 
 static void walk_block(struct walk *walk, struct lir_block *block)
 {
-  struct lir_holdings *holdings = &walk->holdings;
-  struct dvt_arena *arena = holdings->function->arena;
+  struct lir_register_state *state = &walk->state;
+  struct dvt_arena *arena = state->function->arena;
   const struct lir_instruction *code = block->code.items;
   const uint32_t count = block->code.count;
   uint32_t operands = 0;
@@ -183,44 +184,44 @@ static void walk_block(struct walk *walk, struct lir_block *block)
   walk->next_uses = DVT_ARRAY(arena, uint32_t, operands);
   enter(walk, block, find_next_uses(walk, block, operands));
 
-  holdings->block = block;
-  holdings->end_position = holdings->position + (count - 1) * LIR_POSITIONS;
-  holdings->ends_in_tail = code[count - 1].op == LIR_TAIL;
+  state->block = block;
+  state->end_position = state->position + (count - 1) * LIR_POSITIONS;
+  state->ends_in_tail = code[count - 1].op == LIR_TAIL;
   block->code.count = 0;
   block->code.capacity = count + count / 4 + 2;
   block->code.items = DVT_ARRAY(arena, struct lir_instruction, block->code.capacity);
   const uint32_t *next_uses = walk->next_uses;
   for (uint32_t i = 0; i < count; i++) {
-    holdings->where = code[i].where;
+    state->where = code[i].where;
     if (code[i].op == LIR_JUMP)
       leave_by_jump(walk, code[i]);
     else if (lir_is_transfer(code[i].op))
-      dvt_assign_transfer(holdings, code[i], next_uses);
+      dvt_rewrite_transfer(state, code[i], next_uses);
     else
-      dvt_assign_operands(holdings, code[i], next_uses);
+      dvt_rewrite_operands(state, code[i], next_uses);
     next_uses += code[i].operand_count;
-    holdings->position += LIR_POSITIONS;
+    state->position += LIR_POSITIONS;
   }
   leave(walk, block, code[count - 1].op == LIR_JUMP);
 }
 
-void dvt_allocate(struct lir_function *function)
+void dvt_allocate_registers(struct lir_function *function)
 {
-  struct lir_lives lives;
-  dvt_lives_find(&lives, function);
-  dvt_lives_coalesce(&lives);
-  dvt_lives_choose_homes(&lives);
+  struct lir_intervals intervals;
+  dvt_intervals_build(&intervals, function);
+  dvt_intervals_coalesce(&intervals);
+  dvt_intervals_assign(&intervals);
 
   struct dvt_arena *arena = function->arena;
   const uint32_t values = function->values.count, blocks = function->blocks.count;
-  struct walk walk = {.holdings = {.function = function,
-                                   .lives = &lives,
-                                   .used = lives.homes,
-                                   .at = DVT_ARRAY(arena, struct lir_whereabouts, values)},
+  struct walk walk = {.state = {.function = function,
+                                .intervals = &intervals,
+                                .used = intervals.assigned_registers,
+                                .at = DVT_ARRAY(arena, struct lir_location, values)},
                       .inherited = DVT_ARRAY(arena, struct inheritance, blocks),
                       .copied_from = DVT_ARRAY(arena, uint32_t, values)};
   for (uint32_t i = 0; i < values; i++)
-    walk.holdings.at[i].reg = LIR_NO_REGISTER;
+    walk.state.at[i].reg = LIR_NO_REGISTER;
   for (uint32_t i = 0; i < blocks; i++)
     walk_block(&walk, function->blocks.items[i]);
 }

@@ -11,6 +11,6 @@
 #include "lowering/asm/lir.h"
 
 /* Replaces every value with a register or a slot, and every parallel copy with moves. */
-void dvt_allocate(struct lir_function *function);
+void dvt_allocate_registers(struct lir_function *function);
 
 #endif

@@ -10,7 +10,7 @@
 enum { BUDGET_FOR_EACH_POSITION = 16, LEAST_BUDGET = 50000, ALWAYS_AFFORDABLE = 8 };
 
 struct coalescer {
-  struct lir_lives *lives;
+  struct lir_intervals *intervals;
   uint32_t *parent;
   int64_t budget;
 };
@@ -28,10 +28,10 @@ static bool overlap(const struct lir_range *ranges, uint32_t one, uint32_t other
   return false;
 }
 
-static void join_ranges(struct lir_range *ranges, struct lir_life *life, uint32_t other)
+static void join_ranges(struct lir_range *ranges, struct lir_interval *interval, uint32_t other)
 {
-  uint32_t one = life->ranges, last = 0;
-  life->range_count = 0;
+  uint32_t one = interval->ranges, last = 0;
+  interval->range_count = 0;
   while (one || other) {
     uint32_t *list = !other || (one && ranges[one].start < ranges[other].start) ? &one : &other;
     const uint32_t taken = *list;
@@ -40,16 +40,17 @@ static void join_ranges(struct lir_range *ranges, struct lir_life *life, uint32_
       ranges[last].end = ranges[taken].end;
       continue;
     }
-    *(last ? &ranges[last].next : &life->ranges) = taken;
+    *(last ? &ranges[last].next : &interval->ranges) = taken;
     last = taken;
-    life->range_count++;
+    interval->range_count++;
   }
   ranges[last].next = 0;
 }
 
 /* A value that is wanted in an argument register would lose that by merging with one that must
    survive a call. An instruction with three addresses can make the move for nothing. */
-static bool would_lose_hint(const struct lir_life *one, const struct lir_life *other, bool is_copy)
+static bool would_lose_hint(const struct lir_interval *one, const struct lir_interval *other,
+                            bool is_copy)
 {
   if (one->hint == LIR_NO_REGISTER || one->calls > 0)
     return false;
@@ -69,27 +70,27 @@ static bool try_merge(struct coalescer *coalescer, uint32_t into, uint32_t from,
 {
   if (into == from)
     return true;
-  struct lir_lives *lives = coalescer->lives;
-  struct lir_life *life = &lives->of[into], *other = &lives->of[from];
-  struct lir_value *value = &lives->function->values.items[into];
-  const struct lir_value *absorbed = &lives->function->values.items[from];
-  const uint32_t work = life->range_count + other->range_count;
+  struct lir_intervals *intervals = coalescer->intervals;
+  struct lir_interval *interval = &intervals->of[into], *other = &intervals->of[from];
+  struct lir_value *value = &intervals->function->values.items[into];
+  const struct lir_value *absorbed = &intervals->function->values.items[from];
+  const uint32_t work = interval->range_count + other->range_count;
   if ((work > ALWAYS_AFFORDABLE && (coalescer->budget -= work) < 0) ||
-      (lives->function->unit->settings->frame_tables &&
+      (intervals->function->unit->settings->frame_tables &&
        value->is_pointer != absorbed->is_pointer) ||
       !fits_slot(value, absorbed) || !fits_slot(absorbed, value) ||
-      would_lose_hint(life, other, is_copy) || would_lose_hint(other, life, is_copy) ||
-      overlap(lives->ranges.items, life->ranges, other->ranges))
+      would_lose_hint(interval, other, is_copy) || would_lose_hint(other, interval, is_copy) ||
+      overlap(intervals->ranges.items, interval->ranges, other->ranges))
     return false;
 
-  join_ranges(lives->ranges.items, life, other->ranges);
-  life->calls += other->calls;
-  life->spans_blocks |= other->spans_blocks;
-  if (other->hint == life->hint)
-    life->hint_weight += other->hint_weight;
-  else if (other->hint_weight > life->hint_weight) {
-    life->hint = other->hint;
-    life->hint_weight = other->hint_weight;
+  join_ranges(intervals->ranges.items, interval, other->ranges);
+  interval->calls += other->calls;
+  interval->spans_blocks |= other->spans_blocks;
+  if (other->hint == interval->hint)
+    interval->hint_weight += other->hint_weight;
+  else if (other->hint_weight > interval->hint_weight) {
+    interval->hint = other->hint;
+    interval->hint_weight = other->hint_weight;
   }
   if (absorbed->type > value->type)
     value->type = absorbed->type;
@@ -101,19 +102,19 @@ static bool try_merge(struct coalescer *coalescer, uint32_t into, uint32_t from,
 }
 
 /* Of two sources, one that is carried round a loop or arrives in a fixed place matters more. */
-static bool is_anchored(const struct lir_lives *lives, uint32_t value)
+static bool is_anchored(const struct lir_intervals *intervals, uint32_t value)
 {
-  return lives->of[value].spans_blocks || lives->of[value].hint != LIR_NO_REGISTER ||
-         lives->function->values.items[value].inbound.kind != LIR_NONE;
+  return intervals->of[value].spans_blocks || intervals->of[value].hint != LIR_NO_REGISTER ||
+         intervals->function->values.items[value].inbound.kind != LIR_NONE;
 }
 
 static bool honour(struct coalescer *coalescer, const struct lir_affinity *affinity)
 {
-  const uint32_t dest = lir_find(coalescer->parent, affinity->dest);
-  uint32_t first = lir_find(coalescer->parent, affinity->source);
-  uint32_t second = lir_find(coalescer->parent, affinity->other_source);
+  const uint32_t dest = dvt_sets_find(coalescer->parent, affinity->dest);
+  uint32_t first = dvt_sets_find(coalescer->parent, affinity->source);
+  uint32_t second = dvt_sets_find(coalescer->parent, affinity->other_source);
   if (second == dest ||
-      (is_anchored(coalescer->lives, second) && !is_anchored(coalescer->lives, first))) {
+      (is_anchored(coalescer->intervals, second) && !is_anchored(coalescer->intervals, first))) {
     const uint32_t better = second;
     second = first;
     first = better;
@@ -141,54 +142,54 @@ static float cost_in_memory(const struct lir_function *function,
 
 static void rename_and_weigh(struct coalescer *coalescer, const struct lir_block *block)
 {
-  struct lir_lives *lives = coalescer->lives;
-  const struct lir_function *function = lives->function;
+  struct lir_intervals *intervals = coalescer->intervals;
+  const struct lir_function *function = intervals->function;
   for (uint32_t i = 0; i < block->live_in.count; i++)
-    block->live_in.items[i] = lir_find(coalescer->parent, block->live_in.items[i]);
+    block->live_in.items[i] = dvt_sets_find(coalescer->parent, block->live_in.items[i]);
   for (uint32_t i = 0; i < block->code.count; i++) {
     const struct lir_instruction *instruction = &block->code.items[i];
     struct lir_operand *operands = instruction->operands;
     for (uint32_t j = 0; j < instruction->operand_count; j++)
       if (operands[j].kind == LIR_VALUE)
-        operands[j].number = lir_find(coalescer->parent, operands[j].number);
+        operands[j].number = dvt_sets_find(coalescer->parent, operands[j].number);
     for (uint32_t j = 0; j < instruction->operand_count; j++) {
       if (operands[j].kind != LIR_VALUE)
         continue;
-      struct lir_life *life = &lives->of[operands[j].number];
+      struct lir_interval *interval = &intervals->of[operands[j].number];
       const float cost = cost_in_memory(function, instruction, j);
-      life->weight += cost * block->frequency;
+      interval->weight += cost * block->frequency;
       /* A collector would update one copy and not the other. */
       if (j < instruction->def_count && instruction->op == LIR_ENTRY)
-        life->always_stored = cost == 0 && !function->unit->settings->frame_tables;
+        interval->always_stored = cost == 0 && !function->unit->settings->frame_tables;
       else if (j < instruction->def_count && cost != 0)
-        life->always_stored = false;
+        interval->always_stored = false;
     }
   }
 }
 
-void dvt_lives_coalesce(struct lir_lives *lives)
+void dvt_intervals_coalesce(struct lir_intervals *intervals)
 {
-  const struct lir_function *function = lives->function;
-  const uint32_t count = lives->affinities.count;
-  struct coalescer coalescer = {lives, lir_singletons(function->arena, function->values.count),
-                                (int64_t)lives->positions * BUDGET_FOR_EACH_POSITION +
+  const struct lir_function *function = intervals->function;
+  const uint32_t count = intervals->affinities.count;
+  struct coalescer coalescer = {intervals, dvt_sets_make(function->arena, function->values.count),
+                                (int64_t)intervals->positions * BUDGET_FOR_EACH_POSITION +
                                     LEAST_BUDGET};
   /* They were found backwards. */
   uint64_t *keys = DVT_ARRAY(function->arena, uint64_t, count);
   for (uint32_t i = 0; i < count; i++)
-    keys[count - 1 - i] = lir_heaviest_first(lives->affinities.items[i].weight, i);
+    keys[count - 1 - i] = dvt_heaviest_first(intervals->affinities.items[i].weight, i);
   dvt_sort_keys(function->arena, keys, count);
 
   uint32_t failed = 0;
   for (uint32_t i = 0; i < count; i++)
-    if (!honour(&coalescer, &lives->affinities.items[(uint32_t)keys[i]]))
+    if (!honour(&coalescer, &intervals->affinities.items[(uint32_t)keys[i]]))
       keys[failed++] = keys[i];
   while (failed--) {
-    const struct lir_affinity *affinity = &lives->affinities.items[(uint32_t)keys[failed]];
-    const uint32_t dest = lir_find(coalescer.parent, affinity->dest);
-    const uint32_t source = lir_find(coalescer.parent, affinity->source);
-    lives->of[dest].partner = source + 1;
-    lives->of[source].partner = dest + 1;
+    const struct lir_affinity *affinity = &intervals->affinities.items[(uint32_t)keys[failed]];
+    const uint32_t dest = dvt_sets_find(coalescer.parent, affinity->dest);
+    const uint32_t source = dvt_sets_find(coalescer.parent, affinity->source);
+    intervals->of[dest].partner = source + 1;
+    intervals->of[source].partner = dest + 1;
   }
   for (uint32_t i = 0; i < function->blocks.count; i++)
     rename_and_weigh(&coalescer, function->blocks.items[i]);

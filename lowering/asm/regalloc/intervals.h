@@ -12,14 +12,14 @@ struct lir_range {
   uint32_t start, end, next;
 };
 
-struct lir_life {
+struct lir_interval {
   uint32_t ranges, range_count;
   uint32_t partner; /* plus one: a value that it is copied to or from, but could not merge with */
   float weight;     /* what it would cost to keep in memory */
   float calls;      /* how often a call is made while it is live */
   float hint_weight;
   int8_t hint; /* the register in which it is most often wanted */
-  int8_t home;
+  int8_t assigned;
   bool spans_blocks;
   bool always_stored; /* a parameter that never changes, so that its inbound slot stays good */
 };
@@ -31,20 +31,20 @@ struct lir_affinity {
   bool is_copy;
 };
 
-struct lir_lives {
+struct lir_intervals {
   struct lir_function *function;
-  struct lir_life *of; /* by value */
+  struct lir_interval *of; /* by value */
   DVT_VECTOR(struct lir_range) ranges;
   DVT_VECTOR(struct lir_affinity) affinities;
   uint32_t positions;
-  struct lir_occupancy busy;          /* homes, and what single instructions clobber */
+  struct lir_occupancy busy;          /* assigned registers, and what single instructions clobber */
   struct lir_occupancy call_clobbers; /* only in a function that makes calls */
-  lir_registers homes;                /* every register that is one */
+  lir_registers assigned_registers;   /* every register that is assigned to some value */
 };
 
-void dvt_lives_find(struct lir_lives *lives, struct lir_function *function);
+void dvt_intervals_build(struct lir_intervals *intervals, struct lir_function *function);
 /* Merges values, renames them in the code, and then weighs them. */
-void dvt_lives_coalesce(struct lir_lives *lives);
-void dvt_lives_choose_homes(struct lir_lives *lives);
+void dvt_intervals_coalesce(struct lir_intervals *intervals);
+void dvt_intervals_assign(struct lir_intervals *intervals);
 
 #endif

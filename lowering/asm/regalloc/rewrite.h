@@ -6,18 +6,18 @@
 #include "lowering/asm/regalloc/state.h"
 
 /* For an instruction that works on registers. */
-void dvt_assign_operands(struct lir_holdings *holdings, struct lir_instruction instruction,
-                         const uint32_t *next_uses);
+void dvt_rewrite_operands(struct lir_register_state *state, struct lir_instruction instruction,
+                          const uint32_t *next_uses);
 
 /* For an entry, a call, a tail call or a return. */
-void dvt_assign_transfer(struct lir_holdings *holdings, struct lir_instruction instruction,
-                         const uint32_t *next_uses);
+void dvt_rewrite_transfer(struct lir_register_state *state, struct lir_instruction instruction,
+                          const uint32_t *next_uses);
 
 /* The registers that a shuffle may use freely, unless they hold something. */
-static inline lir_registers lir_spare_registers(const struct lir_holdings *holdings)
+static inline lir_registers lir_spare_registers(const struct lir_register_state *state)
 {
-  const struct lir_function *function = holdings->function;
-  return function->allocatable & ~holdings->shunned & (~function->preserved | holdings->used);
+  const struct lir_function *function = state->function;
+  return function->allocatable & ~state->shunned & (~function->preserved | state->used);
 }
 
 #endif

@@ -3,34 +3,34 @@
 #include "lowering/asm/machine.h"
 #include "lowering/asm/unit.h"
 
-static const struct lir_value *value_of(const struct lir_holdings *holdings, uint32_t value)
+static const struct lir_value *value_of(const struct lir_register_state *state, uint32_t value)
 {
-  return &holdings->function->values.items[value];
+  return &state->function->values.items[value];
 }
 
-void dvt_holdings_release(struct lir_holdings *holdings, uint32_t value)
+void dvt_state_release(struct lir_register_state *state, uint32_t value)
 {
-  holdings->held &= ~lir_bit(holdings->at[value].reg);
-  holdings->at[value].reg = LIR_NO_REGISTER;
+  state->held &= ~lir_bit(state->at[value].reg);
+  state->at[value].reg = LIR_NO_REGISTER;
 }
 
-void dvt_holdings_put(struct lir_holdings *holdings, uint32_t value, int reg, bool stored)
+void dvt_state_put(struct lir_register_state *state, uint32_t value, int reg, bool stored)
 {
-  struct lir_whereabouts *at = &holdings->at[value];
-  dvt_holdings_release(holdings, value);
+  struct lir_location *at = &state->at[value];
+  dvt_state_release(state, value);
   at->reg = (int8_t)reg;
   at->stored = stored;
   if (reg != LIR_NO_REGISTER) {
-    holdings->holder[reg] = value;
-    holdings->held |= lir_bit(reg);
-    holdings->used |= lir_bit(reg);
-    if (holdings->shunned & lir_bit(reg))
-      holdings->shunned = 0;
+    state->holder[reg] = value;
+    state->held |= lir_bit(reg);
+    state->used |= lir_bit(reg);
+    if (state->shunned & lir_bit(reg))
+      state->shunned = 0;
   }
-  if (holdings->function->unit->settings->frame_tables && !at->listed &&
-      value_of(holdings, value)->is_pointer) {
+  if (state->function->unit->settings->frame_tables && !at->listed &&
+      value_of(state, value)->is_pointer) {
     at->listed = true;
-    DVT_PUSH(holdings->function->arena, holdings->pointers, value);
+    DVT_PUSH(state->function->arena, state->pointers, value);
   }
 }
 
@@ -52,42 +52,42 @@ static void put_key(struct lir_spill_slots *slots, struct dvt_arena *arena, uint
   keys[at] = key;
 }
 
-/* Values share a slot if one's life is over before the other's starts. */
-static uint32_t take_slot(struct lir_holdings *holdings, uint32_t value)
+/* Values share a slot if one's live interval ends before the other's starts. */
+static uint32_t take_slot(struct lir_register_state *state, uint32_t value)
 {
-  const struct lir_range *ranges = holdings->lives->ranges.items;
-  const struct lir_range *first = &ranges[holdings->lives->of[value].ranges], *last = first;
+  const struct lir_range *ranges = state->intervals->ranges.items;
+  const struct lir_range *first = &ranges[state->intervals->of[value].ranges], *last = first;
   while (last->next)
     last = &ranges[last->next];
-  const uint32_t size = lir_size(value_of(holdings, value)->type);
-  struct lir_spill_slots *slots = &holdings->slots[size / 8];
+  const uint32_t size = lir_size(value_of(state, value)->type);
+  struct lir_spill_slots *slots = &state->slots[size / 8];
   const bool is_new = !slots->keys.count || slots->keys.items[0] >> 32 > first->start;
-  const uint32_t slot =
-      is_new ? dvt_lir_new_slot(holdings->function, LIR_AREA_SPILLS, size, size).number
-             : (uint32_t)slots->keys.items[0];
-  put_key(slots, holdings->function->arena, (uint64_t)last->end << 32 | slot, is_new);
+  const uint32_t slot = is_new
+                            ? dvt_lir_new_slot(state->function, LIR_AREA_SPILLS, size, size).number
+                            : (uint32_t)slots->keys.items[0];
+  put_key(slots, state->function->arena, (uint64_t)last->end << 32 | slot, is_new);
   return slot;
 }
 
-struct lir_operand dvt_holdings_slot(struct lir_holdings *holdings, uint32_t value)
+struct lir_operand dvt_state_slot(struct lir_register_state *state, uint32_t value)
 {
-  const struct lir_value *described = value_of(holdings, value);
+  const struct lir_value *described = value_of(state, value);
   if (described->inbound.kind != LIR_NONE)
     return described->inbound;
-  struct lir_whereabouts *at = &holdings->at[value];
+  struct lir_location *at = &state->at[value];
   if (!at->slot)
-    at->slot = take_slot(holdings, value);
+    at->slot = take_slot(state, value);
   return (struct lir_operand){LIR_SLOT, described->type, at->slot, 0};
 }
 
-struct lir_operand dvt_holdings_locate(struct lir_holdings *holdings, struct lir_operand operand)
+struct lir_operand dvt_state_locate(struct lir_register_state *state, struct lir_operand operand)
 {
   if (operand.kind != LIR_VALUE)
     return operand;
-  if (holdings->at[operand.number].reg == LIR_NO_REGISTER)
-    return lir_as(operand.type, dvt_holdings_slot(holdings, operand.number));
+  if (state->at[operand.number].reg == LIR_NO_REGISTER)
+    return lir_as(operand.type, dvt_state_slot(state, operand.number));
   operand.kind = LIR_REGISTER;
-  operand.number = (uint32_t)holdings->at[operand.number].reg;
+  operand.number = (uint32_t)state->at[operand.number].reg;
   return operand;
 }
 
@@ -96,100 +96,100 @@ static lir_registers narrow(lir_registers choices, lir_registers better)
   return choices & better ? choices & better : choices;
 }
 
-int dvt_holdings_choose(const struct lir_holdings *holdings, uint32_t value, lir_registers allowed)
+int dvt_state_choose(const struct lir_register_state *state, uint32_t value, lir_registers allowed)
 {
-  const struct lir_lives *lives = holdings->lives;
-  const struct lir_life *life = &lives->of[value];
-  lir_registers free = narrow(allowed & ~holdings->held, ~holdings->shunned);
-  if (free & lir_bit(life->home))
-    return life->home;
-  if (free & lir_bit(life->hint))
-    return life->hint;
+  const struct lir_intervals *intervals = state->intervals;
+  const struct lir_interval *interval = &intervals->of[value];
+  lir_registers free = narrow(allowed & ~state->held, ~state->shunned);
+  if (free & lir_bit(interval->assigned))
+    return interval->assigned;
+  if (free & lir_bit(interval->hint))
+    return interval->hint;
 
   /* Best is one that costs no save, and that nothing else wants before the value is used. */
-  const uint32_t next_use = holdings->at[value].next_use;
-  const uint32_t until = next_use == LIR_LIVE_OUT || next_use < holdings->position + LIR_POSITIONS
-                             ? holdings->position + LIR_POSITIONS
+  const uint32_t next_use = state->at[value].next_use;
+  const uint32_t until = next_use == LIR_LIVE_OUT || next_use < state->position + LIR_POSITIONS
+                             ? state->position + LIR_POSITIONS
                              : next_use;
-  free = narrow(free, ~holdings->function->preserved | holdings->used);
-  free = narrow(free, ~dvt_occupancy_union(&lives->busy, holdings->position + LIR_AT_WRITE, until));
+  free = narrow(free, ~state->function->preserved | state->used);
+  free =
+      narrow(free, ~dvt_occupancy_union(&intervals->busy, state->position + LIR_AT_WRITE, until));
   return lir_first(free);
 }
 
-static void move(struct lir_holdings *holdings, struct lir_operand to, struct lir_operand from)
+static void move(struct lir_register_state *state, struct lir_operand to, struct lir_operand from)
 {
-  dvt_lir_add(holdings->function, holdings->block, LIR_MOVE, 1, LIR_OPERANDS(to, from))->where =
-      holdings->where;
+  dvt_lir_add(state->function, state->block, LIR_MOVE, 1, LIR_OPERANDS(to, from))->where =
+      state->where;
 }
 
-static void move_to_register(struct lir_holdings *holdings, uint32_t value, int reg)
+static void move_to_register(struct lir_register_state *state, uint32_t value, int reg)
 {
-  const enum lir_type type = value_of(holdings, value)->type;
-  move(holdings, lir_register(type, reg),
-       dvt_holdings_locate(holdings, (struct lir_operand){LIR_VALUE, type, value, 0}));
-  dvt_holdings_put(holdings, value, reg, holdings->at[value].stored);
+  const enum lir_type type = value_of(state, value)->type;
+  move(state, lir_register(type, reg),
+       dvt_state_locate(state, (struct lir_operand){LIR_VALUE, type, value, 0}));
+  dvt_state_put(state, value, reg, state->at[value].stored);
 }
 
-void dvt_holdings_vacate(struct lir_holdings *holdings, int reg, lir_registers locked)
+void dvt_state_vacate(struct lir_register_state *state, int reg, lir_registers locked)
 {
-  const uint32_t value = holdings->holder[reg];
-  const enum lir_type type = value_of(holdings, value)->type;
+  const uint32_t value = state->holder[reg];
+  const enum lir_type type = value_of(state, value)->type;
   const lir_registers others =
-      holdings->function->allocatable & lir_class(holdings->function->machine, type) & ~locked;
-  if (others & ~holdings->held) {
-    move_to_register(holdings, value, dvt_holdings_choose(holdings, value, others));
+      state->function->allocatable & lir_class(state->function->machine, type) & ~locked;
+  if (others & ~state->held) {
+    move_to_register(state, value, dvt_state_choose(state, value, others));
     return;
   }
-  if (!holdings->at[value].stored)
-    move(holdings, dvt_holdings_slot(holdings, value), lir_register(type, reg));
-  dvt_holdings_put(holdings, value, LIR_NO_REGISTER, true);
+  if (!state->at[value].stored)
+    move(state, dvt_state_slot(state, value), lir_register(type, reg));
+  dvt_state_put(state, value, LIR_NO_REGISTER, true);
 }
 
-int dvt_holdings_evict(struct lir_holdings *holdings, lir_registers allowed, lir_registers locked)
+int dvt_state_evict(struct lir_register_state *state, lir_registers allowed, lir_registers locked)
 {
   int victim = LIR_NO_REGISTER;
   uint64_t best = 0;
   for (; allowed; allowed &= allowed - 1) {
-    const uint32_t value = holdings->holder[lir_first(allowed)];
-    const struct lir_whereabouts *at = &holdings->at[value];
+    const uint32_t value = state->holder[lir_first(allowed)];
+    const struct lir_location *at = &state->at[value];
     /* Between equals: one that belongs in memory, then one that is there already. */
     const uint64_t score = (uint64_t)at->next_use << 3 |
-                           (holdings->lives->of[value].home == LIR_NO_REGISTER) << 2 |
+                           (state->intervals->of[value].assigned == LIR_NO_REGISTER) << 2 |
                            at->stored << 1 | 1;
     if (score > best) {
       best = score;
       victim = lir_first(allowed);
     }
   }
-  dvt_holdings_vacate(holdings, victim, locked);
+  dvt_state_vacate(state, victim, locked);
   return victim;
 }
 
-int dvt_holdings_secure(struct lir_holdings *holdings, int reg, lir_registers allowed,
-                        lir_registers locked)
+int dvt_state_secure(struct lir_register_state *state, int reg, lir_registers allowed,
+                     lir_registers locked)
 {
   if (reg == LIR_NO_REGISTER)
-    return dvt_holdings_evict(holdings, allowed, locked);
-  if (!(lir_bit(reg) & holdings->function->preserved & (holdings->shunned | ~holdings->used)))
+    return dvt_state_evict(state, allowed, locked);
+  if (!(lir_bit(reg) & state->function->preserved & (state->shunned | ~state->used)))
     return reg;
   /* A value with no more use in this block was going to memory anyway, if it lives there or is a
      parameter that a tail call passes on. */
-  for (lir_registers rest = allowed & holdings->held; rest; rest &= rest - 1) {
-    const uint32_t value = holdings->holder[lir_first(rest)];
-    if ((holdings->lives->of[value].home == LIR_NO_REGISTER || holdings->ends_in_tail) &&
-        holdings->at[value].next_use >= holdings->end_position &&
-        (holdings->at[value].stored || value_of(holdings, value)->inbound.kind != LIR_NONE)) {
-      dvt_holdings_vacate(holdings, lir_first(rest), ~(lir_registers)0);
+  for (lir_registers rest = allowed & state->held; rest; rest &= rest - 1) {
+    const uint32_t value = state->holder[lir_first(rest)];
+    if ((state->intervals->of[value].assigned == LIR_NO_REGISTER || state->ends_in_tail) &&
+        state->at[value].next_use >= state->end_position &&
+        (state->at[value].stored || value_of(state, value)->inbound.kind != LIR_NONE)) {
+      dvt_state_vacate(state, lir_first(rest), ~(lir_registers)0);
       return lir_first(rest);
     }
   }
   return reg;
 }
 
-void dvt_holdings_fetch(struct lir_holdings *holdings, uint32_t value, lir_registers allowed,
-                        lir_registers locked)
+void dvt_state_fetch(struct lir_register_state *state, uint32_t value, lir_registers allowed,
+                     lir_registers locked)
 {
-  const int chosen = dvt_holdings_choose(holdings, value, allowed & ~locked);
-  move_to_register(holdings, value,
-                   dvt_holdings_secure(holdings, chosen, allowed & ~locked, locked));
+  const int chosen = dvt_state_choose(state, value, allowed & ~locked);
+  move_to_register(state, value, dvt_state_secure(state, chosen, allowed & ~locked, locked));
 }

@@ -8,7 +8,7 @@
 /* A value's next use is the position of an instruction in this block, or one of these. */
 enum { LIR_DEAD = 0, LIR_LIVE_OUT = INT32_MAX };
 
-struct lir_whereabouts {
+struct lir_location {
   int8_t reg;
   bool stored; /* its slot holds it too; if it is live and in no register, always */
   bool listed; /* among the pointers */
@@ -16,25 +16,25 @@ struct lir_whereabouts {
   uint32_t slot; /* 0 until it needs one */
 };
 
-/* A heap, with the soonest free first. A key has the position where its last owner's life ends
-   above, and the slot's number below. */
+/* A heap, with the soonest free first. A key has the position where its last owner's live interval
+   ends above, and the slot's number below. */
 struct lir_spill_slots {
   DVT_VECTOR(uint64_t) keys;
 };
 
-struct lir_holdings {
+struct lir_register_state {
   struct lir_function *function;
-  const struct lir_lives *lives;
+  const struct lir_intervals *intervals;
   struct lir_block *block; /* which new instructions go to */
   const dvt_location *where;
   uint32_t position;
 
-  struct lir_whereabouts *at; /* by value */
+  struct lir_location *at; /* by value */
   uint32_t holder[LIR_MAX_REGISTERS];
   lir_registers held;
   /* Preserved registers, on a path that has needed no frame so far. */
   lir_registers shunned;
-  lir_registers used;    /* those that some value has been given so far, or has as its home */
+  lir_registers used;    /* those that some value has been given so far, or is assigned */
   uint32_t end_position; /* of the block's last instruction */
   bool ends_in_tail;
   struct lir_spill_slots slots[2]; /* of 4 bytes and of 8 */
@@ -42,25 +42,25 @@ struct lir_holdings {
 };
 
 /* These change the record, and add no code. */
-void dvt_holdings_put(struct lir_holdings *holdings, uint32_t value, int reg, bool stored);
-void dvt_holdings_release(struct lir_holdings *holdings, uint32_t value);
+void dvt_state_put(struct lir_register_state *state, uint32_t value, int reg, bool stored);
+void dvt_state_release(struct lir_register_state *state, uint32_t value);
 
-struct lir_operand dvt_holdings_slot(struct lir_holdings *holdings, uint32_t value);
+struct lir_operand dvt_state_slot(struct lir_register_state *state, uint32_t value);
 /* OPERAND, with its register or else its slot in place of a value. */
-struct lir_operand dvt_holdings_locate(struct lir_holdings *holdings, struct lir_operand operand);
+struct lir_operand dvt_state_locate(struct lir_register_state *state, struct lir_operand operand);
 
 /* The best free register among ALLOWED for VALUE, or LIR_NO_REGISTER. */
-int dvt_holdings_choose(const struct lir_holdings *holdings, uint32_t value, lir_registers allowed);
+int dvt_state_choose(const struct lir_register_state *state, uint32_t value, lir_registers allowed);
 /* Empties REG, into a free register that is not LOCKED or else into its value's slot. */
-void dvt_holdings_vacate(struct lir_holdings *holdings, int reg, lir_registers locked);
+void dvt_state_vacate(struct lir_register_state *state, int reg, lir_registers locked);
 /* Empties the register among ALLOWED whose value is needed last, and returns it. */
-int dvt_holdings_evict(struct lir_holdings *holdings, lir_registers allowed, lir_registers locked);
+int dvt_state_evict(struct lir_register_state *state, lir_registers allowed, lir_registers locked);
 /* Given REG, which was chosen from ALLOWED, returns it; or if it is none, or would have to be
    saved, one that is better emptied. */
-int dvt_holdings_secure(struct lir_holdings *holdings, int reg, lir_registers allowed,
-                        lir_registers locked);
+int dvt_state_secure(struct lir_register_state *state, int reg, lir_registers allowed,
+                     lir_registers locked);
 /* Brings VALUE to one of ALLOWED that is not LOCKED. */
-void dvt_holdings_fetch(struct lir_holdings *holdings, uint32_t value, lir_registers allowed,
-                        lir_registers locked);
+void dvt_state_fetch(struct lir_register_state *state, uint32_t value, lir_registers allowed,
+                     lir_registers locked);
 
 #endif

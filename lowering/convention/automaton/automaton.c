@@ -30,7 +30,7 @@ dvt_automaton *dvt_automaton_new(dvt_context *ctx, const dvt_stage *stages)
   struct dvt_guard guard;
   if (setjmp(dvt_guard_begin(ctx, &guard)->landing))
     return NULL;
-  const struct dvt_stage_program *program = dvt_stages_link(ctx, stages, false, DVT_NOWHERE);
+  const struct dvt_stage_program *program = dvt_stages_flatten(ctx, stages, false, DVT_NOWHERE);
   dvt_guard_end(&guard);
   return program ? dvt_automaton_of_program(ctx, program) : NULL;
 }

@@ -22,7 +22,7 @@ static inline bool dvt_registers_overlap(const dvt_register *one, const dvt_regi
          other->offset < one->offset + dvt_register_bytes(one);
 }
 
-/* Stages, linked and ready to run. */
+/* Stages, flattened and ready to run. */
 struct dvt_stage_program;
 
 /* What the requests so far have used up. */

@@ -1,19 +1,19 @@
 /* What each stage does to a request.
 
-   A request travels down the nodes as a parcel, which shrinks as registers take its first bytes.
-   Three lengths describe a parcel: an i8 that is extended to 32 bits and padded to 64 has
+   A request travels down the nodes as a part, which shrinks as registers take its first bytes.
+   Three lengths describe a part: an i8 that is extended to 32 bits and padded to 64 has
 
        size 1      width 4                  span 8
        |value|extension...|padding................|
 
-   Most stages change the parcel and pass it on, in a loop. Those with more to do afterwards call
+   Most stages change the part and pass it on, in a loop. Those with more to do afterwards call
    the rest of the automaton, as a function. */
 #include "lowering/convention/automaton/stage.h"
 #include "support/align.h"
 
 enum { MAX_PIECES = DVT_MAX_LIST_REGISTERS + DVT_MAX_FIELDS };
 
-struct parcel {
+struct part {
   uint32_t offset; /* in the value */
   uint32_t size, width;
   uint64_t span;
@@ -26,7 +26,7 @@ struct parcel {
 };
 
 /* One request on its way. */
-struct trip {
+struct allocation {
   const struct dvt_stage_program *program;
   const dvt_request *request;
   struct dvt_progress progress;
@@ -36,7 +36,8 @@ struct trip {
   dvt_piece *pieces;
 };
 
-static bool place(struct trip *trip, const struct dvt_stage_node *node, struct parcel parcel);
+static bool place(struct allocation *allocation, const struct dvt_stage_node *node,
+                  struct part part);
 
 static uint64_t smaller(uint64_t one, uint64_t other)
 {
@@ -48,9 +49,9 @@ static uint64_t larger(uint64_t one, uint64_t other)
   return one > other ? one : other;
 }
 
-static bool refuse(struct trip *trip, const char *why)
+static bool refuse(struct allocation *allocation, const char *why)
 {
-  trip->refusal = why;
+  allocation->refusal = why;
   return false;
 }
 
@@ -76,32 +77,32 @@ static bool fields_match(const dvt_predicate *when, const dvt_request_field *fie
   return floats >= when->min_floats;
 }
 
-static bool holds(const struct trip *trip, const dvt_predicate *when, uint32_t counter,
-                  const struct parcel *parcel)
+static bool holds(const struct allocation *allocation, const dvt_predicate *when, uint32_t counter,
+                  const struct part *part)
 {
-  const uint64_t bits = 8 * parcel->span;
-  if ((when->hints && !(when->hints & parcel->hint)) || when->flags & ~trip->request->flags ||
+  const uint64_t bits = 8 * part->span;
+  if ((when->hints && !(when->hints & part->hint)) || when->flags & ~allocation->request->flags ||
       bits < when->min_bits || (when->max_bits && bits > when->max_bits) ||
-      (when->block_empty && trip->progress.block_size > 0) ||
-      (when->counter && trip->progress.counters[counter] >= when->below))
+      (when->block_empty && allocation->progress.block_size > 0) ||
+      (when->counter && allocation->progress.counters[counter] >= when->below))
     return false;
-  if (parcel->hint == DVT_HINT_STRUCT)
-    return fields_match(when, trip->request->fields, trip->request->field_count);
-  return fields_match(when, &(dvt_request_field){0, parcel->width, parcel->hint}, 1);
+  if (part->hint == DVT_HINT_STRUCT)
+    return fields_match(when, allocation->request->fields, allocation->request->field_count);
+  return fields_match(when, &(dvt_request_field){0, part->width, part->hint}, 1);
 }
 
 /* The number of the alternative to take, or the number of them all if none holds. */
-static uint32_t choose(struct trip *trip, const struct dvt_stage_node *node,
-                       const struct parcel *parcel)
+static uint32_t choose(struct allocation *allocation, const struct dvt_stage_node *node,
+                       const struct part *part)
 {
   const dvt_stage *stage = node->stage;
   uint64_t *chosen =
-      stage->kind == DVT_STAGE_FIRST_CHOICE ? &trip->progress.counters[node->counter] : NULL;
+      stage->kind == DVT_STAGE_FIRST_CHOICE ? &allocation->progress.counters[node->counter] : NULL;
   if (chosen && *chosen)
     return (uint32_t)*chosen - 1;
   uint32_t i = 0;
   while (i < stage->child_count &&
-         !holds(trip, &stage->children[i].when, node->branches[i].counter, parcel))
+         !holds(allocation, &stage->children[i].when, node->branches[i].counter, part))
     i++;
   if (chosen)
     *chosen = i + 1;
@@ -110,161 +111,162 @@ static uint32_t choose(struct trip *trip, const struct dvt_stage_node *node,
 
 /* Width */
 
-static bool has_listed_width(const dvt_stage *stage, const struct parcel *parcel)
+static bool has_listed_width(const dvt_stage *stage, const struct part *part)
 {
   for (uint32_t i = 0; i < stage->width_count; i++)
-    if (stage->widths[i] == 8 * parcel->span)
+    if (stage->widths[i] == 8 * part->span)
       return true;
   return false;
 }
 
-static enum dvt_extension extension_for(const struct trip *trip, const dvt_stage *stage,
-                                        const struct parcel *parcel)
+static enum dvt_extension extension_for(const struct allocation *allocation, const dvt_stage *stage,
+                                        const struct part *part)
 {
-  if (parcel->extension == DVT_EXTEND_IMAGE || stage->extension == DVT_EXTEND_NONE)
+  if (part->extension == DVT_EXTEND_IMAGE || stage->extension == DVT_EXTEND_NONE)
     return DVT_EXTEND_NONE;
-  if (parcel->hint == DVT_HINT_FLOAT)
+  if (part->hint == DVT_HINT_FLOAT)
     return stage->kind == DVT_STAGE_WIDEN ? DVT_EXTEND_FLOAT : DVT_EXTEND_NONE;
-  if (parcel->extension != DVT_EXTEND_NONE)
-    return parcel->extension;
+  if (part->extension != DVT_EXTEND_NONE)
+    return part->extension;
   if (stage->extension != DVT_EXTEND_BY_SIGNEDNESS)
     return stage->extension;
-  const bool is_signed = parcel->is_whole && trip->request->flags & DVT_REQUEST_SIGNED;
+  const bool is_signed = part->is_whole && allocation->request->flags & DVT_REQUEST_SIGNED;
   return is_signed ? DVT_EXTEND_SIGN : DVT_EXTEND_ZERO;
 }
 
-static void widen(const struct trip *trip, const dvt_stage *stage, struct parcel *parcel)
+static void widen(const struct allocation *allocation, const dvt_stage *stage, struct part *part)
 {
-  const enum dvt_extension extension = extension_for(trip, stage, parcel);
-  const uint32_t width = (uint32_t)dvt_round_up(parcel->width, stage->amount);
-  if (extension != DVT_EXTEND_NONE && width > parcel->width) {
-    parcel->extension = extension;
-    parcel->width = width;
+  const enum dvt_extension extension = extension_for(allocation, stage, part);
+  const uint32_t width = (uint32_t)dvt_round_up(part->width, stage->amount);
+  if (extension != DVT_EXTEND_NONE && width > part->width) {
+    part->extension = extension;
+    part->width = width;
   }
-  parcel->span = dvt_round_up(parcel->span, stage->amount);
-  parcel->align = (uint32_t)larger(parcel->align, dvt_lowest_bit(stage->amount));
+  part->span = dvt_round_up(part->span, stage->amount);
+  part->align = (uint32_t)larger(part->align, dvt_lowest_bit(stage->amount));
 }
 
 /* Pieces */
 
-/* Places the first SIZE bytes of PARCEL. Where only padding is left, there is nothing to record. */
-static bool add_piece(struct trip *trip, const struct parcel *parcel, const dvt_register *reg,
-                      uint32_t size, uint32_t width)
+/* Places the first SIZE bytes of PART. Where only padding is left, there is nothing to record. */
+static bool add_piece(struct allocation *allocation, const struct part *part,
+                      const dvt_register *reg, uint32_t size, uint32_t width)
 {
   if (size == 0)
     return true;
-  if (trip->piece_count == MAX_PIECES)
-    return refuse(trip, "it is cut into too many pieces");
-  if (!reg && parcel->slot + width > parcel->slot_end)
-    return refuse(trip, "it has outgrown the slot that was reserved for it");
-  trip->pieces[trip->piece_count++] =
-      (dvt_piece){.offset = parcel->offset,
+  if (allocation->piece_count == MAX_PIECES)
+    return refuse(allocation, "it is cut into too many pieces");
+  if (!reg && part->slot + width > part->slot_end)
+    return refuse(allocation, "it has outgrown the slot that was reserved for it");
+  allocation->pieces[allocation->piece_count++] =
+      (dvt_piece){.offset = part->offset,
                   .size = size,
                   .reg = reg,
-                  .block_offset = parcel->has_slot ? parcel->slot : 0,
-                  .has_slot = parcel->has_slot,
+                  .block_offset = part->has_slot ? part->slot : 0,
+                  .has_slot = part->has_slot,
                   .width = width,
-                  .extension = parcel->extension,
-                  .hint = parcel->hint};
+                  .extension = part->extension,
+                  .hint = part->hint};
   return true;
 }
 
-static void take_slot(struct trip *trip, struct parcel *parcel, uint32_t max_align)
+static void take_slot(struct allocation *allocation, struct part *part, uint32_t max_align)
 {
-  if (parcel->has_slot)
+  if (part->has_slot)
     return;
-  struct dvt_progress *progress = &trip->progress;
-  const uint32_t align = (uint32_t)smaller(parcel->align, max_align);
-  if (trip->program->growth == DVT_GROW_UP) {
-    parcel->slot = (int64_t)dvt_round_up(progress->block_size, align);
-    progress->block_size = (uint64_t)parcel->slot + parcel->span;
+  struct dvt_progress *progress = &allocation->progress;
+  const uint32_t align = (uint32_t)smaller(part->align, max_align);
+  if (allocation->program->growth == DVT_GROW_UP) {
+    part->slot = (int64_t)dvt_round_up(progress->block_size, align);
+    progress->block_size = (uint64_t)part->slot + part->span;
   } else {
-    progress->block_size = dvt_round_up(progress->block_size + parcel->span, align);
-    parcel->slot = -(int64_t)progress->block_size;
+    progress->block_size = dvt_round_up(progress->block_size + part->span, align);
+    part->slot = -(int64_t)progress->block_size;
   }
   progress->block_align = (uint32_t)larger(progress->block_align, align);
-  parcel->slot_end = parcel->slot + (int64_t)parcel->span;
-  parcel->has_slot = true;
+  part->slot_end = part->slot + (int64_t)part->span;
+  part->has_slot = true;
 }
 
-static bool overflow(struct trip *trip, struct parcel *parcel, uint32_t max_align)
+static bool overflow(struct allocation *allocation, struct part *part, uint32_t max_align)
 {
-  take_slot(trip, parcel, max_align);
-  return add_piece(trip, parcel, NULL, parcel->size, parcel->width);
+  take_slot(allocation, part, max_align);
+  return add_piece(allocation, part, NULL, part->size, part->width);
 }
 
-/* Puts as much of PARCEL in REG as fits, and leaves the rest. */
-static bool take_register(struct trip *trip, struct parcel *parcel, const dvt_register *reg)
+/* Puts as much of PART in REG as fits, and leaves the rest. */
+static bool take_register(struct allocation *allocation, struct part *part, const dvt_register *reg)
 {
   const uint32_t bytes = dvt_register_bytes(reg);
-  const bool is_image = parcel->extension == DVT_EXTEND_IMAGE;
-  if (parcel->width > bytes && !is_image && parcel->extension != DVT_EXTEND_NONE)
-    return refuse(trip, "it has been widened, and so cannot be split between registers");
-  const uint32_t size = (uint32_t)smaller(parcel->size, bytes);
-  const uint32_t width = (uint32_t)smaller(parcel->width, bytes);
+  const bool is_image = part->extension == DVT_EXTEND_IMAGE;
+  if (part->width > bytes && !is_image && part->extension != DVT_EXTEND_NONE)
+    return refuse(allocation, "it has been widened, and so cannot be split between registers");
+  const uint32_t size = (uint32_t)smaller(part->size, bytes);
+  const uint32_t width = (uint32_t)smaller(part->width, bytes);
   /* A struct's last bytes fill a container no wider than their offset is aligned, so that storing
      it cannot reach past the struct's last word. */
   const bool fills = is_image && reg->register_class == DVT_CLASS_INTEGER;
   const uint32_t filled =
-      (uint32_t)smaller(dvt_round_up(size, dvt_lowest_bit(parcel->offset | bytes)), bytes);
-  if (!add_piece(trip, parcel, reg, size, fills ? filled : width))
+      (uint32_t)smaller(dvt_round_up(size, dvt_lowest_bit(part->offset | bytes)), bytes);
+  if (!add_piece(allocation, part, reg, size, fills ? filled : width))
     return false;
-  parcel->offset += size;
-  parcel->size -= size;
-  parcel->width -= width;
-  parcel->span -= smaller(parcel->span, bytes);
-  parcel->slot += bytes;
-  parcel->align = (uint32_t)smaller(parcel->align, dvt_lowest_bit(bytes));
-  parcel->is_whole = false;
+  part->offset += size;
+  part->size -= size;
+  part->width -= width;
+  part->span -= smaller(part->span, bytes);
+  part->slot += bytes;
+  part->align = (uint32_t)smaller(part->align, dvt_lowest_bit(bytes));
+  part->is_whole = false;
   return true;
 }
 
-/* Registers. These leave in PARCEL what they do not place. */
+/* Registers. These leave in PART what they do not place. */
 
-static bool regs_by_bits(struct trip *trip, const struct dvt_stage_node *node,
-                         struct parcel *parcel)
+static bool regs_by_bits(struct allocation *allocation, const struct dvt_stage_node *node,
+                         struct part *part)
 {
   const struct dvt_register_list *list = &node->stage->registers;
-  uint64_t *counter = &trip->progress.counters[node->counter];
+  uint64_t *counter = &allocation->progress.counters[node->counter];
   uint64_t start = 0;
-  for (uint32_t i = 0; i < list->count && parcel->span > 0; start += list->items[i++]->bits) {
+  for (uint32_t i = 0; i < list->count && part->span > 0; start += list->items[i++]->bits) {
     if (start < *counter)
       continue;
-    if (!take_register(trip, parcel, list->items[i]))
+    if (!take_register(allocation, part, list->items[i]))
       return false;
     *counter = start + list->items[i]->bits;
   }
   return true;
 }
 
-static bool regs_by_args(struct trip *trip, const struct dvt_stage_node *node,
-                         struct parcel *parcel)
+static bool regs_by_args(struct allocation *allocation, const struct dvt_stage_node *node,
+                         struct part *part)
 {
   const struct dvt_register_list *list = &node->stage->registers;
-  uint64_t *counter = &trip->progress.counters[node->counter];
-  if (*counter >= list->count || parcel->span > dvt_register_bytes(list->items[*counter]))
+  uint64_t *counter = &allocation->progress.counters[node->counter];
+  if (*counter >= list->count || part->span > dvt_register_bytes(list->items[*counter]))
     return true;
-  return take_register(trip, parcel, list->items[(*counter)++]);
+  return take_register(allocation, part, list->items[(*counter)++]);
 }
 
-static bool back_fill(struct trip *trip, const struct dvt_stage_node *node, struct parcel *parcel)
+static bool back_fill(struct allocation *allocation, const struct dvt_stage_node *node,
+                      struct part *part)
 {
   const struct dvt_register_list *list = &node->stage->registers;
-  uint64_t *taken = &trip->progress.counters[node->counter];
+  uint64_t *taken = &allocation->progress.counters[node->counter];
   uint32_t first = 0, end = 0;
   uint64_t room = 0;
-  for (; end < list->count && room < parcel->span; end++) {
+  for (; end < list->count && room < part->span; end++) {
     room += dvt_register_bytes(list->items[end]);
     if (*taken & node->fill[end].own) {
       first = end + 1;
       room = 0;
     }
   }
-  if (room < parcel->span)
+  if (room < part->span)
     return true;
   for (uint32_t i = first; i < end; i++) {
     *taken |= node->fill[i].overlapping;
-    if (!take_register(trip, parcel, list->items[i]))
+    if (!take_register(allocation, part, list->items[i]))
       return false;
   }
   return true;
@@ -272,63 +274,65 @@ static bool back_fill(struct trip *trip, const struct dvt_stage_node *node, stru
 
 /* Stages that call the rest of the automaton */
 
-static bool count(struct trip *trip, const struct dvt_stage_node *node, const struct parcel *parcel)
+static bool count(struct allocation *allocation, const struct dvt_stage_node *node,
+                  const struct part *part)
 {
-  uint64_t *counter = &trip->progress.counters[node->counter];
+  uint64_t *counter = &allocation->progress.counters[node->counter];
   const uint64_t after =
-      *counter + (node->stage->kind == DVT_STAGE_COUNT_BITS ? 8 * parcel->span : 1);
-  if (!place(trip, node->next, *parcel))
+      *counter + (node->stage->kind == DVT_STAGE_COUNT_BITS ? 8 * part->span : 1);
+  if (!place(allocation, node->next, *part))
     return false;
   *counter = larger(*counter, after);
   return true;
 }
 
-static bool try_whole(struct trip *trip, const struct dvt_stage_node *node,
-                      const struct parcel *parcel)
+static bool try_whole(struct allocation *allocation, const struct dvt_stage_node *node,
+                      const struct part *part)
 {
-  const struct trip before = *trip;
-  if (place(trip, node->branches[0].first, *parcel))
+  const struct allocation before = *allocation;
+  if (place(allocation, node->branches[0].first, *part))
     return true;
-  *trip = before;
+  *allocation = before;
   return false;
 }
 
-static bool can_divide(const struct trip *trip, const struct parcel *parcel, uint32_t max_fields)
+static bool can_divide(const struct allocation *allocation, const struct part *part,
+                       uint32_t max_fields)
 {
-  return parcel->hint == DVT_HINT_STRUCT && parcel->is_whole && trip->request->field_count > 0 &&
-         trip->request->field_count <= max_fields;
+  return part->hint == DVT_HINT_STRUCT && part->is_whole && allocation->request->field_count > 0 &&
+         allocation->request->field_count <= max_fields;
 }
 
-/* A parcel for some bytes of the struct WHOLE, with their share of any slot that it has. */
-static struct parcel part_of(const struct parcel *whole, const dvt_request_field *part,
-                             enum dvt_extension extension)
+/* A part for some bytes of the struct WHOLE, with their share of any slot that it has. */
+static struct part part_of(const struct part *whole, const dvt_request_field *part,
+                           enum dvt_extension extension)
 {
-  return (struct parcel){.offset = part->offset,
-                         .size = part->size,
-                         .width = part->size,
-                         .span = part->size,
-                         .align =
-                             (uint32_t)dvt_lowest_bit(part->offset | part->size | whole->align),
-                         .hint = part->hint,
-                         .extension = extension,
-                         .has_slot = whole->has_slot,
-                         .slot = whole->slot + part->offset,
-                         .slot_end = whole->slot + part->offset + part->size};
+  return (struct part){.offset = part->offset,
+                       .size = part->size,
+                       .width = part->size,
+                       .span = part->size,
+                       .align = (uint32_t)dvt_lowest_bit(part->offset | part->size | whole->align),
+                       .hint = part->hint,
+                       .extension = extension,
+                       .has_slot = whole->has_slot,
+                       .slot = whole->slot + part->offset,
+                       .slot_end = whole->slot + part->offset + part->size};
 }
 
-static bool flatten(struct trip *trip, const struct dvt_stage_node *node,
-                    const struct parcel *whole)
+static bool flatten(struct allocation *allocation, const struct dvt_stage_node *node,
+                    const struct part *whole)
 {
-  for (uint32_t i = 0; i < trip->request->field_count; i++)
-    if (!place(trip, node->next, part_of(whole, &trip->request->fields[i], DVT_EXTEND_NONE)))
+  for (uint32_t i = 0; i < allocation->request->field_count; i++)
+    if (!place(allocation, node->next,
+               part_of(whole, &allocation->request->fields[i], DVT_EXTEND_NONE)))
       return false;
   return true;
 }
 
-static bool classify(struct trip *trip, const struct dvt_stage_node *node,
-                     const struct parcel *whole)
+static bool classify(struct allocation *allocation, const struct dvt_stage_node *node,
+                     const struct part *whole)
 {
-  const dvt_request *request = trip->request;
+  const dvt_request *request = allocation->request;
   const uint32_t bytes = node->stage->amount;
   for (uint32_t offset = 0; offset < request->size; offset += bytes) {
     unsigned hints = 0;
@@ -338,40 +342,41 @@ static bool classify(struct trip *trip, const struct dvt_stage_node *node,
         hints |= field->hint;
     const dvt_request_field chunk = {offset, (uint32_t)smaller(bytes, request->size - offset),
                                      hints == DVT_HINT_FLOAT ? DVT_HINT_FLOAT : DVT_HINT_INTEGER};
-    if (hints && !place(trip, node->next, part_of(whole, &chunk, DVT_EXTEND_IMAGE)))
+    if (hints && !place(allocation, node->next, part_of(whole, &chunk, DVT_EXTEND_IMAGE)))
       return false;
   }
   return true;
 }
 
-/* Makes PARCEL hold SIZE bytes with no extension and no padding. */
-static void make_plain(struct parcel *parcel, uint32_t size)
+/* Makes PART hold SIZE bytes with no extension and no padding. */
+static void make_plain(struct part *part, uint32_t size)
 {
-  parcel->span = parcel->width = parcel->size = size;
-  if (parcel->extension != DVT_EXTEND_IMAGE)
-    parcel->extension = DVT_EXTEND_NONE;
+  part->span = part->width = part->size = size;
+  if (part->extension != DVT_EXTEND_IMAGE)
+    part->extension = DVT_EXTEND_NONE;
 }
 
-static bool take_address(struct trip *trip, struct parcel *parcel, uint32_t bytes)
+static bool take_address(struct allocation *allocation, struct part *part, uint32_t bytes)
 {
-  if (parcel->hint == DVT_HINT_ADDRESS || parcel->hint == DVT_HINT_RESULT_ADDRESS)
+  if (part->hint == DVT_HINT_ADDRESS || part->hint == DVT_HINT_RESULT_ADDRESS)
     return true;
-  if (!parcel->is_whole)
-    return refuse(trip, "only a whole value can be passed by reference");
-  trip->by_reference = true;
-  parcel->is_whole = false;
-  parcel->hint = DVT_HINT_ADDRESS;
-  parcel->extension = DVT_EXTEND_NONE;
-  parcel->align = (uint32_t)dvt_lowest_bit(bytes);
-  make_plain(parcel, bytes);
+  if (!part->is_whole)
+    return refuse(allocation, "only a whole value can be passed by reference");
+  allocation->by_reference = true;
+  part->is_whole = false;
+  part->hint = DVT_HINT_ADDRESS;
+  part->extension = DVT_EXTEND_NONE;
+  part->align = (uint32_t)dvt_lowest_bit(bytes);
+  make_plain(part, bytes);
   return true;
 }
 
-static bool place(struct trip *trip, const struct dvt_stage_node *node, struct parcel parcel)
+static bool place(struct allocation *allocation, const struct dvt_stage_node *node,
+                  struct part part)
 {
   for (const struct dvt_stage_node *next; node; node = next) {
     const dvt_stage *stage = node->stage;
-    uint64_t *counter = &trip->progress.counters[node->counter];
+    uint64_t *counter = &allocation->progress.counters[node->counter];
     bool going = true;
     next = node->next;
     switch (stage->kind) {
@@ -380,71 +385,71 @@ static bool place(struct trip *trip, const struct dvt_stage_node *node, struct p
       break;
     case DVT_STAGE_CHOICE:
     case DVT_STAGE_FIRST_CHOICE: {
-      const uint32_t chosen = choose(trip, node, &parcel);
+      const uint32_t chosen = choose(allocation, node, &part);
       if (chosen == stage->child_count)
-        return refuse(trip, "no alternative of a choice holds for it");
+        return refuse(allocation, "no alternative of a choice holds for it");
       next = node->branches[chosen].first;
       break;
     }
     case DVT_STAGE_ALL_OR_NOTHING:
-      if (try_whole(trip, node, &parcel))
+      if (try_whole(allocation, node, &part))
         return true;
       break;
     case DVT_STAGE_OVERFLOW:
-      return overflow(trip, &parcel, stage->amount);
+      return overflow(allocation, &part, stage->amount);
     case DVT_STAGE_RESERVE:
-      take_slot(trip, &parcel, stage->amount);
+      take_slot(allocation, &part, stage->amount);
       break;
     case DVT_STAGE_WIDTHS:
-      going = has_listed_width(stage, &parcel) || refuse(trip, "a widths stage rejects it");
+      going = has_listed_width(stage, &part) || refuse(allocation, "a widths stage rejects it");
       break;
     case DVT_STAGE_WIDEN:
     case DVT_STAGE_EXTEND:
-      widen(trip, stage, &parcel);
+      widen(allocation, stage, &part);
       break;
     case DVT_STAGE_ALIGN_TO:
-      parcel.align = stage->amount ? stage->amount
-                                   : (uint32_t)dvt_lowest_bit(parcel.span | DVT_MAX_STAGE_BYTES);
+      part.align =
+          stage->amount ? stage->amount : (uint32_t)dvt_lowest_bit(part.span | DVT_MAX_STAGE_BYTES);
       break;
     case DVT_STAGE_COUNT_BITS:
     case DVT_STAGE_COUNT_ARGS:
-      return count(trip, node, &parcel);
+      return count(allocation, node, &part);
     case DVT_STAGE_ALIGN_COUNTER:
-      *counter = dvt_round_up(*counter, 8 * (uint64_t)parcel.align);
+      *counter = dvt_round_up(*counter, 8 * (uint64_t)part.align);
       break;
     case DVT_STAGE_CLOSE:
-      *counter = trip->program->limits[node->counter];
+      *counter = allocation->program->limits[node->counter];
       break;
     case DVT_STAGE_REGS_BY_BITS:
-      going = regs_by_bits(trip, node, &parcel);
+      going = regs_by_bits(allocation, node, &part);
       break;
     case DVT_STAGE_REGS_BY_ARGS:
-      going = regs_by_args(trip, node, &parcel);
+      going = regs_by_args(allocation, node, &part);
       break;
     case DVT_STAGE_BACK_FILL:
-      going = back_fill(trip, node, &parcel);
+      going = back_fill(allocation, node, &part);
       break;
     case DVT_STAGE_FLATTEN:
-      if (can_divide(trip, &parcel, stage->amount))
-        return flatten(trip, node, &parcel);
+      if (can_divide(allocation, &part, stage->amount))
+        return flatten(allocation, node, &part);
       break;
     case DVT_STAGE_CLASSIFY:
-      if (can_divide(trip, &parcel, DVT_MAX_FIELDS) &&
-          parcel.size <= DVT_MAX_FIELDS * stage->amount)
-        return classify(trip, node, &parcel);
+      if (can_divide(allocation, &part, DVT_MAX_FIELDS) &&
+          part.size <= DVT_MAX_FIELDS * stage->amount)
+        return classify(allocation, node, &part);
       break;
     case DVT_STAGE_BY_REFERENCE:
-      if (trip->program->for_results) {
-        make_plain(&parcel, parcel.size);
-        return overflow(trip, &parcel, trip->program->max_align);
+      if (allocation->program->for_results) {
+        make_plain(&part, part.size);
+        return overflow(allocation, &part, allocation->program->max_align);
       }
-      going = take_address(trip, &parcel, stage->amount);
+      going = take_address(allocation, &part, stage->amount);
       break;
     }
-    if (!going || parcel.span == 0)
+    if (!going || part.span == 0)
       return going;
   }
-  return refuse(trip, "no stage places it");
+  return refuse(allocation, "no stage places it");
 }
 
 void dvt_run_start(struct dvt_run *run, const struct dvt_stage_program *program,
@@ -456,25 +461,27 @@ void dvt_run_start(struct dvt_run *run, const struct dvt_stage_program *program,
 bool dvt_run_allocate(struct dvt_run *run, const dvt_request *request, dvt_placement *placement)
 {
   dvt_piece pieces[MAX_PIECES];
-  struct trip trip = {
+  struct allocation allocation = {
       .program = run->program, .request = request, .progress = run->progress, .pieces = pieces};
-  const struct parcel parcel = {.size = request->size,
-                                .width = request->size,
-                                .span = request->size,
-                                .align = request->align,
-                                .hint = request->hint,
-                                .extension = request->hint == DVT_HINT_STRUCT ? DVT_EXTEND_IMAGE
-                                                                              : DVT_EXTEND_NONE,
-                                .is_whole = true};
-  if (!place(&trip, run->program->first, parcel)) {
-    run->refusal = trip.refusal;
+  const struct part part = {.size = request->size,
+                            .width = request->size,
+                            .span = request->size,
+                            .align = request->align,
+                            .hint = request->hint,
+                            .extension = request->hint == DVT_HINT_STRUCT ? DVT_EXTEND_IMAGE
+                                                                          : DVT_EXTEND_NONE,
+                            .is_whole = true};
+  if (!place(&allocation, run->program->first, part)) {
+    run->refusal = allocation.refusal;
     return false;
   }
-  *placement = (dvt_placement){dvt_arena_copy(run->arena, pieces, trip.piece_count, sizeof *pieces),
-                               trip.piece_count, trip.by_reference};
+  *placement =
+      (dvt_placement){dvt_arena_copy(run->arena, pieces, allocation.piece_count, sizeof *pieces),
+                      allocation.piece_count, allocation.by_reference};
   for (uint32_t i = 0; i < run->program->counter_count; i++)
-    trip.progress.counters[i] = smaller(trip.progress.counters[i], run->program->limits[i]);
-  run->progress = trip.progress;
+    allocation.progress.counters[i] =
+        smaller(allocation.progress.counters[i], run->program->limits[i]);
+  run->progress = allocation.progress;
   return true;
 }
 

@@ -84,7 +84,7 @@ struct dvt_stage_program {
 
 /* Links STAGES in the context's arena. Needs a guard. NULL, with an error recorded at WHERE, if
    they contradict each other. */
-const struct dvt_stage_program *dvt_stages_link(dvt_context *ctx, const dvt_stage *stages,
-                                                bool for_results, dvt_location where);
+const struct dvt_stage_program *dvt_stages_flatten(dvt_context *ctx, const dvt_stage *stages,
+                                                   bool for_results, dvt_location where);
 
 #endif

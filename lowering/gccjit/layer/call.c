@@ -40,10 +40,11 @@ static gcc_jit_lvalue *contents_of(const dvt_gccjit *layer, const dvt_gccjit_sig
 }
 
 static gcc_jit_lvalue *in_area(const dvt_gccjit *layer, const dvt_gccjit_signature *signature,
-                               gcc_jit_rvalue *area, enum dvt_gccjit_home home, uint32_t index)
+                               gcc_jit_rvalue *area, enum dvt_gccjit_storage storage,
+                               uint32_t index)
 {
   gcc_jit_lvalue *contents = contents_of(layer, signature, area);
-  if (home == DVT_GCCJIT_IN_FIELD)
+  if (storage == DVT_GCCJIT_IN_FIELD)
     return gcc_jit_lvalue_access_field(contents, NULL, signature->fields[index]);
   gcc_jit_lvalue *words = gcc_jit_lvalue_access_field(contents, NULL, signature->fields[0]);
   return gcc_jit_context_new_array_access(layer->jit, NULL, dvt_gccjit_read(words),
@@ -94,10 +95,10 @@ void dvt_gccjit_receive(const struct dvt_gccjit_site *site, const dvt_gccjit_fun
     if (dvt_gccjit_is_direct(signature, piece))
       continue;
     gcc_jit_rvalue *value;
-    if (piece->home >= DVT_GCCJIT_IN_WORD) {
+    if (piece->storage >= DVT_GCCJIT_IN_WORD) {
       value = dvt_gccjit_read(
-          in_area(layer, signature, dvt_gccjit_read(area), piece->home, piece->index));
-      if (piece->home == DVT_GCCJIT_IN_WORD)
+          in_area(layer, signature, dvt_gccjit_read(area), piece->storage, piece->index));
+      if (piece->storage == DVT_GCCJIT_IN_WORD)
         value = from_word(layer, piece, value);
     } else {
       uint32_t index = dvt_gccjit_register_of(signature, piece);
@@ -134,9 +135,9 @@ static struct outgoing send(const struct dvt_gccjit_site *site,
     gcc_jit_rvalue *value = arguments[piece->param];
     for (uint32_t j = 0; j < piece->depth; j++)
       value = gcc_jit_rvalue_access_field(value, NULL, piece->path[j]);
-    if (piece->home >= DVT_GCCJIT_IN_WORD) {
-      dvt_gccjit_set(site, in_area(layer, signature, area, piece->home, piece->index),
-                     piece->home == DVT_GCCJIT_IN_WORD ? to_word(layer, piece, value) : value);
+    if (piece->storage >= DVT_GCCJIT_IN_WORD) {
+      dvt_gccjit_set(site, in_area(layer, signature, area, piece->storage, piece->index),
+                     piece->storage == DVT_GCCJIT_IN_WORD ? to_word(layer, piece, value) : value);
       continue;
     }
     uint32_t index = dvt_gccjit_register_of(signature, piece);

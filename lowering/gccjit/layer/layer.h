@@ -60,7 +60,7 @@ enum dvt_gccjit_class {
   DVT_GCCJIT_WHOLE   /* anything else: only GCC knows its size */
 };
 
-enum dvt_gccjit_home {
+enum dvt_gccjit_storage {
   DVT_GCCJIT_IN_GENERAL,
   DVT_GCCJIT_IN_FLOATING,
   DVT_GCCJIT_IN_WORD, /* of the area */
@@ -75,7 +75,7 @@ struct dvt_gccjit_piece {
   uint32_t depth;
   uint32_t offset; /* in the argument, if it has no bit-fields */
   uint32_t param;
-  enum dvt_gccjit_home home;
+  enum dvt_gccjit_storage storage;
   uint32_t index; /* of the register, word or field */
 };
 
@@ -223,14 +223,14 @@ struct dvt_gccjit_frame *dvt_gccjit_frame_at(const struct dvt_gccjit_site *site)
 static inline uint32_t dvt_gccjit_register_of(const dvt_gccjit_signature *signature,
                                               const struct dvt_gccjit_piece *piece)
 {
-  return piece->index + (piece->home == DVT_GCCJIT_IN_FLOATING ? signature->general_count : 0);
+  return piece->index + (piece->storage == DVT_GCCJIT_IN_FLOATING ? signature->general_count : 0);
 }
 
 /* Whether PIECE is a whole parameter, which GCC passes as it is. */
 static inline bool dvt_gccjit_is_direct(const dvt_gccjit_signature *signature,
                                         const struct dvt_gccjit_piece *piece)
 {
-  return piece->home < DVT_GCCJIT_IN_WORD &&
+  return piece->storage < DVT_GCCJIT_IN_WORD &&
          signature->registers[dvt_gccjit_register_of(signature, piece)] ==
              signature->params[piece->param];
 }

@@ -163,7 +163,7 @@ static void list_pieces(dvt_gccjit_signature *signature)
       struct dvt_gccjit_piece *piece = &signature->pieces[signature->piece_count++];
       *piece = shape->pieces[j];
       piece->param = i;
-      piece->home = DVT_GCCJIT_IN_FIELD;
+      piece->storage = DVT_GCCJIT_IN_FIELD;
     }
   }
 }
@@ -174,7 +174,7 @@ static bool take_register(dvt_gccjit_signature *signature, struct dvt_gccjit_pie
   uint32_t *used = general ? &signature->general_count : &signature->floating_count;
   if (*used == (general ? DVT_GCCJIT_GENERAL_REGISTERS : DVT_GCCJIT_FLOATING_REGISTERS))
     return false;
-  piece->home = general ? DVT_GCCJIT_IN_GENERAL : DVT_GCCJIT_IN_FLOATING;
+  piece->storage = general ? DVT_GCCJIT_IN_GENERAL : DVT_GCCJIT_IN_FLOATING;
   piece->index = (*used)++;
   return true;
 }
@@ -194,12 +194,12 @@ static void place_pieces(dvt_gccjit_signature *signature)
     if (piece->kind != DVT_GCCJIT_WHOLE)
       take_register(signature, piece, is_general(piece));
   for (struct dvt_gccjit_piece *piece = first; piece < end; piece++) {
-    if (piece->home != DVT_GCCJIT_IN_FIELD)
+    if (piece->storage != DVT_GCCJIT_IN_FIELD)
       continue;
     if (piece->kind >= DVT_GCCJIT_VECTOR) {
       piece->index = signature->field_count++;
     } else if (!take_register(signature, piece, !is_general(piece))) {
-      piece->home = DVT_GCCJIT_IN_WORD;
+      piece->storage = DVT_GCCJIT_IN_WORD;
       piece->index = signature->word_count++;
     }
   }
@@ -214,7 +214,7 @@ static void make_code_type(dvt_gccjit_signature *signature)
     general[i] = i < signature->general_count ? layer->word_type : layer->double_type;
   for (uint32_t i = 0; i < signature->piece_count; i++) {
     const struct dvt_gccjit_piece *piece = &signature->pieces[i];
-    if (piece->home == (is_general(piece) ? DVT_GCCJIT_IN_GENERAL : DVT_GCCJIT_IN_FLOATING))
+    if (piece->storage == (is_general(piece) ? DVT_GCCJIT_IN_GENERAL : DVT_GCCJIT_IN_FLOATING))
       (is_general(piece) ? general : floating)[piece->index] = piece->type;
   }
   signature->returns = signature->result_in_memory ? layer->void_type : signature->result;
@@ -239,7 +239,7 @@ static void make_layout(dvt_gccjit_signature *signature)
   for (uint32_t i = 0; i < signature->piece_count; i++) {
     const struct dvt_gccjit_piece *piece = &signature->pieces[i];
     /* An area is aligned to a word, whatever is put in it. */
-    if (piece->home == DVT_GCCJIT_IN_FIELD)
+    if (piece->storage == DVT_GCCJIT_IN_FIELD)
       signature->fields[piece->index] = gcc_jit_context_new_field(
           layer->jit, NULL, gcc_jit_type_get_aligned(piece->type, sizeof(uint64_t)),
           dvt_arena_printf(layer->scratch, "_%u", piece->index));

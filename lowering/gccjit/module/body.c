@@ -55,10 +55,10 @@ static gcc_jit_rvalue *address(struct dvt_gccjit_body *body, const struct dvt_gl
     gcc_jit_rvalue *data = body->lowering->data[global->index];
     return body->lowering->hides_data[global->index] ? dvt_gccjit_hide(body, data) : data;
   }
-  const struct dvt_gccjit_unit *unit = &body->lowering->units[global->index];
-  gcc_jit_rvalue *code =
-      unit->entry ? unit->entry->code : gcc_jit_function_get_address(unit->native, NULL);
-  if (!unit->entry && unit->leaves)
+  const struct dvt_gccjit_container *container = &body->lowering->containers[global->index];
+  gcc_jit_rvalue *code = container->entry ? container->entry->code
+                                          : gcc_jit_function_get_address(container->native, NULL);
+  if (!container->entry && container->leaves)
     return dvt_gccjit_hide(body, code);
   return dvt_gccjit_cast(body->site.layer, code, scalar(body, DVT_PTR));
 }
@@ -214,7 +214,7 @@ static gcc_jit_rvalue *slot(struct dvt_gccjit_body *body, const struct dvt_instr
                                                       scalar(body, DVT_I8), size ? (int)size : 1);
   gcc_jit_lvalue *local = dvt_gccjit_new_local(&body->site, type, "_slot");
   gcc_jit_lvalue_set_alignment(local, instruction->slot.align);
-  const bool *hides = dvt_gccjit_unit_of(body->lowering, body->function)->hides_slot;
+  const bool *hides = dvt_gccjit_container_of(body->lowering, body->function)->hides_slot;
   gcc_jit_rvalue *start = address_of(body, local);
   return hides[instruction->dests[0]->index] ? dvt_gccjit_hide(body, start) : start;
 }
@@ -423,13 +423,14 @@ static void zero_locals(struct dvt_gccjit_body *body)
   }
 }
 
-void dvt_gccjit_lower_body(struct dvt_gccjit_lowering *lowering, const struct dvt_gccjit_unit *unit,
+void dvt_gccjit_lower_body(struct dvt_gccjit_lowering *lowering,
+                           const struct dvt_gccjit_container *container,
                            const struct dvt_function *function)
 {
-  const dvt_gccjit_function *member = dvt_gccjit_unit_of(lowering, function)->member;
+  const dvt_gccjit_function *member = dvt_gccjit_container_of(lowering, function)->member;
   struct dvt_gccjit_body body = {
       .lowering = lowering,
-      .unit = unit,
+      .container = container,
       .function = function,
       .site = {lowering->layer, member->start, NULL},
       .locals = DVT_ARRAY(lowering->arena, gcc_jit_lvalue *, function->locals.count),

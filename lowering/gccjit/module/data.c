@@ -53,7 +53,7 @@ static void add_datum(const struct dvt_gccjit_lowering *lowering, struct dvt_tex
     dvt_text_printf(text, "%#" PRIx64 "\n", scalar->bits);
   else
     dvt_text_printf(text, "%s\n",
-                    scalar->global->is_function ? lowering->units[scalar->global->index].label
+                    scalar->global->is_function ? lowering->containers[scalar->global->index].label
                                                 : symbols[scalar->global->index].label);
 }
 

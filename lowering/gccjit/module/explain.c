@@ -61,9 +61,10 @@ void dvt_gccjit_explain_jump(struct dvt_gccjit_body *body, const struct dvt_inst
   const struct dvt_function *callee = dvt_gccjit_callee(tail);
   bool is_loop = callee == body->function;
   struct dvt_reported_tail *entry = start(body, tail, is_loop ? DVT_TAIL_LOOP : DVT_TAIL_MERGED);
-  if (body->unit->members.count > 1)
-    entry->note = dvt_arena_printf(arena, "This is in the code of @%s, which holds %u functions",
-                                   body->unit->function->global.name, body->unit->members.count);
+  if (body->container->members.count > 1)
+    entry->note =
+        dvt_arena_printf(arena, "This is in the code of @%s, which holds %u functions",
+                         body->container->function->global.name, body->container->members.count);
   entry->cycles = plan->cycles;
   entry->scratch = plan->scratch_size ? "scratch" : NULL;
   for (uint32_t i = 0; i < plan->step_count; i++) {
@@ -103,12 +104,12 @@ static uint64_t *draw(struct dvt_gccjit_lowering *lowering, struct dvt_reported_
   uint64_t end = (uint64_t)places->word_count * WORD;
   for (uint32_t i = 0; i < places->piece_count; i++) {
     const struct dvt_gccjit_piece *piece = &places->pieces[i];
-    if (piece->home < DVT_GCCJIT_IN_WORD)
+    if (piece->storage < DVT_GCCJIT_IN_WORD)
       continue;
     uint32_t rank = piece->index;
     uint64_t size = WORD;
     offsets[i] = (uint64_t)rank * WORD;
-    if (piece->home == DVT_GCCJIT_IN_FIELD) {
+    if (piece->storage == DVT_GCCJIT_IN_FIELD) {
       rank += places->word_count - 1;
       size = dvt_round_up(signature->params[piece->param].type->size[DVT_GCCJIT_MODEL], WORD);
       offsets[i] = end;
@@ -124,9 +125,9 @@ static uint64_t *draw(struct dvt_gccjit_lowering *lowering, struct dvt_reported_
 
 static void draw_incoming(struct dvt_gccjit_body *body, struct dvt_reported_frame *picture)
 {
-  const struct dvt_function *host = body->unit->function;
+  const struct dvt_function *host = body->container->function;
   struct dvt_arena *arena = body->lowering->arena;
-  if (!body->unit->member->frame->signature)
+  if (!body->container->member->frame->signature)
     return;
   const char **names = DVT_ARRAY(arena, const char *, host->signature->param_count);
   for (uint32_t i = 0; i < host->signature->param_count; i++)
@@ -150,12 +151,13 @@ static void explain_places(struct dvt_gccjit_body *body, const struct dvt_instru
   for (int in_area = true; in_area >= false; in_area--) {
     for (uint32_t i = 0; i < places->piece_count; i++) {
       const struct dvt_gccjit_piece *piece = &places->pieces[i];
-      if ((piece->home >= DVT_GCCJIT_IN_WORD) != in_area)
+      if ((piece->storage >= DVT_GCCJIT_IN_WORD) != in_area)
         continue;
-      const char *to = in_area ? dvt_arena_printf(arena, "area[%" PRIu64 "]", offsets[i] / WORD)
-                               : dvt_arena_printf(arena, "%cpr%u",
-                                                  piece->home == DVT_GCCJIT_IN_GENERAL ? 'g' : 'f',
-                                                  piece->index);
+      const char *to =
+          in_area
+              ? dvt_arena_printf(arena, "area[%" PRIu64 "]", offsets[i] / WORD)
+              : dvt_arena_printf(arena, "%cpr%u",
+                                 piece->storage == DVT_GCCJIT_IN_GENERAL ? 'g' : 'f', piece->index);
       add_move(arena, entry, to, piece_of(arena, names[piece->param], piece));
     }
   }
@@ -165,7 +167,7 @@ static void explain_places(struct dvt_gccjit_body *body, const struct dvt_instru
   }
   const struct dvt_reported_slot *top = entry->after.slots.items;
   entry->shuffle_bytes = (uint64_t)top->offset + top->size;
-  const struct dvt_gccjit_frame *frame = body->unit->member->frame;
+  const struct dvt_gccjit_frame *frame = body->container->member->frame;
   if (!dvt_gccjit_may_outgrow(frame, places))
     entry->note = "The shuffle area that brought the caller's arguments is large enough";
   else if (frame->is_gated)

@@ -16,7 +16,7 @@ enum fact {
   FACT_COUNT
 };
 
-struct survey {
+struct analysis {
   struct dvt_arena *arena;
   DVT_VECTOR(struct dvt_edge) edges; /* from a fact to one that implies it */
   uint64_t *holds;                   /* by node */
@@ -28,11 +28,11 @@ static uint32_t node(uint32_t holder, enum fact fact)
   return holder * FACT_COUNT + fact;
 }
 
-static bool find_holder(const struct survey *survey, const struct dvt_operand *operand,
+static bool find_holder(const struct analysis *analysis, const struct dvt_operand *operand,
                         uint32_t *holder)
 {
   if (operand->kind == DVT_OPERAND_LOCAL && operand->type->kind == DVT_PTR)
-    *holder = survey->first_local + operand->local->index;
+    *holder = analysis->first_local + operand->local->index;
   else if (operand->kind == DVT_OPERAND_GLOBAL && !operand->global->is_function)
     *holder = operand->global->index;
   else
@@ -40,66 +40,66 @@ static bool find_holder(const struct survey *survey, const struct dvt_operand *o
   return true;
 }
 
-static void follows_from(struct survey *survey, uint32_t effect, uint32_t cause)
+static void follows_from(struct analysis *analysis, uint32_t effect, uint32_t cause)
 {
-  DVT_PUSH(survey->arena, survey->edges, (struct dvt_edge){effect, cause});
+  DVT_PUSH(analysis->arena, analysis->edges, (struct dvt_edge){effect, cause});
 }
 
 /* Returns the holder of DEST, which is made from BASE. */
-static uint32_t derive(struct survey *survey, uint32_t base, const struct dvt_local *dest)
+static uint32_t derive(struct analysis *analysis, uint32_t base, const struct dvt_local *dest)
 {
-  uint32_t derived = survey->first_local + dest->index;
+  uint32_t derived = analysis->first_local + dest->index;
   for (enum fact fact = 0; fact < FACT_COUNT; fact++)
-    follows_from(survey, node(base, fact), node(derived, fact));
+    follows_from(analysis, node(base, fact), node(derived, fact));
   return derived;
 }
 
-static void note_index(struct survey *survey, const struct dvt_instruction *instruction,
+static void note_index(struct analysis *analysis, const struct dvt_instruction *instruction,
                        uint32_t base)
 {
   const struct dvt_operand *index = &instruction->args[1];
-  uint32_t derived = derive(survey, base, instruction->dests[0]);
-  survey->holds[node(base, CLIMBS)] = true;
+  uint32_t derived = derive(analysis, base, instruction->dests[0]);
+  analysis->holds[node(base, CLIMBS)] = true;
   if (index->kind != DVT_OPERAND_CONSTANT || dvt_gccjit_index_distance(instruction) > INT32_MAX)
-    follows_from(survey, node(base, STRAYS), node(derived, CLIMBS));
+    follows_from(analysis, node(base, STRAYS), node(derived, CLIMBS));
 }
 
-static void note_use(struct survey *survey, const struct dvt_instruction *instruction,
+static void note_use(struct analysis *analysis, const struct dvt_instruction *instruction,
                      uint32_t position)
 {
   uint32_t holder;
-  if (!find_holder(survey, &instruction->args[position], &holder))
+  if (!find_holder(analysis, &instruction->args[position], &holder))
     return;
   enum dvt_op op = instruction->op;
   if (op == DVT_OP_LOAD || (op == DVT_OP_STORE && position == 1))
-    survey->holds[node(holder, CLIMBS)] |= instruction->offset > 0;
+    analysis->holds[node(holder, CLIMBS)] |= instruction->offset > 0;
   else if (op == DVT_OP_INDEX)
-    note_index(survey, instruction, holder);
+    note_index(analysis, instruction, holder);
   else if (op == DVT_OP_COPY || op == DVT_OP_SELECT)
-    derive(survey, holder, instruction->dests[op == DVT_OP_COPY ? position : 0]);
+    derive(analysis, holder, instruction->dests[op == DVT_OP_COPY ? position : 0]);
   else if (!dvt_op_is_comparison(op) && op != DVT_OP_BR)
-    survey->holds[node(holder, STRAYS)] = true;
+    analysis->holds[node(holder, STRAYS)] = true;
 }
 
-static void survey_function(struct survey *survey, const struct dvt_function *function)
+static void scan_function(struct analysis *analysis, const struct dvt_function *function)
 {
   for (uint32_t i = 0; i < function->blocks.count; i++) {
     const struct dvt_block *block = function->blocks.items[i];
     for (uint32_t j = 0; j < block->code.count; j++)
       for (uint32_t k = 0; k < block->code.items[j].arg_count; k++)
-        note_use(survey, &block->code.items[j], k);
+        note_use(analysis, &block->code.items[j], k);
   }
 }
 
-static void survey_data(struct survey *survey, const struct dvt_data *data)
+static void scan_data(struct analysis *analysis, const struct dvt_data *data)
 {
   if (data->global.linkage != DVT_LINKAGE_INTERNAL)
-    survey->holds[node(data->global.index, STRAYS)] = true;
+    analysis->holds[node(data->global.index, STRAYS)] = true;
   for (uint32_t i = 0; i < data->items.count; i++) {
     const struct dvt_datum *datum = &data->items.items[i];
     uint32_t holder;
-    if (datum->kind == DVT_DATUM_SCALAR && find_holder(survey, &datum->scalar, &holder))
-      survey->holds[node(holder, STRAYS)] = true;
+    if (datum->kind == DVT_DATUM_SCALAR && find_holder(analysis, &datum->scalar, &holder))
+      analysis->holds[node(holder, STRAYS)] = true;
   }
 }
 
@@ -108,19 +108,19 @@ static const uint64_t *find_facts(struct dvt_arena *arena, const struct dvt_modu
                                   uint32_t holder_count)
 {
   const uint32_t node_count = holder_count * FACT_COUNT;
-  struct survey survey = {.arena = arena,
-                          .holds = DVT_ARRAY(arena, uint64_t, node_count),
-                          .first_local = module->data.count};
+  struct analysis analysis = {.arena = arena,
+                              .holds = DVT_ARRAY(arena, uint64_t, node_count),
+                              .first_local = module->data.count};
   for (uint32_t i = 0; i < module->data.count; i++)
-    survey_data(&survey, module->data.items[i]);
+    scan_data(&analysis, module->data.items[i]);
   for (uint32_t i = 0; i < module->functions.count; i++) {
-    survey_function(&survey, module->functions.items[i]);
-    survey.first_local += module->functions.items[i]->locals.count;
+    scan_function(&analysis, module->functions.items[i]);
+    analysis.first_local += module->functions.items[i]->locals.count;
   }
   struct dvt_graph graph =
-      dvt_graph_make(arena, node_count, survey.edges.items, survey.edges.count);
-  dvt_graph_pad(arena, &graph, survey.holds);
-  return survey.holds;
+      dvt_graph_make(arena, node_count, analysis.edges.items, analysis.edges.count);
+  dvt_graph_propagate_max(arena, &graph, analysis.holds);
+  return analysis.holds;
 }
 
 void dvt_gccjit_choose_hidden(struct dvt_gccjit_lowering *lowering)
@@ -132,7 +132,7 @@ void dvt_gccjit_choose_hidden(struct dvt_gccjit_lowering *lowering)
   bool *hides = DVT_ARRAY(lowering->arena, bool, holder_count);
   lowering->hides_data = hides;
   for (uint32_t i = 0, first = module->data.count; i < module->functions.count; i++) {
-    lowering->units[i].hides_slot = hides + first;
+    lowering->containers[i].hides_slot = hides + first;
     first += module->functions.items[i]->locals.count;
   }
   /* The level of a user's context is not ours to know. */

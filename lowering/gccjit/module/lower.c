@@ -1,4 +1,4 @@
-/* A module's way through the back end: refusals, the plan, declarations, data, and bodies. */
+/* A module's way through the back end: refusals, contification, declarations, data, and bodies. */
 #include "lowering/gccjit/module/lower.h"
 
 /* What the IR promises and C does not. */
@@ -20,7 +20,8 @@ static const char *const options[] = {
 };
 
 /* The passes that iterate value numbering over loops. */
-static const char *const knot_options[] = {"-fno-tree-fre", "-fno-tree-pre", "-fno-code-hoisting"};
+static const char *const hard_scc_options[] = {"-fno-tree-fre", "-fno-tree-pre",
+                                               "-fno-code-hoisting"};
 
 static bool starts_with(const char *name, const char *prefix)
 {
@@ -95,38 +96,38 @@ static gcc_jit_function *declare_native(struct dvt_gccjit_lowering *lowering,
                                     param_names(lowering, function), signature->variadic});
 }
 
-static void declare_c(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_unit *unit)
+static void declare_c(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_container *container)
 {
   dvt_gccjit *layer = lowering->layer;
-  const struct dvt_function *function = unit->function;
+  const struct dvt_function *function = container->function;
   const struct dvt_global *global = &function->global;
   struct dvt_symbol symbol = dvt_symbol_of(lowering->arena, global, NULL);
   bool is_plain = symbol.label == global->name;
   dvt_gccjit_bind(lowering, global, symbol);
   if (global->linkage == DVT_LINKAGE_EXTERN) {
-    unit->label = symbol.label;
-    unit->native = declare_native(lowering, function, GCC_JIT_FUNCTION_IMPORTED,
-                                  is_plain ? global->name
-                                           : dvt_gccjit_alias(layer, global->name, symbol.label));
-    unit->unseen = gcc_jit_function_get_address(unit->native, NULL);
+    container->label = symbol.label;
+    container->native = declare_native(
+        lowering, function, GCC_JIT_FUNCTION_IMPORTED,
+        is_plain ? global->name : dvt_gccjit_alias(layer, global->name, symbol.label));
+    container->unseen = gcc_jit_function_get_address(container->native, NULL);
     return;
   }
 
   bool is_exported = global->linkage == DVT_LINKAGE_EXPORT;
-  bool needs_alias = unit->leaves || unit->is_tail_called;
-  unit->label = is_exported && is_plain ? global->name : private_name(lowering, global->name);
-  unit->is_kept = is_exported ? !is_plain : needs_alias || unit->address_is_taken;
-  unit->native = declare_native(lowering, function,
-                                is_exported || unit->is_kept ? GCC_JIT_FUNCTION_EXPORTED
-                                                             : GCC_JIT_FUNCTION_INTERNAL,
-                                unit->label);
+  bool needs_alias = container->leaves || container->is_tail_called;
+  container->label = is_exported && is_plain ? global->name : private_name(lowering, global->name);
+  container->is_kept = is_exported ? !is_plain : needs_alias || container->address_is_taken;
+  container->native = declare_native(lowering, function,
+                                     is_exported || container->is_kept ? GCC_JIT_FUNCTION_EXPORTED
+                                                                       : GCC_JIT_FUNCTION_INTERNAL,
+                                     container->label);
   if (is_exported && !is_plain)
     dvt_gccjit_add_directives(layer, ".globl\t%s\n\t.equiv\t%s, %s", symbol.label, symbol.label,
-                              unit->label);
+                              container->label);
   if (needs_alias)
-    unit->unseen = gcc_jit_function_get_address(
+    container->unseen = gcc_jit_function_get_address(
         declare_native(lowering, function, GCC_JIT_FUNCTION_IMPORTED,
-                       dvt_gccjit_alias(layer, global->name, unit->label)),
+                       dvt_gccjit_alias(layer, global->name, container->label)),
         NULL);
   /* Or GCC would turn the loop in a module's own memcpy into a call to itself. */
   if (is_exported && gcc_may_call(global->name))
@@ -148,13 +149,13 @@ static struct dvt_gccjit_declaration declaration_of(struct dvt_gccjit_lowering *
       .param_names = param_names(lowering, function)};
 }
 
-/* A union of the areas that a unit's sibling calls need, if its frame is too large to keep. */
+/* A union of the areas that a container's sibling calls need, if its frame is too large to keep. */
 static gcc_jit_type *reserve_for(struct dvt_gccjit_lowering *lowering,
-                                 const struct dvt_gccjit_unit *unit)
+                                 const struct dvt_gccjit_container *container)
 {
   enum { MAX_KEPT_FRAME = 1024 };
-  const struct dvt_function *function = unit->function;
-  if (unit->frame <= MAX_KEPT_FRAME)
+  const struct dvt_function *function = container->function;
+  if (container->frame <= MAX_KEPT_FRAME)
     return NULL;
   gcc_jit_context *jit = lowering->layer->jit;
   const struct dvt_gccjit_frame entered = {
@@ -176,44 +177,47 @@ static gcc_jit_type *reserve_for(struct dvt_gccjit_lowering *lowering,
   return gcc_jit_context_new_union_type(jit, NULL, "dvt_reserve", (int)rooms.count, rooms.items);
 }
 
-static void declare_tail(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_unit *unit)
+static void declare_tail(struct dvt_gccjit_lowering *lowering,
+                         struct dvt_gccjit_container *container)
 {
-  const struct dvt_global *global = &unit->function->global;
+  const struct dvt_global *global = &container->function->global;
   bool is_defined = global->linkage != DVT_LINKAGE_EXTERN;
-  struct dvt_gccjit_declaration declaration = declaration_of(lowering, unit->function);
-  if (is_defined && lowering->request->optimise && unit->is_called && !unit->leaves &&
+  struct dvt_gccjit_declaration declaration = declaration_of(lowering, container->function);
+  if (is_defined && lowering->request->optimise && container->is_called && !container->leaves &&
       !declaration.signature->far_params) {
-    unit->native = declare_native(lowering, unit->function, GCC_JIT_FUNCTION_INTERNAL,
-                                  private_name(lowering, global->name));
-    if (global->linkage == DVT_LINKAGE_INTERNAL && !unit->is_tail_called && !unit->address_is_taken)
+    container->native = declare_native(lowering, container->function, GCC_JIT_FUNCTION_INTERNAL,
+                                       private_name(lowering, global->name));
+    if (global->linkage == DVT_LINKAGE_INTERNAL && !container->is_tail_called &&
+        !container->address_is_taken)
       return;
   } else if (is_defined) {
     declaration.debug_name = private_name(lowering, global->name);
-    declaration.reserve = reserve_for(lowering, unit);
+    declaration.reserve = reserve_for(lowering, container);
   }
-  unit->entry = dvt_gccjit_function_make(lowering->layer, &declaration);
-  unit->label = unit->entry->label;
+  container->entry = dvt_gccjit_function_make(lowering->layer, &declaration);
+  container->label = container->entry->label;
 }
 
-static bool needs_declaring(const struct dvt_gccjit_unit *unit)
+static bool needs_declaring(const struct dvt_gccjit_container *container)
 {
-  if (unit->function->global.linkage != DVT_LINKAGE_EXTERN)
-    return unit->members.count > 0;
-  return unit->is_called || unit->is_tail_called || unit->address_is_taken;
+  if (container->function->global.linkage != DVT_LINKAGE_EXTERN)
+    return container->members.count > 0;
+  return container->is_called || container->is_tail_called || container->address_is_taken;
 }
 
-static void wrap_native(struct dvt_gccjit_lowering *lowering, const struct dvt_gccjit_unit *unit)
+static void wrap_native(struct dvt_gccjit_lowering *lowering,
+                        const struct dvt_gccjit_container *container)
 {
   dvt_gccjit *layer = lowering->layer;
-  const dvt_gccjit_function *entry = unit->entry;
+  const dvt_gccjit_function *entry = container->entry;
   struct dvt_gccjit_site site = {layer, entry->start,
-                                 dvt_gccjit_location(lowering, unit->function->global.where)};
+                                 dvt_gccjit_location(lowering, container->function->global.where)};
   uint32_t count = entry->signature->param_count;
   gcc_jit_rvalue **arguments = DVT_ARRAY(layer->scratch, gcc_jit_rvalue *, count);
   for (uint32_t i = 0; i < count; i++)
     arguments[i] = dvt_gccjit_read(entry->params[i]);
   gcc_jit_rvalue *result =
-      gcc_jit_context_new_call(layer->jit, NULL, unit->native, (int)count, arguments);
+      gcc_jit_context_new_call(layer->jit, NULL, container->native, (int)count, arguments);
   if (entry->signature->result == layer->void_type)
     gcc_jit_block_add_eval(site.block, site.where, result);
   dvt_gccjit_emit_return(&site, result);
@@ -221,17 +225,17 @@ static void wrap_native(struct dvt_gccjit_lowering *lowering, const struct dvt_g
 
 /* Gives a native function its first block, which hands the parameters to its first member. */
 static dvt_gccjit_function *open_native(struct dvt_gccjit_lowering *lowering,
-                                        const struct dvt_gccjit_unit *unit)
+                                        const struct dvt_gccjit_container *container)
 {
   dvt_gccjit *layer = lowering->layer;
-  struct dvt_gccjit_declaration declaration = declaration_of(lowering, unit->function);
+  struct dvt_gccjit_declaration declaration = declaration_of(lowering, container->function);
   const dvt_gccjit_signature *signature = declaration.signature;
-  struct dvt_gccjit_site site = {layer, gcc_jit_function_new_block(unit->native, NULL), NULL};
+  struct dvt_gccjit_site site = {layer, gcc_jit_function_new_block(container->native, NULL), NULL};
   gcc_jit_lvalue **params = DVT_ARRAY(layer->arena, gcc_jit_lvalue *, signature->param_count);
-  if (unit->is_kept)
-    dvt_gccjit_keep_local(&site, unit->label);
+  if (container->is_kept)
+    dvt_gccjit_keep_local(&site, container->label);
   for (uint32_t i = 0; i < signature->param_count; i++) {
-    params[i] = gcc_jit_param_as_lvalue(gcc_jit_function_get_param(unit->native, (int)i));
+    params[i] = gcc_jit_param_as_lvalue(gcc_jit_function_get_param(container->native, (int)i));
     gcc_jit_rvalue *wide = dvt_gccjit_read(params[i]);
     if (gcc_jit_rvalue_get_type(wide) != signature->params[i]) {
       params[i] = dvt_gccjit_new_local(&site, signature->params[i], declaration.param_names[i]);
@@ -239,25 +243,27 @@ static dvt_gccjit_function *open_native(struct dvt_gccjit_lowering *lowering,
     }
   }
   dvt_gccjit_function *first = dvt_gccjit_member_make(
-      layer, dvt_gccjit_adopt(layer, unit->native, signature->result), &declaration, params);
+      layer, dvt_gccjit_adopt(layer, container->native, signature->result), &declaration, params);
   gcc_jit_block_end_with_jump(site.block, site.where, first->start);
   return first;
 }
 
-static void lower_unit(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_unit *unit)
+static void lower_container(struct dvt_gccjit_lowering *lowering,
+                            struct dvt_gccjit_container *container)
 {
-  if (unit->native && unit->entry)
-    wrap_native(lowering, unit);
-  unit->member = unit->native ? open_native(lowering, unit) : unit->entry;
-  for (uint32_t i = 1; i < unit->members.count; i++) {
-    struct dvt_gccjit_declaration declaration = declaration_of(lowering, unit->members.items[i]);
-    dvt_gccjit_unit_of(lowering, unit->members.items[i])->member =
-        dvt_gccjit_member_make(lowering->layer, unit->member->frame, &declaration, NULL);
+  if (container->native && container->entry)
+    wrap_native(lowering, container);
+  container->member = container->native ? open_native(lowering, container) : container->entry;
+  for (uint32_t i = 1; i < container->members.count; i++) {
+    struct dvt_gccjit_declaration declaration =
+        declaration_of(lowering, container->members.items[i]);
+    dvt_gccjit_container_of(lowering, container->members.items[i])->member =
+        dvt_gccjit_member_make(lowering->layer, container->member->frame, &declaration, NULL);
   }
-  for (uint32_t i = 0; i < unit->members.count; i++)
-    dvt_gccjit_lower_body(lowering, unit, unit->members.items[i]);
-  for (uint32_t i = 0; i < unit->members.count; i++)
-    dvt_gccjit_unit_of(lowering, unit->members.items[i])->member = NULL;
+  for (uint32_t i = 0; i < container->members.count; i++)
+    dvt_gccjit_lower_body(lowering, container, container->members.items[i]);
+  for (uint32_t i = 0; i < container->members.count; i++)
+    dvt_gccjit_container_of(lowering, container->members.items[i])->member = NULL;
 }
 
 static bool claim_export(struct dvt_gccjit_lowering *lowering, const struct dvt_global *global,
@@ -295,8 +301,8 @@ static void prepare_context(struct dvt_gccjit_lowering *lowering)
   for (size_t i = 0; i < DVT_LENGTH(options); i++)
     if (dvt_gccjit_claim(layer, options[i]))
       gcc_jit_context_add_command_line_option(layer->jit, options[i]);
-  for (size_t i = 0; lowering->merges_knots && i < DVT_LENGTH(knot_options); i++)
-    gcc_jit_context_add_command_line_option(layer->jit, knot_options[i]);
+  for (size_t i = 0; lowering->merges_hard_sccs && i < DVT_LENGTH(hard_scc_options); i++)
+    gcc_jit_context_add_command_line_option(layer->jit, hard_scc_options[i]);
   struct dvt_text mark = {.arena = lowering->arena};
   dvt_symbol_mark_abi(&mark, lowering->module, DVT_GCCJIT_ABI);
   if (mark.length > 0 && dvt_gccjit_claim(layer, mark.bytes))
@@ -311,28 +317,30 @@ bool dvt_gccjit_lower(dvt_gccjit *layer, const struct dvt_gccjit_request *reques
       .request = request,
       .module = request->module,
       .arena = request->arena,
-      .units = DVT_ARRAY(request->arena, struct dvt_gccjit_unit, count)};
+      .containers = DVT_ARRAY(request->arena, struct dvt_gccjit_container, count)};
   for (uint32_t i = 0; i < count; i++)
-    lowering.units[i].function = request->module->functions.items[i];
+    lowering.containers[i].function = request->module->functions.items[i];
   dvt_gccjit_start_types(&lowering);
   if (!dvt_gccjit_accept(&lowering) || !claim_exports(&lowering))
     return false;
-  dvt_gccjit_plan(&lowering);
+  dvt_gccjit_contify(&lowering);
   dvt_gccjit_choose_hidden(&lowering);
   prepare_context(&lowering);
 
-  for (struct dvt_gccjit_unit *unit = lowering.units; unit < lowering.units + count; unit++) {
+  for (struct dvt_gccjit_container *container = lowering.containers;
+       container < lowering.containers + count; container++) {
     dvt_arena_reset(layer->scratch);
-    if (!needs_declaring(unit))
+    if (!needs_declaring(container))
       continue;
-    if (dvt_gccjit_is_c(unit->function->signature))
-      declare_c(&lowering, unit);
+    if (dvt_gccjit_is_c(container->function->signature))
+      declare_c(&lowering, container);
     else
-      declare_tail(&lowering, unit);
+      declare_tail(&lowering, container);
   }
   dvt_gccjit_lower_data(&lowering);
-  for (struct dvt_gccjit_unit *unit = lowering.units; unit < lowering.units + count; unit++)
-    if (unit->members.count > 0)
-      lower_unit(&lowering, unit);
+  for (struct dvt_gccjit_container *container = lowering.containers;
+       container < lowering.containers + count; container++)
+    if (container->members.count > 0)
+      lower_container(&lowering, container);
   return true;
 }

@@ -1,8 +1,8 @@
 /* The IR, lowered onto the layer.
 
-   The plan decides which functions get code of their own, called units, and which others each unit
-   takes in as members. A small function may be a member of several. Tail calls within a unit are
-   jumps, and all others are sibling calls. Everything here needs a guard. */
+   Contification decides which functions get code of their own, called containers, and which others
+   each container takes in as members. A small function may be a member of several. Tail calls
+   within a container are jumps, and all others are sibling calls. Everything here needs a guard. */
 #ifndef DVT_LOWERING_GCCJIT_MODULE_LOWER_H
 #define DVT_LOWERING_GCCJIT_MODULE_LOWER_H
 
@@ -30,10 +30,10 @@ struct dvt_gccjit_request {
 bool dvt_gccjit_lower(dvt_gccjit *layer, const struct dvt_gccjit_request *request);
 
 /* What is known of one function of the module. */
-struct dvt_gccjit_unit {
+struct dvt_gccjit_container {
   const struct dvt_function *function;
-  /* The plan. */
-  DVT_VECTOR(const struct dvt_function *) members; /* itself first; empty if it is no unit */
+  /* Set by contification. */
+  DVT_VECTOR(const struct dvt_function *) members; /* itself first; empty if it is no container */
   bool is_called, is_tail_called, address_is_taken;
   bool leaves;    /* by a sibling call */
   uint64_t frame; /* the bytes of its own allocas, large structs and far parameters */
@@ -48,7 +48,7 @@ struct dvt_gccjit_unit {
   dvt_gccjit_function *entry;
   const char *label; /* of its address, for assembly text */
 
-  dvt_gccjit_function *member; /* its blocks in the unit that is being lowered, or NULL */
+  dvt_gccjit_function *member; /* its blocks in the container that is being lowered, or NULL */
 };
 
 struct dvt_gccjit_lowering {
@@ -56,18 +56,18 @@ struct dvt_gccjit_lowering {
   const struct dvt_gccjit_request *request;
   const struct dvt_module *module;
   struct dvt_arena *arena;
-  struct dvt_gccjit_unit *units; /* by function */
-  bool merges_knots;             /* so GCC's value numbering must not run */
-  gcc_jit_rvalue **data;         /* addresses, by data */
-  const bool *hides_data;        /* by data: whether GCC must not see that address */
+  struct dvt_gccjit_container *containers; /* by function */
+  bool merges_hard_sccs;                   /* so GCC's value numbering must not run */
+  gcc_jit_rvalue **data;                   /* addresses, by data */
+  const bool *hides_data;                  /* by data: whether GCC must not see that address */
   gcc_jit_type *scalars[DVT_PTR + 1];
   struct dvt_names types, structures, tuples, signatures, c_types;
 };
 
-/* One function's blocks, while they are being added to a unit. */
+/* One function's blocks, while they are being added to a container. */
 struct dvt_gccjit_body {
   struct dvt_gccjit_lowering *lowering;
-  const struct dvt_gccjit_unit *unit;
+  const struct dvt_gccjit_container *container;
   const struct dvt_function *function;
   struct dvt_gccjit_site site;
   gcc_jit_lvalue **locals;
@@ -79,10 +79,11 @@ static inline bool dvt_gccjit_is_c(const struct dvt_signature *signature)
   return strcmp(signature->convention, "c") == 0;
 }
 
-static inline struct dvt_gccjit_unit *dvt_gccjit_unit_of(const struct dvt_gccjit_lowering *lowering,
-                                                         const struct dvt_function *function)
+static inline struct dvt_gccjit_container *
+dvt_gccjit_container_of(const struct dvt_gccjit_lowering *lowering,
+                        const struct dvt_function *function)
 {
-  return &lowering->units[function->global.index];
+  return &lowering->containers[function->global.index];
 }
 
 /* The bytes that an index instruction adds, if its index is a constant. */
@@ -100,7 +101,7 @@ const struct dvt_function *dvt_gccjit_callee(const struct dvt_instruction *call)
 bool dvt_gccjit_accept(struct dvt_gccjit_lowering *lowering);
 
 /* contify.c */
-void dvt_gccjit_plan(struct dvt_gccjit_lowering *lowering);
+void dvt_gccjit_contify(struct dvt_gccjit_lowering *lowering);
 
 /* hidden.c */
 void dvt_gccjit_choose_hidden(struct dvt_gccjit_lowering *lowering);
@@ -136,7 +137,8 @@ void dvt_gccjit_lower_data(struct dvt_gccjit_lowering *lowering);
 /* NULL unless the request asks for locations. */
 gcc_jit_location *dvt_gccjit_location(const struct dvt_gccjit_lowering *lowering,
                                       dvt_location where);
-void dvt_gccjit_lower_body(struct dvt_gccjit_lowering *lowering, const struct dvt_gccjit_unit *unit,
+void dvt_gccjit_lower_body(struct dvt_gccjit_lowering *lowering,
+                           const struct dvt_gccjit_container *container,
                            const struct dvt_function *function);
 gcc_jit_rvalue *dvt_gccjit_operand(struct dvt_gccjit_body *body, const struct dvt_operand *operand);
 /* POINTER, with no way for GCC to tell where it points. */

@@ -70,8 +70,8 @@ static void follow_tail_calls(struct judge *judge)
     }
   }
   struct dvt_graph graph = dvt_graph_make(lowering->arena, count, edges.items, edges.count);
-  dvt_graph_pad(lowering->arena, &graph, judge->may_need_area);
-  dvt_graph_pad(lowering->arena, &graph, judge->may_reach_c);
+  dvt_graph_propagate_max(lowering->arena, &graph, judge->may_need_area);
+  dvt_graph_propagate_max(lowering->arena, &graph, judge->may_reach_c);
 }
 
 /* C passes a small struct a word at a time, in a floating register if the word holds only floats.

@@ -44,15 +44,15 @@ static gcc_jit_rvalue *call_c(struct dvt_gccjit_body *body, const struct dvt_ins
                                               (int)call->arg_count - 1, arguments_of(body, call));
 }
 
-static const struct dvt_gccjit_unit *callee_of(const struct dvt_gccjit_body *body,
-                                               const struct dvt_instruction *call)
+static const struct dvt_gccjit_container *callee_of(const struct dvt_gccjit_body *body,
+                                                    const struct dvt_instruction *call)
 {
   const struct dvt_function *callee = dvt_gccjit_callee(call);
-  return callee ? dvt_gccjit_unit_of(body->lowering, callee) : NULL;
+  return callee ? dvt_gccjit_container_of(body->lowering, callee) : NULL;
 }
 
 static gcc_jit_rvalue *native_call(struct dvt_gccjit_body *body, const struct dvt_instruction *call,
-                                   const struct dvt_gccjit_unit *callee)
+                                   const struct dvt_gccjit_container *callee)
 {
   if (callee && !callee->leaves)
     return gcc_jit_context_new_call(body->site.layer->jit, body->site.where, callee->native,
@@ -65,7 +65,7 @@ void dvt_gccjit_lower_call(struct dvt_gccjit_body *body, const struct dvt_instru
 {
   struct dvt_gccjit_lowering *lowering = body->lowering;
   const struct dvt_gccjit_site *site = &body->site;
-  const struct dvt_gccjit_unit *callee = callee_of(body, call);
+  const struct dvt_gccjit_container *callee = callee_of(body, call);
   const struct dvt_type *results = dvt_gccjit_results(lowering, call->signature);
   gcc_jit_type *type = dvt_gccjit_result_type(lowering, call->signature);
   gcc_jit_lvalue *into = NULL;
@@ -94,7 +94,7 @@ void dvt_gccjit_lower_call(struct dvt_gccjit_body *body, const struct dvt_instru
 }
 
 static void jump(struct dvt_gccjit_body *body, const struct dvt_instruction *tail,
-                 const struct dvt_gccjit_unit *callee)
+                 const struct dvt_gccjit_container *callee)
 {
   uint32_t count = tail->arg_count - 1;
   struct dvt_gccjit_move *moves =
@@ -114,7 +114,7 @@ static void jump(struct dvt_gccjit_body *body, const struct dvt_instruction *tai
 
 void dvt_gccjit_lower_tail(struct dvt_gccjit_body *body, const struct dvt_instruction *tail)
 {
-  const struct dvt_gccjit_unit *callee = callee_of(body, tail);
+  const struct dvt_gccjit_container *callee = callee_of(body, tail);
   if (callee && callee->member) {
     jump(body, tail, callee);
     return;
@@ -135,7 +135,7 @@ void dvt_gccjit_lower_tail(struct dvt_gccjit_body *body, const struct dvt_instru
 
 void dvt_gccjit_lower_return(struct dvt_gccjit_body *body, const struct dvt_instruction *ret)
 {
-  const struct dvt_signature *signature = body->unit->function->signature;
+  const struct dvt_signature *signature = body->container->function->signature;
   const struct dvt_type *results = dvt_gccjit_results(body->lowering, signature);
   gcc_jit_rvalue *value = NULL;
   if (ret->arg_count == 1) {

@@ -1,5 +1,5 @@
-/* Recursion into loops. Where a routine returns `x + f(...)` of itself, the sum can be gathered on
-   the way down, since integer addition is associative; likewise products and the bitwise
+/* Recursion into loops. Where a function returns `x + f(...)` of itself, the sum can be accumulated
+   on the way down, since integer addition is associative; likewise products and the bitwise
    operations. Where it returns the call's results as they are, there is nothing to gather. */
 #include "lowering/optimise/passes.h"
 #include "lowering/optimise/scalar/simplify.h"
@@ -15,7 +15,7 @@ static bool returns_results(const struct value *call)
   return result == last;
 }
 
-/* The operation by which CALL's result becomes the routine's. */
+/* The operation by which CALL's result becomes the function's. */
 static unsigned combination(const struct optimiser *opt, const struct value *call)
 {
   const struct value *last = call->block->last, *carrier = call->next;
@@ -62,55 +62,56 @@ static void loop_back(struct optimiser *opt, struct value *call, struct block *h
   dvt_opt_jump(opt, block, head, args, call);
 }
 
-struct value *dvt_opt_empty_total(struct optimiser *opt, const struct routine *routine)
+struct value *dvt_opt_initial_accumulator(struct optimiser *opt,
+                                          const struct ssa_function *function)
 {
-  const unsigned op = routine->gathering;
-  return dvt_opt_constant(opt, routine->signature->results[0].type,
+  const unsigned op = function->accumulating_op;
+  return dvt_opt_constant(opt, function->signature->results[0].type,
                           op == DVT_OP_AND ? UINT64_MAX : op == DVT_OP_MUL);
 }
 
-static struct value *add_total(struct optimiser *opt, const struct routine *routine,
+static struct value *add_total(struct optimiser *opt, const struct ssa_function *function,
                                struct block *head)
 {
-  const struct dvt_type *type = routine->signature->results[0].type;
+  const struct dvt_type *type = function->signature->results[0].type;
   const uint32_t count = head->params.count;
-  struct edge *start = routine->blocks.items[0]->edges;
+  struct edge *start = function->blocks.items[0]->edges;
   struct value **args = DVT_ARRAY(opt->arena, struct value *, count + 1);
   for (uint32_t i = 0; i < count; i++)
     args[i] = start->args[i];
-  args[count] = dvt_opt_empty_total(opt, routine);
+  args[count] = dvt_opt_initial_accumulator(opt, function);
   start->args = args;
   return dvt_opt_param(opt, head, type, "total");
 }
 
-static struct routine *make_gatherer(struct optimiser *opt, struct routine *routine,
-                                     const struct value *total)
+static struct ssa_function *make_accumulator(struct optimiser *opt, struct ssa_function *function,
+                                             const struct value *total)
 {
-  dvt_opt_order(opt, routine);
-  struct routine *gatherer = dvt_opt_snapshot(opt, routine);
-  struct block *entry = gatherer->blocks.items[0];
+  dvt_opt_order(opt, function);
+  struct ssa_function *accumulator = dvt_opt_snapshot(opt, function);
+  struct block *entry = accumulator->blocks.items[0];
   const uint32_t last = entry->params.count;
   entry->edges->args[last] = dvt_opt_param(opt, entry, total->type, total->name);
-  dvt_opt_clean(opt, gatherer);
-  return gatherer;
+  dvt_opt_clean(opt, accumulator);
+  return accumulator;
 }
 
-void dvt_opt_accumulate(struct optimiser *opt, struct routine *routine)
+void dvt_opt_accumulate(struct optimiser *opt, struct ssa_function *function)
 {
   /* A tail call would have to wait for the total, and a slot may be in use further down. */
-  if (!routine->recursive || routine->has_tail || routine->has_slots || opt->moving ||
-      !dvt_opt_is_movable(opt, routine))
+  if (!function->recursive || function->has_tail || function->has_slots || opt->moving ||
+      !dvt_opt_is_movable(opt, function))
     return;
   DVT_VECTOR(struct value *) calls = {0};
   unsigned op = UNCHANGED;
   const struct block *seen = NULL;
-  for (uint32_t i = routine->references.count; i-- > 0;) {
-    const struct reference *reference = &routine->references.items[i];
+  for (uint32_t i = function->references.count; i-- > 0;) {
+    const struct reference *reference = &function->references.items[i];
     if (reference->kind != REFERENCE_CALL || reference->site->block == seen)
       continue;
     seen = reference->site->block;
     const unsigned found =
-        reference->target == routine ? combination(opt, reference->site) : NOT_LAST;
+        reference->target == function ? combination(opt, reference->site) : NOT_LAST;
     if (found == NOT_LAST || (found != UNCHANGED && op != UNCHANGED && found != op))
       continue;
     op = found == UNCHANGED ? op : found;
@@ -118,18 +119,18 @@ void dvt_opt_accumulate(struct optimiser *opt, struct routine *routine)
   }
   if (calls.count == 0)
     return;
-  struct block *head = dvt_opt_open_entry(opt, routine);
-  routine->gathering = op;
-  struct value *total = op == UNCHANGED ? NULL : add_total(opt, routine, head);
+  struct block *head = dvt_opt_open_entry(opt, function);
+  function->accumulating_op = op;
+  struct value *total = op == UNCHANGED ? NULL : add_total(opt, function, head);
   for (uint32_t i = 0; i < calls.count; i++)
     loop_back(opt, calls.items[i], head, total);
-  EACH_BLOCK (block, routine)
+  EACH_BLOCK (block, function)
     if (total && block->last->op == DVT_OP_RET) {
       struct value **result = &block->last->args[0];
       *result = dvt_opt_insert(opt, block->last, op, total->type, total, *result);
       (*result)->name = total->name;
     }
-  if (total && routine->warm_size <= LARGEST_UNFOLDED)
-    routine->gatherer = make_gatherer(opt, routine, total);
-  dvt_opt_clean(opt, routine);
+  if (total && function->warm_size <= LARGEST_UNFOLDED)
+    function->accumulator = make_accumulator(opt, function, total);
+  dvt_opt_clean(opt, function);
 }

@@ -1,6 +1,6 @@
-/* Merging direct tail calls: a routine takes in its callees' blocks, and the calls become jumps.
+/* Merging direct tail calls: a function takes in its callees' blocks, and the calls become jumps.
 
-   A routine that is only ever reached by tail calls belongs to the one that dominates it in the
+   A function that is only ever reached by tail calls belongs to the one that dominates it in the
    graph of those calls, and moves there for no growth. What then remains of a cycle has several
    entries; if it is small, each entry gets a copy of the whole. Of a larger one just one entry
    does, and the others stay in that copy once they reach it. */
@@ -9,31 +9,31 @@
 
 enum {
   LARGEST_GROUP = 12000,
-  FRAME_WEIGHT = 8, /* of a byte of slots, and of all that a recursive routine holds */
+  FRAME_WEIGHT = 8, /* of a byte of slots, and of all that a recursive function holds */
 
   MOST_COPIED_PER_CYCLE = 800,
 };
 
-struct block *dvt_opt_open_entry(struct optimiser *opt, struct routine *routine)
+struct block *dvt_opt_open_entry(struct optimiser *opt, struct ssa_function *function)
 {
-  struct block *old = routine->blocks.items[0], *entry = dvt_opt_block(opt, routine, NULL);
-  routine->blocks.items[0] = entry;
-  routine->blocks.items[routine->blocks.count - 1] = old;
+  struct block *old = function->blocks.items[0], *entry = dvt_opt_block(opt, function, NULL);
+  function->blocks.items[0] = entry;
+  function->blocks.items[function->blocks.count - 1] = old;
   struct value **args = DVT_ARRAY(opt->arena, struct value *, old->params.count);
   for (uint32_t i = 0; i < old->params.count; i++)
     args[i] = dvt_opt_param(opt, entry, old->params.items[i]->type, old->params.items[i]->name);
   dvt_opt_jump(opt, entry, old, args, NULL);
-  entry->last->where = &routine->source->global.where;
+  entry->last->where = &function->source->global.where;
   return old;
 }
 
-/* Turns into jumps HOST's tail calls to itself, and to the routines that it is absorbing. */
-bool dvt_opt_close_loops(struct optimiser *opt, struct routine *host)
+/* Turns into jumps HOST's tail calls to itself, and to the functions that it is absorbing. */
+bool dvt_opt_close_loops(struct optimiser *opt, struct ssa_function *host)
 {
   DVT_VECTOR(struct value *) tails = {0};
   bool to_itself = false;
   EACH_BLOCK (block, host) {
-    const struct routine *callee =
+    const struct ssa_function *callee =
         block->last->op == DVT_OP_TAIL ? dvt_opt_callee(opt, block->last) : NULL;
     if (callee && (callee == host || callee->host == host))
       DVT_PUSH(opt->scratch, tails, block->last);
@@ -52,53 +52,54 @@ bool dvt_opt_close_loops(struct optimiser *opt, struct routine *host)
   return tails.count > 0;
 }
 
-static void finish_host(struct optimiser *opt, struct routine *host)
+static void finish_host(struct optimiser *opt, struct ssa_function *host)
 {
   dvt_opt_close_loops(opt, host);
   dvt_opt_clean(opt, host);
   dvt_arena_reset(opt->scratch);
 }
 
-static bool may_merge(const struct optimiser *opt, const struct routine *caller,
+static bool may_merge(const struct optimiser *opt, const struct ssa_function *caller,
                       const struct reference *reference)
 {
   return reference->kind == REFERENCE_TAIL && dvt_opt_is_movable(opt, caller) &&
          dvt_opt_is_movable(opt, reference->target);
 }
 
-static struct routine *routine_at(const struct optimiser *opt, uint32_t node)
+static struct ssa_function *function_at(const struct optimiser *opt, uint32_t node)
 {
-  return &opt->routines[node - 1];
+  return &opt->functions[node - 1];
 }
 
-/* Node 0 stands for every way into a routine other than a tail call that can be merged. */
+/* Node 0 stands for every way into a function other than a tail call that can be merged. */
 static struct dvt_graph tail_graph(const struct optimiser *opt, struct dvt_arena *arena)
 {
   DVT_VECTOR(struct dvt_edge) edges = {0};
   for (uint32_t i = 0; i < opt->bottom_up.count; i++) {
-    const struct routine *routine = opt->bottom_up.items[i];
-    const uint32_t node = routine->source->global.index + 1;
-    if (routine->escapes || routine->call_count > 0)
+    const struct ssa_function *function = opt->bottom_up.items[i];
+    const uint32_t node = function->source->global.index + 1;
+    if (function->escapes || function->call_count > 0)
       DVT_PUSH(arena, edges, (struct dvt_edge){0, node});
-    for (uint32_t j = 0; j < routine->references.count; j++) {
-      const struct reference *reference = &routine->references.items[j];
+    for (uint32_t j = 0; j < function->references.count; j++) {
+      const struct reference *reference = &function->references.items[j];
       if (reference->kind == REFERENCE_TAIL)
         DVT_PUSH(arena, edges,
-                 (struct dvt_edge){may_merge(opt, routine, reference) ? node : 0,
+                 (struct dvt_edge){may_merge(opt, function, reference) ? node : 0,
                                    reference->target->source->global.index + 1});
     }
   }
   return dvt_graph_make(arena, opt->module->functions.count + 1, edges.items, edges.count);
 }
 
-/* Merged routines share one frame, which must stay small if there may be many of it. */
-static uint64_t weight_of(const struct routine *routine)
+/* Merged functions share one frame, which must stay small if there may be many of it. */
+static uint64_t weight_of(const struct ssa_function *function)
 {
-  const uint64_t weight = routine->size + FRAME_WEIGHT * routine->slot_bytes;
-  return routine->recursive ? FRAME_WEIGHT * weight : weight;
+  const uint64_t weight = function->size + FRAME_WEIGHT * function->slot_bytes;
+  return function->recursive ? FRAME_WEIGHT * weight : weight;
 }
 
-static void move_blocks(struct optimiser *opt, struct routine *host, struct routine *guest)
+static void move_blocks(struct optimiser *opt, struct ssa_function *host,
+                        struct ssa_function *guest)
 {
   guest->host = host;
   host->revisit |= guest->revisit;
@@ -108,24 +109,24 @@ static void move_blocks(struct optimiser *opt, struct routine *host, struct rout
   guest->blocks.count = guest->references.count = 0;
 }
 
-/* A routine that dominates too much keeps to itself, and its children are tried in turn. Returns
+/* A function that dominates too much keeps to itself, and its children are tried in turn. Returns
    whether anything moved. */
 static bool absorb_dominated(struct optimiser *opt, struct dvt_arena *arena)
 {
   const struct dvt_graph graph = tail_graph(opt, arena);
-  const struct dominator_tree tree = dvt_opt_dominators(arena, &graph);
+  const struct dvt_dominator_tree tree = dvt_dominators(arena, &graph);
   uint64_t *size = DVT_ARRAY(arena, uint64_t, tree.count);
   for (uint32_t i = tree.count; i-- > 1;) {
-    size[i] += weight_of(routine_at(opt, tree.nodes[i]));
+    size[i] += weight_of(function_at(opt, tree.nodes[i]));
     size[tree.parent[i]] += size[i];
   }
   bool moved = false;
   for (uint32_t i = 1; i < tree.count; i++) {
     if (tree.extent[i] == 1 || size[i] > LARGEST_GROUP)
       continue;
-    struct routine *host = routine_at(opt, tree.nodes[i]);
+    struct ssa_function *host = function_at(opt, tree.nodes[i]);
     for (const uint32_t last = i + tree.extent[i] - 1; i < last; i++)
-      move_blocks(opt, host, routine_at(opt, tree.nodes[i + 1]));
+      move_blocks(opt, host, function_at(opt, tree.nodes[i + 1]));
     finish_host(opt, host);
     moved = true;
   }
@@ -133,7 +134,7 @@ static bool absorb_dominated(struct optimiser *opt, struct dvt_arena *arena)
 }
 
 struct cycle {
-  DVT_VECTOR(struct routine *) members;
+  DVT_VECTOR(struct ssa_function *) members;
   uint64_t size, weight;
   uint32_t entries;
 };
@@ -141,8 +142,8 @@ struct cycle {
 static void copy_cycle(struct optimiser *opt, struct dvt_arena *arena, const struct cycle *cycle,
                        const bool *is_entry)
 {
-  struct routine *const *members = cycle->members.items;
-  struct routine **originals = DVT_ARRAY(arena, struct routine *, cycle->members.count);
+  struct ssa_function *const *members = cycle->members.items;
+  struct ssa_function **originals = DVT_ARRAY(arena, struct ssa_function *, cycle->members.count);
   for (uint32_t i = 0; i < cycle->members.count; i++)
     originals[i] = cycle->entries > 1 ? dvt_opt_snapshot(opt, members[i]) : members[i];
   for (uint32_t i = 0; i < cycle->members.count; i++) {
@@ -162,9 +163,9 @@ static void copy_cycle(struct optimiser *opt, struct dvt_arena *arena, const str
 /* The one that the module itself calls most is the likeliest to be used. */
 static void keep_one_entry(struct cycle *cycle, bool *is_entry)
 {
-  const struct routine *best = NULL;
+  const struct ssa_function *best = NULL;
   for (uint32_t i = 0; i < cycle->members.count; i++) {
-    const struct routine *member = cycle->members.items[i];
+    const struct ssa_function *member = cycle->members.items[i];
     bool *entry = &is_entry[member->source->global.index + 1];
     if (*entry && (!best || member->call_count > best->call_count))
       best = member;
@@ -187,9 +188,9 @@ static void copy_cycles(struct optimiser *opt, struct dvt_arena *arena)
   struct cycle *cycles = DVT_ARRAY(arena, struct cycle, count);
   for (uint32_t node = 1; node < graph.node_count; node++) {
     struct cycle *cycle = &cycles[component[node]];
-    DVT_PUSH(arena, cycle->members, routine_at(opt, node));
-    cycle->size += routine_at(opt, node)->size;
-    cycle->weight += weight_of(routine_at(opt, node));
+    DVT_PUSH(arena, cycle->members, function_at(opt, node));
+    cycle->size += function_at(opt, node)->size;
+    cycle->weight += weight_of(function_at(opt, node));
     cycle->entries += is_entry[node];
   }
   for (uint32_t i = 0; i < count; i++) {
@@ -209,12 +210,12 @@ static void copy_cycles(struct optimiser *opt, struct dvt_arena *arena)
   }
 }
 
-void dvt_opt_merge(struct optimiser *opt)
+void dvt_opt_contify(struct optimiser *opt)
 {
   struct dvt_arena *arena = dvt_arena_new(dvt_arena_context(opt->arena));
-  dvt_opt_survey(opt);
+  dvt_opt_build_call_graph(opt);
   if (absorb_dominated(opt, arena))
-    dvt_opt_survey(opt);
+    dvt_opt_build_call_graph(opt);
   if (opt->settings->level >= 2)
     copy_cycles(opt, arena);
   dvt_arena_free(arena);

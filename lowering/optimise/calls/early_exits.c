@@ -19,12 +19,12 @@ static bool is_exit(const struct block *block)
          !dvt_opt_has_call(block) && dvt_opt_can_duplicate(block);
 }
 
-/* The edge by which ROUTINE goes on when its early exits have not been taken, or NULL. */
-static const struct edge *find_end_of_tests(const struct routine *routine)
+/* The edge by which FUNCTION goes on when its early exits have not been taken, or NULL. */
+static const struct edge *find_end_of_tests(const struct ssa_function *function)
 {
   const struct edge *end = NULL;
   uint32_t cost = 0, exits = 0;
-  for (const struct block *block = routine->blocks.items[0]; exits < MOST_EXITS;) {
+  for (const struct block *block = function->blocks.items[0]; exits < MOST_EXITS;) {
     cost += dvt_opt_block_cost(block);
     if (cost > LARGEST_TESTS || !only_reads(block))
       break;
@@ -32,8 +32,8 @@ static const struct edge *find_end_of_tests(const struct routine *routine)
     if (block->last->op == DVT_OP_BR && is_exit(onward[0].to) != is_exit(onward[1].to)) {
       end = onward += is_exit(onward[0].to);
       exits++;
-    } else if (block->last->op == DVT_OP_BR && onward[0].to->doomed != onward[1].to->doomed) {
-      onward += onward[0].to->doomed;
+    } else if (block->last->op == DVT_OP_BR && onward[0].to->cold != onward[1].to->cold) {
+      onward += onward[0].to->cold;
     } else if (block->last->op != DVT_OP_JUMP) {
       break;
     }
@@ -44,35 +44,35 @@ static const struct edge *find_end_of_tests(const struct routine *routine)
   return end;
 }
 
-/* A routine that takes ROUTINE's early exits, and otherwise tail-calls it; or NULL. */
-static struct routine *make_stub(struct optimiser *opt, struct routine *routine)
+/* A function that takes FUNCTION's early exits, and otherwise tail-calls it; or NULL. */
+static struct ssa_function *make_stub(struct optimiser *opt, struct ssa_function *function)
 {
-  const struct edge *end = find_end_of_tests(routine);
-  if (!end || !dvt_opt_is_movable(opt, routine) || opt->allowance < routine->size)
+  const struct edge *end = find_end_of_tests(function);
+  if (!end || !dvt_opt_is_movable(opt, function) || opt->allowance < function->size)
     return NULL;
-  opt->allowance -= routine->size;
-  struct routine *stub = dvt_opt_snapshot(opt, routine);
+  opt->allowance -= function->size;
+  struct ssa_function *stub = dvt_opt_snapshot(opt, function);
   const struct block *entry = stub->blocks.items[0];
   struct block *slow = dvt_opt_block(opt, stub, NULL);
   slow->label = "recurse";
   struct value *tail =
       dvt_opt_value(opt->arena, DVT_OP_TAIL, NULL, entry->params.count + 1, end->from->last);
-  tail->signature = routine->signature;
-  tail->args[0] = dvt_opt_address(opt, &routine->source->global);
+  tail->signature = function->signature;
+  tail->args[0] = dvt_opt_address(opt, &function->source->global);
   for (uint32_t i = 0; i < entry->params.count; i++)
     tail->args[i + 1] = entry->params.items[i];
   dvt_opt_append(slow, tail);
   end->from->copy->edges[end - end->from->edges].to = slow;
-  EACH_BLOCK (block, routine)
+  EACH_BLOCK (block, function)
     EACH_EDGE (edge, block)
-      if (edge->to->doomed)
+      if (edge->to->cold)
         block->copy->edges[edge - block->edges].to = slow;
   dvt_opt_tidy(opt, stub);
   return stub;
 }
 
 /* The call that the stub leaves is the caller's own, and keeps its place in the source. */
-static void place_call(const struct routine *stub, const struct value *call)
+static void place_call(const struct ssa_function *stub, const struct value *call)
 {
   EACH_BLOCK (block, stub)
     if (block->last->op == DVT_OP_TAIL)
@@ -82,27 +82,27 @@ static void place_call(const struct routine *stub, const struct value *call)
 void dvt_opt_find_exits(struct optimiser *opt)
 {
   for (uint32_t i = 0; i < opt->bottom_up.count; i++) {
-    struct routine *routine = opt->bottom_up.items[i];
-    routine->exits = routine->recursive ? make_stub(opt, routine) : NULL;
+    struct ssa_function *function = opt->bottom_up.items[i];
+    function->exits = function->recursive ? make_stub(opt, function) : NULL;
     dvt_arena_reset(opt->scratch);
   }
 }
 
-void dvt_opt_inline_exits(struct optimiser *opt, struct routine *routine)
+void dvt_opt_inline_exits(struct optimiser *opt, struct ssa_function *function)
 {
   bool changed = false;
-  for (uint32_t i = routine->references.count; i-- > 0;) {
-    const struct reference *reference = &routine->references.items[i];
-    struct routine *stub = reference->target->exits;
-    if (reference->kind != REFERENCE_CALL || !stub || routine->pinned ||
-        reference->target->component != routine->component || opt->allowance < stub->size ||
-        !dvt_opt_has_convention(routine->signature, stub->signature->convention))
+  for (uint32_t i = function->references.count; i-- > 0;) {
+    const struct reference *reference = &function->references.items[i];
+    struct ssa_function *stub = reference->target->exits;
+    if (reference->kind != REFERENCE_CALL || !stub || function->pinned ||
+        reference->target->component != function->component || opt->allowance < stub->size ||
+        !dvt_opt_has_convention(function->signature, stub->signature->convention))
       continue;
     place_call(stub, reference->site);
-    dvt_opt_inline_call(opt, routine, reference->site, stub);
+    dvt_opt_inline_call(opt, function, reference->site, stub);
     changed = true;
   }
   if (!changed)
     return;
-  dvt_opt_clean(opt, routine);
+  dvt_opt_clean(opt, function);
 }

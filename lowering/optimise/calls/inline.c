@@ -3,7 +3,7 @@
    frame that waits for them is the caller's, and that was waiting anyway. */
 #include "lowering/optimise/passes.h"
 
-/* Sizes, as a routine's is counted. */
+/* Sizes, as a function's is counted. */
 enum {
   SMALL = 20,
   SMALL_AT_TAIL = 10,    /* a jump is cheap, and merging will have it for no growth */
@@ -40,9 +40,10 @@ void dvt_opt_remove_tail(struct optimiser *opt, struct value *tail)
 }
 
 /* Moves what follows CALL to a new block, whose parameters are the call's results. */
-static struct block *split_after(struct optimiser *opt, struct routine *routine, struct value *call)
+static struct block *split_after(struct optimiser *opt, struct ssa_function *function,
+                                 struct value *call)
 {
-  struct block *block = call->block, *rest = dvt_opt_block(opt, routine, block);
+  struct block *block = call->block, *rest = dvt_opt_block(opt, function, block);
   rest->label = "returned";
   for (struct value *value = call->next, *next; value; value = next) {
     next = value->next;
@@ -83,21 +84,21 @@ static void return_to(struct optimiser *opt, struct block *block, struct block *
 }
 
 /* Whether BODY takes no more room than CALL and the moves around it. */
-static bool is_no_larger(const struct routine *body, const struct value *call)
+static bool is_no_larger(const struct ssa_function *body, const struct value *call)
 {
   return body->size <= dvt_opt_cost(call) + 2;
 }
 
-struct block *dvt_opt_inline_call(struct optimiser *opt, struct routine *routine,
-                                  struct value *call, struct routine *body)
+struct block *dvt_opt_inline_call(struct optimiser *opt, struct ssa_function *function,
+                                  struct value *call, struct ssa_function *body)
 {
   struct block *block = call->block;
-  struct block *rest = call->op == DVT_OP_CALL ? split_after(opt, routine, call) : NULL;
-  const uint32_t first = routine->blocks.count;
-  struct block *entry = dvt_opt_clone(opt, routine, body);
+  struct block *rest = call->op == DVT_OP_CALL ? split_after(opt, function, call) : NULL;
+  const uint32_t first = function->blocks.count;
+  struct block *entry = dvt_opt_clone(opt, function, body);
   if (rest) {
-    for (uint32_t i = first; i < routine->blocks.count; i++)
-      return_to(opt, routine->blocks.items[i], rest);
+    for (uint32_t i = first; i < function->blocks.count; i++)
+      return_to(opt, function->blocks.items[i], rest);
     dvt_opt_unlink(call);
   } else {
     dvt_opt_remove_tail(opt, call);
@@ -108,10 +109,10 @@ struct block *dvt_opt_inline_call(struct optimiser *opt, struct routine *routine
   return rest;
 }
 
-static bool may_inline(const struct optimiser *opt, const struct routine *caller,
+static bool may_inline(const struct optimiser *opt, const struct ssa_function *caller,
                        const struct reference *reference)
 {
-  const struct routine *callee = reference->target;
+  const struct ssa_function *callee = reference->target;
   if (reference->kind == REFERENCE_ADDRESS || callee == caller || !dvt_opt_is_movable(opt, callee))
     return false;
   if (caller->pinned && (reference->kind == REFERENCE_TAIL || !callee->returns))
@@ -134,18 +135,18 @@ static uint32_t worth_of_literals(const struct value *call)
 }
 
 /* Whether the code may grow for this call's sake. It never does on the way to a trap. */
-static bool is_affordable(const struct optimiser *opt, const struct routine *caller,
+static bool is_affordable(const struct optimiser *opt, const struct ssa_function *caller,
                           const struct reference *reference)
 {
-  const struct routine *callee = reference->target;
+  const struct ssa_function *callee = reference->target;
   return opt->allowance >= callee->size && !(callee->slot_bytes > 0 && caller->recursive) &&
-         !reference->site->block->doomed && !callee->blocks.items[0]->doomed;
+         !reference->site->block->cold && !callee->blocks.items[0]->cold;
 }
 
-static bool is_worth_inlining(const struct optimiser *opt, const struct routine *caller,
+static bool is_worth_inlining(const struct optimiser *opt, const struct ssa_function *caller,
                               const struct reference *reference)
 {
-  const struct routine *callee = reference->target;
+  const struct ssa_function *callee = reference->target;
   const struct value *call = reference->site;
   const bool only_call = !callee->escapes && callee->call_count + callee->tail_count == 1;
   if (is_no_larger(callee, call) && !callee->recursive)
@@ -170,16 +171,16 @@ static bool is_worth_inlining(const struct optimiser *opt, const struct routine 
 }
 
 /* The callee with the call's literals folded in, if that makes it small; or NULL. */
-static struct routine *try_literals(struct optimiser *opt, const struct routine *caller,
-                                    const struct reference *reference)
+static struct ssa_function *try_literals(struct optimiser *opt, const struct ssa_function *caller,
+                                         const struct reference *reference)
 {
-  struct routine *callee = reference->target;
+  struct ssa_function *callee = reference->target;
   const struct value *call = reference->site;
   if (reference->kind != REFERENCE_CALL || callee->cyclic || callee->size > LARGEST_TRIED ||
       worth_of_literals(call) == 0 || !is_affordable(opt, caller, reference))
     return NULL;
   opt->allowance -= callee->size / 4; /* bounds the time that trials take */
-  struct routine *trial = dvt_opt_snapshot(opt, callee);
+  struct ssa_function *trial = dvt_opt_snapshot(opt, callee);
   for (uint32_t i = 1; i < call->arg_count; i++)
     if (is_literal(call->args[i]))
       trial->blocks.items[0]->params.items[i - 1]->same = call->args[i];
@@ -187,17 +188,17 @@ static struct routine *try_literals(struct optimiser *opt, const struct routine 
   return trial->warm_size <= SMALL + dvt_opt_cost(call) ? trial : NULL;
 }
 
-static void inline_into(struct optimiser *opt, struct routine *caller)
+static void inline_into(struct optimiser *opt, struct ssa_function *caller)
 {
   int64_t room = (int64_t)caller->size + SPARE_GROWTH;
   uint64_t slot_bytes = 0;
   bool changed = false;
   for (uint32_t i = caller->references.count; i-- > 0 && room > 0;) {
     const struct reference *reference = &caller->references.items[i];
-    struct routine *callee = reference->target;
+    struct ssa_function *callee = reference->target;
     if (!may_inline(opt, caller, reference) || (slot_bytes > 0 && callee->slot_bytes > 0))
       continue;
-    struct routine *body =
+    struct ssa_function *body =
         is_worth_inlining(opt, caller, reference) ? callee : try_literals(opt, caller, reference);
     if (!body)
       continue;
@@ -214,9 +215,9 @@ static void inline_into(struct optimiser *opt, struct routine *caller)
 
 void dvt_opt_inline(struct optimiser *opt)
 {
-  dvt_opt_survey(opt);
+  dvt_opt_build_call_graph(opt);
   for (uint32_t i = 0; i < opt->bottom_up.count; i++) {
-    struct routine *caller = opt->bottom_up.items[i];
+    struct ssa_function *caller = opt->bottom_up.items[i];
     if (!caller->revisit)
       continue;
     caller->revisit = false;

@@ -1,145 +1,149 @@
-/* The parameters of a routine whose callers are all known. One that is never read goes, and so
+/* The parameters of a function whose callers are all known. One that is never read goes, and so
    does one that is always given the same literal; a small struct is passed as its fields. */
 #include "lowering/optimise/passes.h"
 
 enum fate { FATE_KEPT, FATE_DROPPED, FATE_SPLIT };
 
-struct plan {
+struct rewrite {
   struct value **literals; /* what each parameter is given: one literal, or else itself */
-  uint32_t *passed_on;     /* how often the routine hands it to itself, in the same position */
+  uint32_t *passed_on;     /* how often the function hands it to itself, in the same position */
   enum fate *fates;        /* NULL if nothing changes */
   const struct dvt_signature *signature;
 };
 
-static struct plan *plan_of(const struct optimiser *opt, struct plan *plans,
-                            const struct routine *routine)
+static struct rewrite *rewrite_of(const struct optimiser *opt, struct rewrite *rewrites,
+                                  const struct ssa_function *function)
 {
-  return &plans[routine - opt->routines];
+  return &rewrites[function - opt->functions];
 }
 
-static void note_call(struct plan *plan, const struct reference *reference)
+static void note_call(struct rewrite *rewrite, const struct reference *reference)
 {
   struct value *const *params = reference->target->blocks.items[0]->params.items;
   for (uint32_t i = 0; i + 1 < reference->site->arg_count; i++) {
     struct value *arg = reference->site->args[i + 1];
     if (arg == params[i])
-      plan->passed_on[i]++;
-    else if (!plan->literals[i] && is_literal(arg))
-      plan->literals[i] = arg;
-    else if (plan->literals[i] != arg)
-      plan->literals[i] = params[i];
+      rewrite->passed_on[i]++;
+    else if (!rewrite->literals[i] && is_literal(arg))
+      rewrite->literals[i] = arg;
+    else if (rewrite->literals[i] != arg)
+      rewrite->literals[i] = params[i];
   }
 }
 
-static void decide(struct optimiser *opt, struct dvt_arena *arena, struct plan *plan,
-                   const struct routine *routine)
+static void decide(struct optimiser *opt, struct dvt_arena *arena, struct rewrite *rewrite,
+                   const struct ssa_function *function)
 {
-  const struct block *entry = routine->blocks.items[0];
+  const struct block *entry = function->blocks.items[0];
   enum fate *fates = DVT_ARRAY(arena, enum fate, entry->params.count);
   DVT_VECTOR(struct dvt_formal) formals = {0};
   for (uint32_t i = 0; i < entry->params.count; i++) {
     const struct value *param = entry->params.items[i];
-    if (param->uses == plan->passed_on[i] || plan->literals[i] != param)
+    if (param->uses == rewrite->passed_on[i] || rewrite->literals[i] != param)
       fates[i] = FATE_DROPPED;
     else if (dvt_opt_is_small_struct(param->type))
       fates[i] = FATE_SPLIT;
     else
-      DVT_PUSH(arena, formals, routine->signature->params[i]);
+      DVT_PUSH(arena, formals, function->signature->params[i]);
     for (uint32_t j = 0; fates[i] == FATE_SPLIT && j < param->type->count; j++)
       DVT_PUSH(arena, formals, (struct dvt_formal){.type = param->type->fields[j].type});
     if (fates[i] != FATE_KEPT)
-      plan->fates = fates;
+      rewrite->fates = fates;
   }
-  if (!plan->fates)
+  if (!rewrite->fates)
     return;
   struct dvt_signature *signature =
-      dvt_arena_copy(opt->output, routine->signature, 1, sizeof *signature);
+      dvt_arena_copy(opt->output, function->signature, 1, sizeof *signature);
   signature->params =
       dvt_arena_copy(opt->output, formals.items, formals.count, sizeof *formals.items);
   signature->param_count = formals.count;
-  plan->signature = signature;
+  rewrite->signature = signature;
 }
 
-static void change_entry(struct optimiser *opt, const struct plan *plan, struct routine *routine)
+static void change_entry(struct optimiser *opt, const struct rewrite *rewrite,
+                         struct ssa_function *function)
 {
-  struct block *entry = routine->blocks.items[0];
+  struct block *entry = function->blocks.items[0];
   struct value *const *params = entry->params.items;
   const uint32_t count = entry->params.count;
   entry->params.items = NULL;
   entry->params.count = entry->params.capacity = 0;
   for (uint32_t i = 0; i < count; i++) {
-    struct value *param = params[i], *literal = plan->literals[i];
-    if (plan->fates[i] == FATE_KEPT)
+    struct value *param = params[i], *literal = rewrite->literals[i];
+    if (rewrite->fates[i] == FATE_KEPT)
       DVT_PUSH(opt->arena, entry->params, param);
-    else if (plan->fates[i] == FATE_SPLIT)
+    else if (rewrite->fates[i] == FATE_SPLIT)
       dvt_opt_split_param(opt, param);
     else
       param->same = literal && literal != param ? literal : dvt_opt_constant(opt, param->type, 0);
   }
-  routine->signature = plan->signature;
+  function->signature = rewrite->signature;
 }
 
-static void change_call(struct optimiser *opt, const struct plan *plan, struct value *old)
+static void change_call(struct optimiser *opt, const struct rewrite *rewrite, struct value *old)
 {
   struct value *call =
-      dvt_opt_value(opt->arena, old->op, NULL, plan->signature->param_count + 1, old);
+      dvt_opt_value(opt->arena, old->op, NULL, rewrite->signature->param_count + 1, old);
   call->caller = old->caller;
-  call->signature = plan->signature;
+  call->signature = rewrite->signature;
   call->args[0] = old->args[0];
   for (uint32_t i = 1, next = 1; i < old->arg_count; i++) {
     struct value *arg = old->args[i];
-    if (plan->fates[i - 1] == FATE_KEPT)
+    if (rewrite->fates[i - 1] == FATE_KEPT)
       call->args[next++] = arg;
-    for (uint32_t j = 0; plan->fates[i - 1] == FATE_SPLIT && j < arg->type->count; j++)
+    for (uint32_t j = 0; rewrite->fates[i - 1] == FATE_SPLIT && j < arg->type->count; j++)
       call->args[next++] = dvt_opt_extract(opt, old, arg, j);
   }
   dvt_opt_insert_before(old, call);
   dvt_opt_unlink(old);
 }
 
-static void make_plans(struct optimiser *opt, struct dvt_arena *arena, struct plan *plans)
+static void make_rewrites(struct optimiser *opt, struct dvt_arena *arena, struct rewrite *rewrites)
 {
   for (uint32_t i = 0; i < opt->bottom_up.count; i++) {
-    const struct routine *routine = opt->bottom_up.items[i];
-    if (routine->escapes || !dvt_opt_has_convention(routine->signature, "tail"))
+    const struct ssa_function *function = opt->bottom_up.items[i];
+    if (function->escapes || !dvt_opt_has_convention(function->signature, "tail"))
       continue;
-    struct plan *plan = plan_of(opt, plans, routine);
-    plan->literals = DVT_ARRAY(arena, struct value *, routine->signature->param_count);
-    plan->passed_on = DVT_ARRAY(arena, uint32_t, routine->signature->param_count);
+    struct rewrite *rewrite = rewrite_of(opt, rewrites, function);
+    rewrite->literals = DVT_ARRAY(arena, struct value *, function->signature->param_count);
+    rewrite->passed_on = DVT_ARRAY(arena, uint32_t, function->signature->param_count);
   }
   for (uint32_t i = 0; i < opt->bottom_up.count; i++)
     for (uint32_t j = 0; j < opt->bottom_up.items[i]->references.count; j++) {
       const struct reference *reference = &opt->bottom_up.items[i]->references.items[j];
-      if (plan_of(opt, plans, reference->target)->literals)
-        note_call(plan_of(opt, plans, reference->target), reference);
+      if (rewrite_of(opt, rewrites, reference->target)->literals)
+        note_call(rewrite_of(opt, rewrites, reference->target), reference);
     }
   for (uint32_t i = 0; i < opt->bottom_up.count; i++)
-    if (plan_of(opt, plans, opt->bottom_up.items[i])->literals)
-      decide(opt, arena, plan_of(opt, plans, opt->bottom_up.items[i]), opt->bottom_up.items[i]);
+    if (rewrite_of(opt, rewrites, opt->bottom_up.items[i])->literals)
+      decide(opt, arena, rewrite_of(opt, rewrites, opt->bottom_up.items[i]),
+             opt->bottom_up.items[i]);
 }
 
 void dvt_opt_trim_parameters(struct optimiser *opt)
 {
   if (opt->keep_calls)
     return;
-  dvt_opt_survey(opt);
+  dvt_opt_build_call_graph(opt);
   struct dvt_arena *arena = dvt_arena_new(dvt_arena_context(opt->arena));
-  struct plan *plans = DVT_ARRAY(arena, struct plan, opt->module->functions.count);
-  make_plans(opt, arena, plans);
+  struct rewrite *rewrites = DVT_ARRAY(arena, struct rewrite, opt->module->functions.count);
+  make_rewrites(opt, arena, rewrites);
   for (uint32_t i = 0; i < opt->bottom_up.count; i++)
-    if (plan_of(opt, plans, opt->bottom_up.items[i])->fates)
-      change_entry(opt, plan_of(opt, plans, opt->bottom_up.items[i]), opt->bottom_up.items[i]);
+    if (rewrite_of(opt, rewrites, opt->bottom_up.items[i])->fates)
+      change_entry(opt, rewrite_of(opt, rewrites, opt->bottom_up.items[i]),
+                   opt->bottom_up.items[i]);
   for (uint32_t i = 0; i < opt->bottom_up.count; i++) {
-    struct routine *routine = opt->bottom_up.items[i];
-    bool changed = plan_of(opt, plans, routine)->fates != NULL;
-    for (uint32_t j = 0; j < routine->references.count; j++) {
-      const struct plan *plan = plan_of(opt, plans, routine->references.items[j].target);
-      if (plan->fates)
-        change_call(opt, plan, routine->references.items[j].site);
-      changed |= plan->fates != NULL;
+    struct ssa_function *function = opt->bottom_up.items[i];
+    bool changed = rewrite_of(opt, rewrites, function)->fates != NULL;
+    for (uint32_t j = 0; j < function->references.count; j++) {
+      const struct rewrite *rewrite =
+          rewrite_of(opt, rewrites, function->references.items[j].target);
+      if (rewrite->fates)
+        change_call(opt, rewrite, function->references.items[j].site);
+      changed |= rewrite->fates != NULL;
     }
     if (changed)
-      dvt_opt_tidy(opt, routine);
+      dvt_opt_tidy(opt, function);
     dvt_arena_reset(opt->scratch);
   }
   dvt_arena_free(arena);

@@ -1,17 +1,17 @@
-/* Fewer calls in a small recursive routine. It is inlined into itself, as many levels deep as a
+/* Fewer calls in a small recursive function. It is inlined into itself, as many levels deep as a
    fixed size allows; and if it is pure, and the first level repeats a call that the outer one
    makes, the call is made only once. */
 #include "lowering/optimise/passes.h"
 
 enum { MOST_SELF_CALLS = 4, MOST_LEVELS = 7, MOST_GROWTH = 140 };
 
-/* Lists ROUTINE's calls to TARGET, and returns how many there are; 0 if there are too many. */
-static uint32_t find_calls(const struct routine *routine, const struct routine *target,
+/* Lists FUNCTION's calls to TARGET, and returns how many there are; 0 if there are too many. */
+static uint32_t find_calls(const struct ssa_function *function, const struct ssa_function *target,
                            struct value *calls[MOST_SELF_CALLS])
 {
   uint32_t count = 0;
-  for (uint32_t i = 0; i < routine->references.count; i++) {
-    const struct reference *reference = &routine->references.items[i];
+  for (uint32_t i = 0; i < function->references.count; i++) {
+    const struct reference *reference = &function->references.items[i];
     if (reference->kind != REFERENCE_CALL || reference->target != target)
       continue;
     if (count == MOST_SELF_CALLS)
@@ -21,12 +21,13 @@ static uint32_t find_calls(const struct routine *routine, const struct routine *
   return count;
 }
 
-/* Inlines CALL in a copy of ROUTINE, and keeps the copy if that saves a call. What follows the call
-   is copied to each return, so that the inner calls dominate the outer ones. */
-static bool try_sharing(struct optimiser *opt, struct routine *routine, const struct value *call)
+/* Inlines CALL in a copy of FUNCTION, and keeps the copy if that saves a call. What follows the
+   call is copied to each return, so that the inner calls dominate the outer ones. */
+static bool try_sharing(struct optimiser *opt, struct ssa_function *function,
+                        const struct value *call)
 {
-  struct routine *trial = dvt_opt_snapshot(opt, routine);
-  const struct block *rest = dvt_opt_inline_call(opt, trial, call->copy, routine);
+  struct ssa_function *trial = dvt_opt_snapshot(opt, function);
+  const struct block *rest = dvt_opt_inline_call(opt, trial, call->copy, function);
   dvt_opt_order(opt, trial);
   DVT_VECTOR(struct edge *) returns = {0};
   for (struct edge *edge = rest->in; edge && returns.count < MOST_SELF_CALLS; edge = edge->next_in)
@@ -34,38 +35,39 @@ static bool try_sharing(struct optimiser *opt, struct routine *routine, const st
   dvt_opt_duplicate(opt, trial, returns.items, returns.count);
   if (dvt_opt_tidy(opt, trial) == 0)
     return false;
-  routine->blocks = trial->blocks;
-  dvt_opt_sweep(opt, routine);
+  function->blocks = trial->blocks;
+  dvt_opt_dce(opt, function);
   return true;
 }
 
-static bool is_small_recursion(const struct optimiser *opt, const struct routine *routine)
+static bool is_small_recursion(const struct optimiser *opt, const struct ssa_function *function)
 {
-  return routine->recursive && routine->warm_size <= LARGEST_UNFOLDED && routine->slot_bytes == 0 &&
-         !routine->has_slots && opt->allowance >= MOST_GROWTH && dvt_opt_is_movable(opt, routine);
+  return function->recursive && function->warm_size <= LARGEST_UNFOLDED &&
+         function->slot_bytes == 0 && !function->has_slots && opt->allowance >= MOST_GROWTH &&
+         dvt_opt_is_movable(opt, function);
 }
 
-void dvt_opt_share_calls(struct optimiser *opt, struct routine *routine)
+void dvt_opt_share_calls(struct optimiser *opt, struct ssa_function *function)
 {
   struct value *calls[MOST_SELF_CALLS];
-  if (!routine->pure || !is_small_recursion(opt, routine))
+  if (!function->pure || !is_small_recursion(opt, function))
     return;
-  const uint32_t count = find_calls(routine, routine, calls);
+  const uint32_t count = find_calls(function, function, calls);
   for (uint32_t i = 0; count > 1 && i < count; i++)
-    if (try_sharing(opt, routine, calls[i]))
+    if (try_sharing(opt, function, calls[i]))
       return;
 }
 
-/* An unfolded routine has a larger frame, but needs fewer. That is no bargain where the recursion
+/* An unfolded function has a larger frame, but needs fewer. That is no bargain where the recursion
    may also go by another way, and take one such frame for each level. */
-static bool recurses_only_itself(const struct routine *routine)
+static bool recurses_only_itself(const struct ssa_function *function)
 {
-  for (uint32_t i = 0; i < routine->references.count; i++) {
-    const struct routine *target = routine->references.items[i].target;
-    if (target != routine && (target->component == routine->component || target->calls_unknown))
+  for (uint32_t i = 0; i < function->references.count; i++) {
+    const struct ssa_function *target = function->references.items[i].target;
+    if (target != function && (target->component == function->component || target->calls_unknown))
       return false;
   }
-  return !routine->calls_unknown;
+  return !function->calls_unknown;
 }
 
 /* If all that is done with CALL's result is to combine it with an earlier value by OP, returns that
@@ -87,36 +89,38 @@ static struct value *take_total(struct value *call, unsigned op)
 }
 
 /* The inner level carries on with the outer one's total, so that they share one register. */
-static void inline_gatherer(struct optimiser *opt, struct routine *routine, struct value *old)
+static void inline_accumulator(struct optimiser *opt, struct ssa_function *function,
+                               struct value *old)
 {
-  struct value *total = take_total(old, routine->gathering);
+  struct value *total = take_total(old, function->accumulating_op);
   struct value *call = dvt_opt_value(opt->arena, DVT_OP_CALL, NULL, old->arg_count + 1, old);
   for (uint32_t i = 0; i < old->arg_count; i++)
     call->args[i] = old->args[i];
-  call->args[old->arg_count] = total ? total : dvt_opt_empty_total(opt, routine);
+  call->args[old->arg_count] = total ? total : dvt_opt_initial_accumulator(opt, function);
   dvt_opt_insert_before(old, call);
   dvt_opt_unlink(old);
-  dvt_opt_inline_call(opt, routine, call, routine->gatherer);
+  dvt_opt_inline_call(opt, function, call, function->accumulator);
 }
 
-void dvt_opt_unfold(struct optimiser *opt, struct routine *routine)
+void dvt_opt_unfold(struct optimiser *opt, struct ssa_function *function)
 {
   struct value *calls[MOST_SELF_CALLS];
-  if (!is_small_recursion(opt, routine))
+  if (!is_small_recursion(opt, function))
     return;
-  const unsigned levels = recurses_only_itself(routine) ? MOST_LEVELS : 1;
-  struct routine *body = routine->gatherer ? routine->gatherer : dvt_opt_snapshot(opt, routine);
+  const unsigned levels = recurses_only_itself(function) ? MOST_LEVELS : 1;
+  struct ssa_function *body =
+      function->accumulator ? function->accumulator : dvt_opt_snapshot(opt, function);
   uint32_t growth = 0;
   for (unsigned level = 0; level < levels; level++) {
-    const uint32_t count = find_calls(routine, routine, calls);
+    const uint32_t count = find_calls(function, function, calls);
     growth += count * body->warm_size;
     if (count == 0 || growth > MOST_GROWTH)
       return;
     for (uint32_t i = count; i-- > 0;)
-      if (routine->gatherer)
-        inline_gatherer(opt, routine, calls[i]);
+      if (function->accumulator)
+        inline_accumulator(opt, function, calls[i]);
       else
-        dvt_opt_inline_call(opt, routine, calls[i], body);
-    dvt_opt_clean(opt, routine);
+        dvt_opt_inline_call(opt, function, calls[i], body);
+    dvt_opt_clean(opt, function);
   }
 }

@@ -31,12 +31,12 @@ static bool update(const struct block *block)
   return changed;
 }
 
-void dvt_opt_forward_params(struct optimiser *opt, struct routine *routine)
+void dvt_opt_propagate_copies(struct optimiser *opt, struct ssa_function *function)
 {
-  dvt_opt_order(opt, routine);
-  if (!routine->has_loop)
+  dvt_opt_order(opt, function);
+  if (!function->has_loop)
     return; /* simplification sees every argument before the parameter */
-  EACH_BLOCK (block, routine)
+  EACH_BLOCK (block, function)
     for (uint32_t i = 0; i < block->params.count; i++)
       block->params.items[i]->copy = block->index == 0 ? block->params.items[i] : NULL;
   bool changed = true;
@@ -44,10 +44,10 @@ void dvt_opt_forward_params(struct optimiser *opt, struct routine *routine)
     if (round == MOST_ROUNDS)
       return;
     changed = false;
-    EACH_BLOCK (block, routine)
+    EACH_BLOCK (block, function)
       changed |= update(block);
   }
-  EACH_BLOCK (block, routine)
+  EACH_BLOCK (block, function)
     for (uint32_t i = 0; i < block->params.count; i++) {
       struct value *param = block->params.items[i];
       if (param->copy != param && !param->same)

@@ -97,13 +97,13 @@ static bool convert(struct optimiser *opt, struct block *block)
   return true;
 }
 
-void dvt_opt_select(struct optimiser *opt, struct routine *routine)
+void dvt_opt_if_convert(struct optimiser *opt, struct ssa_function *function)
 {
   bool changed = false;
-  EACH_BLOCK (block, routine)
+  EACH_BLOCK (block, function)
     changed |= block->last->op == DVT_OP_BR && convert(opt, block);
   if (!changed)
     return;
-  routine->ordered = false;
-  dvt_opt_tidy(opt, routine);
+  function->ordered = false;
+  dvt_opt_tidy(opt, function);
 }

@@ -11,7 +11,7 @@ enum {
   LARGEST_RETURN = 4,
   LARGEST_DISPATCH = 12,
   MOST_EDGES_TO_EXIT = 6,
-  SPARE_GROWTH = 80 /* in each round a routine may grow by half, and by this besides */
+  SPARE_GROWTH = 80 /* in each round a function may grow by half, and by this besides */
 };
 
 /* Whether VALUE, in EDGE's target, is a literal when control comes that way. */
@@ -68,11 +68,11 @@ static bool is_exit_to_copy(const struct optimiser *opt, const struct block *blo
 }
 
 /* Returns whether it copied anything. */
-static bool copy_blocks(struct optimiser *opt, struct routine *routine, bool rotate)
+static bool copy_blocks(struct optimiser *opt, struct ssa_function *function, bool rotate)
 {
   DVT_VECTOR(struct edge *) chosen = {0};
-  int64_t room = routine->size / 2 + SPARE_GROWTH;
-  EACH_BLOCK (block, routine) {
+  int64_t room = function->size / 2 + SPARE_GROWTH;
+  EACH_BLOCK (block, function) {
     if (block->in_count < 2)
       continue;
     const uint32_t cost = dvt_opt_block_cost(block) + block->params.count / 8;
@@ -103,28 +103,28 @@ static bool copy_blocks(struct optimiser *opt, struct routine *routine, bool rot
   }
   if (chosen.count == 0)
     return false;
-  dvt_opt_duplicate(opt, routine, chosen.items, chosen.count);
-  dvt_opt_clean(opt, routine);
+  dvt_opt_duplicate(opt, function, chosen.items, chosen.count);
+  dvt_opt_clean(opt, function);
   return true;
 }
 
-static bool may_copy_blocks(const struct routine *routine)
+static bool may_copy_blocks(const struct ssa_function *function)
 {
-  return !routine->pinned && routine->blocks.count > 2 &&
-         routine->blocks.count <= MOST_BLOCKS_TO_PROMOTE;
+  return !function->pinned && function->blocks.count > 2 &&
+         function->blocks.count <= MOST_BLOCKS_TO_PROMOTE;
 }
 
-void dvt_opt_thread(struct optimiser *opt, struct routine *routine)
+void dvt_opt_thread_jumps(struct optimiser *opt, struct ssa_function *function)
 {
-  if (may_copy_blocks(routine))
-    copy_blocks(opt, routine, false);
+  if (may_copy_blocks(function))
+    copy_blocks(opt, function, false);
 }
 
-void dvt_opt_rotate(struct optimiser *opt, struct routine *routine)
+void dvt_opt_rotate(struct optimiser *opt, struct ssa_function *function)
 {
-  if (!routine->has_loop || !may_copy_blocks(routine))
+  if (!function->has_loop || !may_copy_blocks(function))
     return;
-  dvt_opt_sink(opt, routine); /* leaves in each test only what it needs */
-  if (copy_blocks(opt, routine, true))
-    copy_blocks(opt, routine, false);
+  dvt_opt_sink(opt, function); /* leaves in each test only what it needs */
+  if (copy_blocks(opt, function, true))
+    copy_blocks(opt, function, false);
 }

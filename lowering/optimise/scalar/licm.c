@@ -1,5 +1,6 @@
 /* Invariant arithmetic leaves its loop. Each hoisted value holds a register for the whole loop, so
-   only a few go, from blocks that run on every trip; and from a loop with calls, only slow ones. */
+   only a few go, from blocks that run on every iteration; and from a loop with calls, only slow
+   ones. */
 #include "lowering/optimise/passes.h"
 
 enum { MOST_HOISTED = 5 };
@@ -26,11 +27,12 @@ static struct block *find_outermost(struct loop *loops, struct block *block)
 }
 
 /* Inner loops come later in the order, and are found first. */
-static void find_loops(struct optimiser *opt, const struct routine *routine, struct loop *loops)
+static void find_loops(struct optimiser *opt, const struct ssa_function *function,
+                       struct loop *loops)
 {
   DVT_VECTOR(struct block *) pending = {0};
-  for (uint32_t i = routine->blocks.count; i-- > 0;) {
-    struct block *header = routine->blocks.items[i];
+  for (uint32_t i = function->blocks.count; i-- > 0;) {
+    struct block *header = function->blocks.items[i];
     header->loop = NULL;
     loops[i].has_call = dvt_opt_has_call(header);
     for (const struct edge *edge = header->in; edge; edge = edge->next_in)
@@ -70,26 +72,26 @@ static bool is_invariant(const struct value *value, const struct block *header)
   return true;
 }
 
-void dvt_opt_hoist(struct optimiser *opt, struct routine *routine)
+void dvt_opt_licm(struct optimiser *opt, struct ssa_function *function)
 {
-  if (!routine->has_loop)
+  if (!function->has_loop)
     return;
-  struct loop *loops = DVT_ARRAY(opt->scratch, struct loop, routine->blocks.count);
-  find_loops(opt, routine, loops);
-  EACH_BLOCK (block, routine) {
+  struct loop *loops = DVT_ARRAY(opt->scratch, struct loop, function->blocks.count);
+  find_loops(opt, function, loops);
+  EACH_BLOCK (block, function) {
     const struct block *header = header_of(loops, block);
     if (!header || !dominates(block, loops[header->index].latch) ||
         header_of(loops, header->dominator) != header->loop)
       continue;
     struct loop *loop = &loops[header->index];
-    struct value *place = header->dominator->last;
-    if (place->previous && place->previous->op == OP_MERGED)
-      place = place->previous;
+    struct value *anchor = header->dominator->last;
+    if (anchor->previous && anchor->previous->op == OP_MERGED)
+      anchor = anchor->previous;
     EACH_VALUE (value, block)
       if (is_arithmetic(value) && is_invariant(value, header) && is_worth_hoisting(value, loop) &&
           dvt_opt_can_speculate(opt, value)) {
         dvt_opt_unlink(value);
-        dvt_opt_insert_before(place, value);
+        dvt_opt_insert_before(anchor, value);
         loop->hoisted++;
       }
   }

@@ -46,15 +46,15 @@ static void keep_in_memory(struct value *const *values, uint32_t count)
       values[i]->cells->stays = true;
 }
 
-static void divide_slots(struct optimiser *opt, const struct routine *routine)
+static void divide_slots(struct optimiser *opt, const struct ssa_function *function)
 {
   struct slot *staying = DVT_NEW(opt->scratch, struct slot);
   staying->stays = true;
-  int64_t steps = (int64_t)STEPS_PER_INSTRUCTION * routine->size;
-  EACH_BLOCK (block, routine) {
+  int64_t steps = (int64_t)STEPS_PER_INSTRUCTION * function->size;
+  EACH_BLOCK (block, function) {
     EACH_VALUE (value, block) {
       if (value->op == DVT_OP_ALLOCA) {
-        steps -= routine->blocks.count;
+        steps -= function->blocks.count;
         value->cells = steps < 0 ? staying : DVT_NEW(opt->scratch, struct slot);
       } else if (value->arg_count > 0) {
         keep_in_memory(value->args, value->arg_count - (find_cell(opt, value) != NULL));
@@ -65,13 +65,13 @@ static void divide_slots(struct optimiser *opt, const struct routine *routine)
   }
 }
 
-bool dvt_opt_promote_slots(struct optimiser *opt, struct routine *routine)
+bool dvt_opt_mem2reg(struct optimiser *opt, struct ssa_function *function)
 {
-  if (routine->blocks.count > MOST_BLOCKS_TO_PROMOTE)
+  if (function->blocks.count > MOST_BLOCKS_TO_PROMOTE)
     return false;
-  divide_slots(opt, routine);
+  divide_slots(opt, function);
   bool changed = false;
-  EACH_BLOCK (block, routine)
+  EACH_BLOCK (block, function)
     EACH_VALUE (value, block) {
       struct variable *variable = value->arg_count > 0 ? find_cell(opt, value) : NULL;
       if (!variable)
@@ -83,5 +83,5 @@ bool dvt_opt_promote_slots(struct optimiser *opt, struct routine *routine)
       dvt_opt_unlink(value);
       changed = true;
     }
-  return changed && dvt_opt_promote(opt, routine, UINT64_MAX);
+  return changed && dvt_opt_promote(opt, function, UINT64_MAX);
 }

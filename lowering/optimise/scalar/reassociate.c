@@ -1,6 +1,6 @@
 /* Shorter chains of integer arithmetic. Each value's `number` estimates when it is ready, on the
-   second trip round any loop, so that what a loop carries counts as late. An operand that is later
-   than the others is then combined last:
+   second iteration of any loop, so that what a loop carries counts as late. An operand that is
+   later than the others is then combined last:
 
      (late + b) + c      becomes   late + (b + c)
      (x * 31 + b) * 31   becomes   x * 961 + b * 31 */
@@ -121,23 +121,23 @@ static bool will_fold(const struct value *made)
          (is_constant(right) && (made->op == DVT_OP_SUB || left->op == made->op));
 }
 
-void dvt_opt_reassociate(struct optimiser *opt, struct routine *routine)
+void dvt_opt_reassociate(struct optimiser *opt, struct ssa_function *function)
 {
-  if (routine->has_loop)
-    EACH_BLOCK (block, routine) {
+  if (function->has_loop)
+    EACH_BLOCK (block, function) {
       time_params(block, false);
       EACH_VALUE (value, block)
         timed(value);
     }
   bool untidy = false;
-  EACH_BLOCK (block, routine) {
+  EACH_BLOCK (block, function) {
     time_params(block, true);
     EACH_VALUE (value, block) {
-      if (shorten(opt, value, routine->has_loop ? 0 : MARGIN_WITHOUT_LOOP))
+      if (shorten(opt, value, function->has_loop ? 0 : MARGIN_WITHOUT_LOOP))
         untidy |= will_fold(value->args[1]);
       timed(value);
     }
   }
   if (untidy)
-    dvt_opt_tidy(opt, routine);
+    dvt_opt_tidy(opt, function);
 }

@@ -35,10 +35,10 @@ static bool should_wait(const struct optimiser *opt, const struct value *value)
 }
 
 /* A value that waits is in no block. */
-static void release(struct value *value, struct value *place)
+static void release(struct value *value, struct value *anchor)
 {
   if (!value->block && !is_literal(value))
-    dvt_opt_insert_before(place, value);
+    dvt_opt_insert_before(anchor, value);
 }
 
 static void schedule_block(struct optimiser *opt, struct block *block)
@@ -80,8 +80,8 @@ static void schedule_block(struct optimiser *opt, struct block *block)
     release(end->args[0], end);
 }
 
-void dvt_opt_schedule(struct optimiser *opt, struct routine *routine)
+void dvt_opt_schedule(struct optimiser *opt, struct ssa_function *function)
 {
-  EACH_BLOCK (block, routine)
+  EACH_BLOCK (block, function)
     schedule_block(opt, block);
 }

@@ -9,7 +9,7 @@ enum { MOST_REWRITES = 8, MOST_ROUNDS = 3 };
 
 struct simplifier {
   struct optimiser *opt;
-  struct routine *routine;
+  struct ssa_function *function;
   struct value **table; /* of the values met so far, by what they compute */
   uint32_t table_count, table_capacity;
   struct memory memory;
@@ -57,7 +57,7 @@ static void grow_table(struct simplifier *simplifier)
   struct value **old = simplifier->table;
   const uint32_t old_capacity = simplifier->table_capacity;
   simplifier->table_capacity = old_capacity ? old_capacity * 4 : 128;
-  while (simplifier->table_capacity < 2 * simplifier->routine->size)
+  while (simplifier->table_capacity < 2 * simplifier->function->size)
     simplifier->table_capacity *= 2;
   simplifier->table =
       DVT_ARRAY(simplifier->opt->scratch, struct value *, simplifier->table_capacity);
@@ -118,14 +118,14 @@ static void make_direct(const struct simplifier *simplifier, struct value *call)
 {
   const struct value *target = call->args[0];
   if (target->op != OP_GLOBAL || !target->global->is_function || simplifier->opt->keep_calls ||
-      (call->op == DVT_OP_TAIL && simplifier->routine->pinned))
+      (call->op == DVT_OP_TAIL && simplifier->function->pinned))
     return;
-  const struct dvt_signature *own = simplifier->opt->routines[target->global->index].signature;
+  const struct dvt_signature *own = simplifier->opt->functions[target->global->index].signature;
   if (own != call->signature && dvt_signatures_agree(own, call->signature) &&
       dvt_opt_same_types(own->params, call->signature->params, own->param_count) &&
       dvt_opt_same_types(own->results, call->signature->results, own->result_count)) {
     call->signature = own;
-    simplifier->routine->revisit = true;
+    simplifier->function->revisit = true;
   }
 }
 
@@ -133,7 +133,7 @@ static void make_direct(const struct simplifier *simplifier, struct value *call)
 static struct value *simplify_call(struct simplifier *simplifier, struct value *call)
 {
   make_direct(simplifier, call);
-  const struct routine *callee = dvt_opt_callee(simplifier->opt, call);
+  const struct ssa_function *callee = dvt_opt_callee(simplifier->opt, call);
   const bool pure = callee && callee->pure && call->op == DVT_OP_CALL;
   if (!pure || simplifier->opt->moving)
     simplifier->memory.count = 0;
@@ -153,7 +153,7 @@ static struct value *simplify_call(struct simplifier *simplifier, struct value *
   return next;
 }
 
-/* The edges stay on their targets' lists, leading nowhere, until the routine is next ordered. */
+/* The edges stay on their targets' lists, leading nowhere, until the function is next ordered. */
 static void cut_edges(struct simplifier *simplifier, struct block *block, const struct edge *kept)
 {
   EACH_EDGE (edge, block)
@@ -211,9 +211,9 @@ static struct value *simplify_value(struct simplifier *simplifier, struct value 
     better = simplify_access(simplifier, value);
   else if (value->op == DVT_OP_CALL || value->op == DVT_OP_TAIL)
     return simplify_call(simplifier, value);
-  else if (value->op == DVT_OP_BR && !simplifier->routine->pinned)
+  else if (value->op == DVT_OP_BR && !simplifier->function->pinned)
     simplify_branch(simplifier, value->block);
-  else if (value->op == DVT_OP_SWITCH && !simplifier->routine->pinned)
+  else if (value->op == DVT_OP_SWITCH && !simplifier->function->pinned)
     simplify_switch(simplifier, value->block);
   if (better) {
     value->same = better;
@@ -285,20 +285,20 @@ static void simplify_block(struct simplifier *simplifier, struct block *block)
   block->memory->cells = dvt_arena_copy(scratch, memory->cells, memory->count, sizeof(struct cell));
 }
 
-uint32_t dvt_opt_tidy(struct optimiser *opt, struct routine *routine)
+uint32_t dvt_opt_tidy(struct optimiser *opt, struct ssa_function *function)
 {
   uint32_t repeated_calls = 0;
   for (unsigned round = 0; round < MOST_ROUNDS; round++) {
     struct cell cells[MOST_CELLS];
-    struct simplifier simplifier = {.opt = opt, .routine = routine, .memory = {.cells = cells}};
-    dvt_opt_forward_params(opt, routine);
-    EACH_BLOCK (block, routine)
+    struct simplifier simplifier = {.opt = opt, .function = function, .memory = {.cells = cells}};
+    dvt_opt_propagate_copies(opt, function);
+    EACH_BLOCK (block, function)
       simplify_block(&simplifier, block);
     repeated_calls += simplifier.repeated_calls;
-    routine->ordered &= !simplifier.cut_edge;
-    dvt_opt_sweep(opt, routine);
-    for (unsigned i = 0; i < MOST_ROUNDS && dvt_opt_straighten(opt, routine); i++)
-      dvt_opt_sweep(opt, routine);
+    function->ordered &= !simplifier.cut_edge;
+    dvt_opt_dce(opt, function);
+    for (unsigned i = 0; i < MOST_ROUNDS && dvt_opt_simplify_cfg(opt, function); i++)
+      dvt_opt_dce(opt, function);
     if (!simplifier.cut_edge)
       break;
   }

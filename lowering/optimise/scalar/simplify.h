@@ -1,4 +1,4 @@
-/* What simplification knows about values. simplify.c walks a routine, and asks the rest. */
+/* What simplification knows about values. simplify.c walks a function, and asks the rest. */
 #ifndef DVT_LOWERING_OPTIMISE_SCALAR_SIMPLIFY_H
 #define DVT_LOWERING_OPTIMISE_SCALAR_SIMPLIFY_H
 

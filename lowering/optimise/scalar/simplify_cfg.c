@@ -55,25 +55,25 @@ static bool goes_one_way(const struct block *block)
 }
 
 /* Returns whether the counts of uses have changed. */
-static bool shorten_edges(struct optimiser *opt, struct routine *routine)
+static bool shorten_edges(struct optimiser *opt, struct ssa_function *function)
 {
   bool changed = false;
-  EACH_BLOCK (block, routine)
+  EACH_BLOCK (block, function)
     block->stamp = is_passable(block);
-  for (uint32_t i = routine->blocks.count; i-- > 0;) {
-    struct block *block = routine->blocks.items[i];
+  for (uint32_t i = function->blocks.count; i-- > 0;) {
+    struct block *block = function->blocks.items[i];
     EACH_EDGE (edge, block)
       if (edge->to->stamp && edge->to != block && edge->to->edges->to != edge->to) {
         changed |= edge->to->params.count > 0 || edge->to->edges->to->params.count > 0;
         skip_target(opt, edge);
-        routine->ordered = false;
+        function->ordered = false;
       }
     if (block->edge_count > 0 && block->last->op != DVT_OP_JUMP && goes_one_way(block)) {
       block->edges->to->in_count -= block->edge_count - 1;
       block->edge_count = 1;
       block->last->op = DVT_OP_JUMP;
       block->last->arg_count = 0;
-      routine->ordered = false;
+      function->ordered = false;
       changed = true;
     }
   }
@@ -94,16 +94,16 @@ static void join(struct block *block)
   next->edge_count = 0;
 }
 
-bool dvt_opt_straighten(struct optimiser *opt, struct routine *routine)
+bool dvt_opt_simplify_cfg(struct optimiser *opt, struct ssa_function *function)
 {
-  bool changed = shorten_edges(opt, routine);
-  EACH_BLOCK (block, routine)
+  bool changed = shorten_edges(opt, function);
+  EACH_BLOCK (block, function)
     while (block->edge_count == 1 && block->last->op == DVT_OP_JUMP &&
            block->edges->to->in_count == 1 && block->edges->to->index > block->index) {
       changed |= block->edges->to->params.count > 0;
       join(block);
-      routine->ordered = false;
+      function->ordered = false;
     }
-  dvt_opt_order(opt, routine);
+  dvt_opt_order(opt, function);
   return changed;
 }

@@ -11,9 +11,9 @@ struct path {
   uint32_t calls_before, calls_after, writes_before, writes_after;
 };
 
-static void trace_paths(const struct routine *routine, struct path *paths)
+static void trace_paths(const struct ssa_function *function, struct path *paths)
 {
-  EACH_BLOCK (block, routine) {
+  EACH_BLOCK (block, function) {
     struct path *path = &paths[block->index];
     *path =
         block->in_count == 1 ? paths[block->dominator->index] : (struct path){.root = block->index};
@@ -39,14 +39,14 @@ static void note_uses(struct value *const *values, uint32_t count, const struct 
 }
 
 /* The lowest block that dominates VALUE's users, and that no join parts from VALUE's own. */
-static struct block *lowest_place(const struct routine *routine, const struct path *paths,
+static struct block *lowest_place(const struct ssa_function *function, const struct path *paths,
                                   const struct value *value)
 {
-  struct block *block = routine->blocks.items[value->users.first];
+  struct block *block = function->blocks.items[value->users.first];
   for (unsigned i = 0; i < MOST_CLIMBS; i++) {
     const uint32_t root = paths[block->index].root;
     if (root != paths[value->block->index].root)
-      block = routine->blocks.items[root]->dominator;
+      block = function->blocks.items[root]->dominator;
     else if (value->users.last >= block->end)
       block = block->dominator;
     else
@@ -63,7 +63,7 @@ static uint32_t count_variable_args(const struct value *value)
   return count;
 }
 
-static void sink_block(const struct optimiser *opt, const struct routine *routine,
+static void sink_block(const struct optimiser *opt, const struct ssa_function *function,
                        const struct path *paths, struct block *block)
 {
   uint32_t calls = paths[block->index].calls_after, writes = paths[block->index].writes_after;
@@ -76,25 +76,25 @@ static void sink_block(const struct optimiser *opt, const struct routine *routin
     if (value->users.first > block->index && value->users.first != UINT32_MAX &&
         (is_arithmetic(value) || value->op == DVT_OP_LOAD || value->op == DVT_OP_ALLOCA) &&
         !dvt_opt_is_tied(opt, value)) {
-      struct block *place = lowest_place(routine, paths, value);
-      const struct path *path = &paths[place->index];
+      struct block *anchor = lowest_place(function, paths, value);
+      const struct path *path = &paths[anchor->index];
       /* Past a call, two operands would need saving where one result did. */
-      if (place != block && (value->op != DVT_OP_LOAD || path->writes_before == writes) &&
+      if (anchor != block && (value->op != DVT_OP_LOAD || path->writes_before == writes) &&
           (path->calls_before == calls || count_variable_args(value) < 2)) {
         dvt_opt_unlink(value);
-        dvt_opt_insert_before(place->first, value);
+        dvt_opt_insert_before(anchor->first, value);
       }
     }
     note_uses(value->args, value->arg_count, value->block);
   }
 }
 
-void dvt_opt_sink(struct optimiser *opt, struct routine *routine)
+void dvt_opt_sink(struct optimiser *opt, struct ssa_function *function)
 {
-  if (routine->blocks.count == 1)
+  if (function->blocks.count == 1)
     return;
-  struct path *paths = DVT_ARRAY(opt->scratch, struct path, routine->blocks.count);
-  trace_paths(routine, paths);
-  for (uint32_t i = routine->blocks.count; i-- > 0;)
-    sink_block(opt, routine, paths, routine->blocks.items[i]);
+  struct path *paths = DVT_ARRAY(opt->scratch, struct path, function->blocks.count);
+  trace_paths(function, paths);
+  for (uint32_t i = function->blocks.count; i-- > 0;)
+    sink_block(opt, function, paths, function->blocks.items[i]);
 }

@@ -15,11 +15,11 @@ bool dvt_opt_is_small_struct(const struct dvt_type *type)
   return true;
 }
 
-struct value *dvt_opt_extract(struct optimiser *opt, struct value *place, struct value *whole,
+struct value *dvt_opt_extract(struct optimiser *opt, struct value *anchor, struct value *whole,
                               uint32_t field)
 {
   struct value *part =
-      dvt_opt_insert(opt, place, DVT_OP_EXTRACT, whole->type->fields[field].type, whole, NULL);
+      dvt_opt_insert(opt, anchor, DVT_OP_EXTRACT, whole->type->fields[field].type, whole, NULL);
   part->field = field;
   part->name = whole->name;
   return part;
@@ -57,36 +57,36 @@ static bool split_params(struct optimiser *opt, struct block *block)
       DVT_PUSH(opt->arena, block->params, params[i]);
   for (struct edge *edge = block->in; edge; edge = edge->next_in) {
     struct value **args = DVT_ARRAY(opt->arena, struct value *, block->params.count), **next = args;
-    struct value *place = edge->from->last;
-    if (place->previous && place->previous->op == OP_MERGED)
-      place = place->previous;
+    struct value *anchor = edge->from->last;
+    if (anchor->previous && anchor->previous->op == OP_MERGED)
+      anchor = anchor->previous;
     for (uint32_t i = 0; i < count; i++) {
       if (!params[i]->same)
         *next++ = edge->args[i];
       for (uint32_t j = 0; params[i]->same && j < params[i]->type->count; j++)
-        *next++ = dvt_opt_extract(opt, place, edge->args[i], j);
+        *next++ = dvt_opt_extract(opt, anchor, edge->args[i], j);
     }
     edge->args = args;
   }
   return true;
 }
 
-void dvt_opt_scalarise(struct optimiser *opt, struct routine *routine)
+void dvt_opt_sroa(struct optimiser *opt, struct ssa_function *function)
 {
-  if (routine->has_slots && dvt_opt_promote_slots(opt, routine))
-    dvt_opt_tidy(opt, routine);
-  for (unsigned depth = 0; depth < MOST_NESTING && routine->has_struct_params; depth++) {
+  if (function->has_slots && dvt_opt_mem2reg(opt, function))
+    dvt_opt_tidy(opt, function);
+  for (unsigned depth = 0; depth < MOST_NESTING && function->has_struct_params; depth++) {
     bool changed = false;
-    for (uint32_t i = 1; i < routine->blocks.count; i++)
-      changed |= split_params(opt, routine->blocks.items[i]);
+    for (uint32_t i = 1; i < function->blocks.count; i++)
+      changed |= split_params(opt, function->blocks.items[i]);
     if (!changed)
       return;
-    dvt_opt_tidy(opt, routine);
+    dvt_opt_tidy(opt, function);
   }
 }
 
-void dvt_opt_clean(struct optimiser *opt, struct routine *routine)
+void dvt_opt_clean(struct optimiser *opt, struct ssa_function *function)
 {
-  dvt_opt_tidy(opt, routine);
-  dvt_opt_scalarise(opt, routine);
+  dvt_opt_tidy(opt, function);
+  dvt_opt_sroa(opt, function);
 }

@@ -1,4 +1,4 @@
-/* Copying blocks and routines. */
+/* Copying blocks and functions. */
 #include "lowering/optimise/ssa/ssa.h"
 
 static struct value *counterpart(struct value *value, const struct block *block, bool whole)
@@ -32,7 +32,8 @@ void dvt_opt_clone_block(struct optimiser *opt, struct block *copy, struct block
   }
 }
 
-struct block *dvt_opt_clone(struct optimiser *opt, struct routine *into, struct routine *from)
+struct block *dvt_opt_clone(struct optimiser *opt, struct ssa_function *into,
+                            struct ssa_function *from)
 {
   EACH_BLOCK (block, from)
     block->copy = dvt_opt_block(opt, into, block);
@@ -44,13 +45,13 @@ struct block *dvt_opt_clone(struct optimiser *opt, struct routine *into, struct 
   return from->blocks.items[0]->copy;
 }
 
-struct routine *dvt_opt_snapshot(struct optimiser *opt, struct routine *routine)
+struct ssa_function *dvt_opt_snapshot(struct optimiser *opt, struct ssa_function *function)
 {
-  struct routine *snapshot = DVT_NEW(opt->arena, struct routine);
-  snapshot->source = routine->source;
-  snapshot->signature = routine->signature;
-  snapshot->size = routine->size;
-  snapshot->warm_size = routine->warm_size;
-  dvt_opt_clone(opt, snapshot, routine);
+  struct ssa_function *snapshot = DVT_NEW(opt->arena, struct ssa_function);
+  snapshot->source = function->source;
+  snapshot->signature = function->signature;
+  snapshot->size = function->size;
+  snapshot->warm_size = function->warm_size;
+  dvt_opt_clone(opt, snapshot, function);
   return snapshot;
 }

@@ -10,23 +10,23 @@ bool dvt_opt_can_duplicate(const struct block *block)
   return true;
 }
 
-/* A block's stamp says that it is to be copied. USE is an argument of PLACE, or of its edges. */
-static void redirect_use(struct optimiser *opt, struct value **use, struct value *place)
+/* A block's stamp says that it is to be copied. USE is an argument of ANCHOR, or of its edges. */
+static void redirect_use(struct optimiser *opt, struct value **use, struct value *anchor)
 {
   struct value *value = *use = resolved(*use);
-  if (is_literal(value) || !value->block->stamp || value->block == place->block)
+  if (is_literal(value) || !value->block->stamp || value->block == anchor->block)
     return;
   if (!value->home) {
     value->home = dvt_opt_variable(opt, value->type, value->name);
     dvt_opt_insert_before(value->block->last, dvt_opt_set(opt, value->home, value));
   }
-  dvt_opt_insert_before(place, *use = dvt_opt_get(opt, value->home));
+  dvt_opt_insert_before(anchor, *use = dvt_opt_get(opt, value->home));
 }
 
-void dvt_opt_duplicate(struct optimiser *opt, struct routine *routine, struct edge *const *edges,
-                       uint32_t count)
+void dvt_opt_duplicate(struct optimiser *opt, struct ssa_function *function,
+                       struct edge *const *edges, uint32_t count)
 {
-  EACH_BLOCK (block, routine)
+  EACH_BLOCK (block, function)
     block->stamp = false;
   for (uint32_t i = 0; i < count; i++) {
     struct block *block = edges[i]->to;
@@ -36,7 +36,7 @@ void dvt_opt_duplicate(struct optimiser *opt, struct routine *routine, struct ed
     EACH_VALUE (value, block)
       value->home = NULL;
   }
-  EACH_BLOCK (block, routine) {
+  EACH_BLOCK (block, function) {
     EACH_VALUE (value, block)
       for (uint32_t i = 0; i < value->arg_count; i++)
         redirect_use(opt, &value->args[i], value);
@@ -45,9 +45,9 @@ void dvt_opt_duplicate(struct optimiser *opt, struct routine *routine, struct ed
         redirect_use(opt, &edge->args[i], block->last);
   }
   for (uint32_t i = 0; i < count; i++) {
-    struct block *original = edges[i]->to, *copy = dvt_opt_block(opt, routine, original);
+    struct block *original = edges[i]->to, *copy = dvt_opt_block(opt, function, original);
     dvt_opt_clone_block(opt, copy, original, false);
     edges[i]->to = copy;
   }
-  dvt_opt_promote(opt, routine, UINT64_MAX);
+  dvt_opt_promote(opt, function, UINT64_MAX);
 }

@@ -5,12 +5,11 @@
 
 #include <string.h>
 
-struct export
-{
+struct converter {
   struct optimiser *opt;
   struct dvt_arena *arena;
   bool to_print;
-  struct dvt_function *function;
+  struct dvt_function *output;
 
   DVT_VECTOR(struct dvt_local *) locals;
   DVT_VECTOR(struct dvt_block *) blocks;
@@ -18,23 +17,23 @@ struct export
   DVT_VECTOR(struct value *) zeros;        /* the struct constants that have a local, marked */
 };
 
-static struct dvt_local *new_local(struct export *export, const struct dvt_type *type,
+static struct dvt_local *new_local(struct converter *converter, const struct dvt_type *type,
                                    const char *name)
 {
-  struct dvt_local *local = DVT_NEW(export->arena, struct dvt_local);
+  struct dvt_local *local = DVT_NEW(converter->arena, struct dvt_local);
   *local =
-      (struct dvt_local){.name = name ? name : "t", .type = type, .index = export->locals.count};
-  DVT_PUSH(export->opt->scratch, export->locals, local);
+      (struct dvt_local){.name = name ? name : "t", .type = type, .index = converter->locals.count};
+  DVT_PUSH(converter->opt->scratch, converter->locals, local);
   return local;
 }
 
 /* `label` for a block of the function's own, and `callee.label` for one from elsewhere. */
-static const char *label_of(const struct export *export, const struct block *block)
+static const char *label_of(const struct converter *converter, const struct block *block)
 {
-  if (block->home->global.index == export->function->global.index)
+  if (block->home->global.index == converter->output->global.index)
     return block->label ? block->label : "start";
   const char *callee = block->home->global.name;
-  char *label = DVT_ARRAY(export->arena, char,
+  char *label = DVT_ARRAY(converter->arena, char,
                           strlen(callee) + (block->label ? strlen(block->label) : 0) + 3);
   char *end = label;
   if (*callee >= '0' && *callee <= '9')
@@ -52,31 +51,31 @@ static const char *label_of(const struct export *export, const struct block *blo
   return label;
 }
 
-static struct dvt_block *new_block(struct export *export, const char *label,
+static struct dvt_block *new_block(struct converter *converter, const char *label,
                                    const dvt_location *where)
 {
-  struct dvt_block *block = DVT_NEW(export->arena, struct dvt_block);
-  block->function = export->function;
+  struct dvt_block *block = DVT_NEW(converter->arena, struct dvt_block);
+  block->function = converter->output;
   block->where = *where;
   block->name = label;
   return block;
 }
 
-static void place_block(struct export *export, struct dvt_block *block)
+static void place_block(struct converter *converter, struct dvt_block *block)
 {
-  block->index = export->blocks.count;
-  DVT_PUSH(export->opt->scratch, export->blocks, block);
+  block->index = converter->blocks.count;
+  DVT_PUSH(converter->opt->scratch, converter->blocks, block);
 }
 
-static void finish_block(struct export *export, struct dvt_block *block)
+static void finish_block(struct converter *converter, struct dvt_block *block)
 {
-  block->code.count = block->code.capacity = export->code.count;
-  block->code.items = dvt_arena_copy(export->arena, export->code.items, export->code.count,
-                                     sizeof *export->code.items);
-  export->code.count = 0;
+  block->code.count = block->code.capacity = converter->code.count;
+  block->code.items = dvt_arena_copy(converter->arena, converter->code.items, converter->code.count,
+                                     sizeof *converter->code.items);
+  converter->code.count = 0;
 }
 
-static struct dvt_operand operand_of(struct export *export, struct value *value)
+static struct dvt_operand operand_of(struct converter *converter, struct value *value)
 {
   if (value->op == OP_GLOBAL)
     return (struct dvt_operand){
@@ -87,25 +86,25 @@ static struct dvt_operand operand_of(struct export *export, struct value *value)
   if (is_constant(value) && !value->marked) {
     /* A struct has no literal, but a local that nothing assigns is zero. */
     value->marked = true;
-    value->local = new_local(export, value->type, "zero");
-    DVT_PUSH(export->opt->scratch, export->zeros, value);
+    value->local = new_local(converter, value->type, "zero");
+    DVT_PUSH(converter->opt->scratch, converter->zeros, value);
   }
   return (struct dvt_operand){
       .kind = DVT_OPERAND_LOCAL, .type = value->type, .local = value->local};
 }
 
 /* The result is good until the next instruction is added. */
-static struct dvt_instruction *add(struct export *export, enum dvt_op op, uint32_t dest_count,
+static struct dvt_instruction *add(struct converter *converter, enum dvt_op op, uint32_t dest_count,
                                    uint32_t arg_count, const dvt_location *where)
 {
   struct dvt_instruction instruction = {
       .op = op, .dest_count = dest_count, .arg_count = arg_count, .where = *where};
   if (dest_count > 0)
-    instruction.dests = DVT_ARRAY(export->arena, struct dvt_local *, dest_count);
+    instruction.dests = DVT_ARRAY(converter->arena, struct dvt_local *, dest_count);
   if (arg_count > 0)
-    instruction.args = DVT_ARRAY(export->arena, struct dvt_operand, arg_count);
-  DVT_PUSH(export->opt->scratch, export->code, instruction);
-  return &export->code.items[export->code.count - 1];
+    instruction.args = DVT_ARRAY(converter->arena, struct dvt_operand, arg_count);
+  DVT_PUSH(converter->opt->scratch, converter->code, instruction);
+  return &converter->code.items[converter->code.count - 1];
 }
 
 static uint32_t count_moves(const struct edge *edge)
@@ -117,73 +116,74 @@ static uint32_t count_moves(const struct edge *edge)
 }
 
 /* Writes the copy that EDGE needs, and its jump. MARK, if not NULL, says which `tail` they were. */
-static void export_jump(struct export *export, const struct edge *edge, const struct value *mark)
+static void export_jump(struct converter *converter, const struct edge *edge,
+                        const struct value *mark)
 {
   const dvt_location *where = mark ? mark->where : edge->from->last->where;
   const uint32_t count = count_moves(edge);
-  if (count > 0 || (mark && !export->to_print)) {
-    struct dvt_instruction *copy = add(export, DVT_OP_COPY, count, count, where);
+  if (count > 0 || (mark && !converter->to_print)) {
+    struct dvt_instruction *copy = add(converter, DVT_OP_COPY, count, count, where);
     copy->merged = mark ? mark->merged : NULL;
     for (uint32_t i = 0, next = 0; next < count; i++)
       if (edge->args[i] != edge->to->params.items[i]) {
         copy->dests[next] = edge->to->params.items[i]->local;
-        copy->args[next++] = operand_of(export, edge->args[i]);
+        copy->args[next++] = operand_of(converter, edge->args[i]);
       }
   }
-  add(export, DVT_OP_JUMP, 0, 0, where)->targets[0] = edge->to->written;
+  add(converter, DVT_OP_JUMP, 0, 0, where)->targets[0] = edge->to->written;
 }
 
 /* Where a branch must go to take EDGE: a block of its own, if it has copies to make. */
-static struct dvt_block *export_edge(struct export *export, const struct edge *edge)
+static struct dvt_block *export_edge(struct converter *converter, const struct edge *edge)
 {
   if (count_moves(edge) == 0)
     return edge->to->written;
   const char *target = edge->to->written->name;
-  char *label = DVT_ARRAY(export->arena, char, sizeof "to." + strlen(target));
+  char *label = DVT_ARRAY(converter->arena, char, sizeof "to." + strlen(target));
   stpcpy(stpcpy(label, "to."), target);
-  struct dvt_block *block = new_block(export, label, edge->from->last->where);
-  place_block(export, block);
-  export_jump(export, edge, NULL);
-  finish_block(export, block);
+  struct dvt_block *block = new_block(converter, label, edge->from->last->where);
+  place_block(converter, block);
+  export_jump(converter, edge, NULL);
+  finish_block(converter, block);
   return block;
 }
 
-static void export_branches(struct export *export, const struct block *block)
+static void export_branches(struct converter *converter, const struct block *block)
 {
   struct dvt_instruction *last = &block->written->code.items[block->written->code.count - 1];
   if (last->op == DVT_OP_BR) {
-    last->targets[0] = export_edge(export, &block->edges[0]);
-    last->targets[1] = export_edge(export, &block->edges[1]);
+    last->targets[0] = export_edge(converter, &block->edges[0]);
+    last->targets[1] = export_edge(converter, &block->edges[1]);
     return;
   }
   struct dvt_block **targets =
-      DVT_ARRAY(export->opt->scratch, struct dvt_block *, block->edge_count);
+      DVT_ARRAY(converter->opt->scratch, struct dvt_block *, block->edge_count);
   for (uint32_t i = 0; i < block->edge_count; i++)
-    targets[i] = export_edge(export, &block->edges[i]);
+    targets[i] = export_edge(converter, &block->edges[i]);
   const struct cases *cases = block->last->cases;
-  last->table = DVT_NEW(export->arena, struct dvt_switch);
+  last->table = DVT_NEW(converter->arena, struct dvt_switch);
   last->table->otherwise = targets[0];
   last->table->count = cases->count;
-  last->table->cases = DVT_ARRAY(export->arena, struct dvt_case, cases->count);
+  last->table->cases = DVT_ARRAY(converter->arena, struct dvt_case, cases->count);
   for (uint32_t i = 0; i < cases->count; i++)
     last->table->cases[i] = (struct dvt_case){cases->values[i], targets[cases->edges[i]]};
 }
 
-static bool is_by_name(const struct export *export, const struct value *call)
+static bool is_by_name(const struct converter *converter, const struct value *call)
 {
   const struct value *target = call->args[0];
   return target->op == OP_GLOBAL && target->global->is_function &&
-         export->opt->routines[target->global->index].signature == call->signature;
+         converter->opt->functions[target->global->index].signature == call->signature;
 }
 
-static void export_call(struct export *export, struct value *call)
+static void export_call(struct converter *converter, struct value *call)
 {
-  struct dvt_operand target = operand_of(export, call->args[0]);
-  if (is_literal(call->args[0]) && !is_by_name(export, call)) {
+  struct dvt_operand target = operand_of(converter, call->args[0]);
+  if (is_literal(call->args[0]) && !is_by_name(converter, call)) {
     /* A global as the callee would mean a call by name. */
-    struct dvt_instruction *copy = add(export, DVT_OP_COPY, 1, 1, call->where);
+    struct dvt_instruction *copy = add(converter, DVT_OP_COPY, 1, 1, call->where);
     copy->args[0] = target;
-    copy->dests[0] = new_local(export, target.type, "callee");
+    copy->dests[0] = new_local(converter, target.type, "callee");
     target = (struct dvt_operand){
         .kind = DVT_OPERAND_LOCAL, .type = target.type, .local = copy->dests[0]};
   }
@@ -193,24 +193,24 @@ static void export_call(struct export *export, struct value *call)
     if (result->uses > 0)
       result_count = call->signature->result_count;
   struct dvt_instruction *instruction =
-      add(export, call->op, result_count, call->arg_count, call->where);
+      add(converter, call->op, result_count, call->arg_count, call->where);
   instruction->signature = call->signature;
   instruction->args[0] = target;
   for (uint32_t i = 1; i < call->arg_count; i++)
-    instruction->args[i] = operand_of(export, call->args[i]);
+    instruction->args[i] = operand_of(converter, call->args[i]);
   struct value *result = call->next;
   for (uint32_t i = 0; i < result_count; i++, result = result->next)
-    instruction->dests[i] = result->local = new_local(export, result->type, result->name);
+    instruction->dests[i] = result->local = new_local(converter, result->type, result->name);
 }
 
-static void export_plain(struct export *export, struct value *value)
+static void export_plain(struct converter *converter, struct value *value)
 {
   struct dvt_instruction *instruction =
-      add(export, value->op, value->type != NULL, value->arg_count, value->where);
+      add(converter, value->op, value->type != NULL, value->arg_count, value->where);
   for (uint32_t i = 0; i < value->arg_count; i++)
-    instruction->args[i] = operand_of(export, value->args[i]);
+    instruction->args[i] = operand_of(converter, value->args[i]);
   if (value->type)
-    instruction->dests[0] = value->local = new_local(export, value->type, value->name);
+    instruction->dests[0] = value->local = new_local(converter, value->type, value->name);
   if (value->op == DVT_OP_INDEX) {
     instruction->element = value->element;
   } else if (value->op == DVT_OP_LOAD || value->op == DVT_OP_STORE) {
@@ -223,82 +223,83 @@ static void export_plain(struct export *export, struct value *value)
   }
 }
 
-static void export_block(struct export *export, const struct block *block)
+static void export_block(struct converter *converter, const struct block *block)
 {
   const struct value *mark = NULL;
-  place_block(export, block->written);
+  place_block(converter, block->written);
   EACH_VALUE (value, block) {
     if (value->op == OP_MERGED && value->next->op == DVT_OP_JUMP)
       mark = value;
-    else if (value->op == OP_MERGED && !export->to_print)
-      add(export, DVT_OP_COPY, 0, 0, value->where)->merged = value->merged;
+    else if (value->op == OP_MERGED && !converter->to_print)
+      add(converter, DVT_OP_COPY, 0, 0, value->where)->merged = value->merged;
     else if (value->op == DVT_OP_JUMP)
-      export_jump(export, block->edges, mark);
+      export_jump(converter, block->edges, mark);
     else if (value->op == DVT_OP_CALL || value->op == DVT_OP_TAIL)
-      export_call(export, value);
+      export_call(converter, value);
     else if (value->op != OP_RESULT && value->op != OP_MERGED)
-      export_plain(export, value);
+      export_plain(converter, value);
   }
-  finish_block(export, block->written);
+  finish_block(converter, block->written);
   if (block->last->op == DVT_OP_BR || block->last->op == DVT_OP_SWITCH)
-    export_branches(export, block);
+    export_branches(converter, block);
 }
 
-static struct dvt_function *export_routine(struct export export, const struct routine *routine)
+static struct dvt_function *convert_function(struct converter converter,
+                                             const struct ssa_function *function)
 {
-  struct dvt_function *function = export.function = DVT_NEW(export.arena, struct dvt_function);
-  function->global = routine->source->global;
-  function->module = routine->source->module;
-  function->signature = routine->signature;
-  EACH_BLOCK (block, routine) {
+  struct dvt_function *output = converter.output = DVT_NEW(converter.arena, struct dvt_function);
+  output->global = function->source->global;
+  output->module = function->source->module;
+  output->signature = function->signature;
+  EACH_BLOCK (block, function) {
     const bool bare = block->index == 0 && !block->label;
     block->written =
-        new_block(&export, bare ? NULL : label_of(&export, block), block->first->where);
+        new_block(&converter, bare ? NULL : label_of(&converter, block), block->first->where);
     for (uint32_t i = 0; i < block->params.count; i++) {
       struct value *param = block->params.items[i];
-      param->local = new_local(&export, param->type, param->name);
+      param->local = new_local(&converter, param->type, param->name);
     }
   }
-  EACH_BLOCK (block, routine)
-    export_block(&export, block);
-  for (uint32_t i = 0; i < export.zeros.count; i++)
-    export.zeros.items[i]->marked = false;
-  function->locals.count = function->locals.capacity = export.locals.count;
-  function->locals.items = dvt_arena_copy(export.arena, export.locals.items, export.locals.count,
-                                          sizeof *export.locals.items);
-  function->blocks.count = function->blocks.capacity = export.blocks.count;
-  function->blocks.items = dvt_arena_copy(export.arena, export.blocks.items, export.blocks.count,
-                                          sizeof *export.blocks.items);
-  return function;
+  EACH_BLOCK (block, function)
+    export_block(&converter, block);
+  for (uint32_t i = 0; i < converter.zeros.count; i++)
+    converter.zeros.items[i]->marked = false;
+  output->locals.count = output->locals.capacity = converter.locals.count;
+  output->locals.items = dvt_arena_copy(converter.arena, converter.locals.items,
+                                        converter.locals.count, sizeof *converter.locals.items);
+  output->blocks.count = output->blocks.capacity = converter.blocks.count;
+  output->blocks.items = dvt_arena_copy(converter.arena, converter.blocks.items,
+                                        converter.blocks.count, sizeof *converter.blocks.items);
+  return output;
 }
 
-struct dvt_function *dvt_opt_export_routine(struct optimiser *opt, struct dvt_arena *arena,
-                                            const struct routine *routine)
+struct dvt_function *dvt_opt_function_out_of_ssa(struct optimiser *opt, struct dvt_arena *arena,
+                                                 const struct ssa_function *function)
 {
-  struct dvt_function *function =
-      export_routine((struct export){.opt = opt, .arena = arena}, routine);
+  struct dvt_function *output =
+      convert_function((struct converter){.opt = opt, .arena = arena}, function);
   dvt_arena_reset(opt->scratch);
-  return function;
+  return output;
 }
 
-const struct dvt_module *dvt_opt_export(struct optimiser *opt, struct dvt_arena *arena,
-                                        bool to_print)
+const struct dvt_module *dvt_opt_out_of_ssa(struct optimiser *opt, struct dvt_arena *arena,
+                                            bool to_print)
 {
   struct dvt_module *module = dvt_arena_copy(arena, opt->module, 1, sizeof *module);
   module->functions.items = DVT_ARRAY(arena, struct dvt_function *, module->functions.count);
   module->functions.capacity = module->functions.count;
   module->functions.count = 0;
   for (uint32_t i = 0; i < opt->module->functions.count; i++) {
-    const struct routine *routine = &opt->routines[i];
-    struct dvt_function *function = routine->source;
-    if (routine->dropped && to_print)
+    const struct ssa_function *function = &opt->functions[i];
+    struct dvt_function *output = function->source;
+    if (function->dropped && to_print)
       continue;
-    if (routine->as_written && !to_print)
-      function = dvt_opt_loop_self_calls(arena, function);
-    else if (!routine->as_written && function->global.linkage != DVT_LINKAGE_EXTERN)
-      function = export_routine((struct export){.opt = opt, .arena = arena, .to_print = to_print},
-                                routine);
-    module->functions.items[module->functions.count++] = function;
+    if (function->as_written && !to_print)
+      output = dvt_opt_loop_self_calls(arena, output);
+    else if (!function->as_written && output->global.linkage != DVT_LINKAGE_EXTERN)
+      output = convert_function(
+          (struct converter){.opt = opt, .arena = arena, .to_print = to_print}, function);
+    module->functions.items[module->functions.count++] = output;
     dvt_arena_reset(opt->scratch);
   }
   return module;

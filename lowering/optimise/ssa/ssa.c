@@ -14,17 +14,17 @@ struct value *dvt_opt_value(struct dvt_arena *arena, unsigned op, const struct d
   return value;
 }
 
-struct value *dvt_opt_insert(struct optimiser *opt, struct value *place, unsigned op,
+struct value *dvt_opt_insert(struct optimiser *opt, struct value *anchor, unsigned op,
                              const struct dvt_type *type, struct value *left, struct value *right)
 {
-  struct value *value = dvt_opt_value(opt->arena, op, type, right ? 2 : 1, place);
+  struct value *value = dvt_opt_value(opt->arena, op, type, right ? 2 : 1, anchor);
   value->args[0] = left;
   if (right)
     value->args[1] = right;
   value->uses = 1;
-  if (place->type)
-    value->name = place->name;
-  dvt_opt_insert_before(place, value);
+  if (anchor->type)
+    value->name = anchor->name;
+  dvt_opt_insert_before(anchor, value);
   return value;
 }
 
@@ -81,13 +81,13 @@ void dvt_opt_append(struct block *block, struct value *value)
   block->last = value;
 }
 
-void dvt_opt_insert_before(struct value *place, struct value *value)
+void dvt_opt_insert_before(struct value *anchor, struct value *value)
 {
-  value->block = place->block;
-  value->previous = place->previous;
-  value->next = place;
-  *(place->previous ? &place->previous->next : &place->block->first) = value;
-  place->previous = value;
+  value->block = anchor->block;
+  value->previous = anchor->previous;
+  value->next = anchor;
+  *(anchor->previous ? &anchor->previous->next : &anchor->block->first) = value;
+  anchor->previous = value;
 }
 
 void dvt_opt_unlink(struct value *value)
@@ -96,15 +96,15 @@ void dvt_opt_unlink(struct value *value)
   *(value->next ? &value->next->previous : &value->block->last) = value->previous;
 }
 
-struct block *dvt_opt_block(struct optimiser *opt, struct routine *routine,
+struct block *dvt_opt_block(struct optimiser *opt, struct ssa_function *function,
                             const struct block *like)
 {
   struct block *block = DVT_NEW(opt->arena, struct block);
-  block->home = like ? like->home : routine->source;
+  block->home = like ? like->home : function->source;
   block->label = like ? like->label : NULL;
-  block->index = routine->blocks.count;
-  DVT_PUSH(opt->arena, routine->blocks, block);
-  routine->ordered = false;
+  block->index = function->blocks.count;
+  DVT_PUSH(opt->arena, function->blocks, block);
+  function->ordered = false;
   return block;
 }
 
@@ -144,13 +144,13 @@ bool dvt_opt_same_types(const struct dvt_formal *left, const struct dvt_formal *
   return true;
 }
 
-struct routine *dvt_opt_callee(const struct optimiser *opt, const struct value *call)
+struct ssa_function *dvt_opt_callee(const struct optimiser *opt, const struct value *call)
 {
   const struct value *target = call->args[0];
   if (target->op != OP_GLOBAL || !target->global->is_function ||
       target->global->linkage == DVT_LINKAGE_EXTERN)
     return NULL;
-  struct routine *callee = &opt->routines[target->global->index];
+  struct ssa_function *callee = &opt->functions[target->global->index];
   return call->signature == callee->signature ? callee : NULL;
 }
 

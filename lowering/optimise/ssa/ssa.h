@@ -1,11 +1,11 @@
 /* The form that the passes work on: static single assignment, with block parameters.
 
-   A routine is a function's list of blocks. A block takes parameters and holds a list of values,
+   A function is a list of blocks. A block takes parameters and holds a list of values,
    of which the last is its terminator; its edges pass arguments to their targets' parameters. The
    first block's parameters are the function's, and no edge leads to it.
 
    A value has no list of its users. To replace one, a pass points its `same` at the replacement;
-   the next sweep rewrites the users, and counts them. */
+   the next dead-code elimination (DCE) rewrites the users, and counts them. */
 #ifndef DVT_LOWERING_OPTIMISE_SSA_SSA_H
 #define DVT_LOWERING_OPTIMISE_SSA_SSA_H
 
@@ -42,7 +42,7 @@ struct value {
   uint16_t op;
   bool marked; /* any pass may use it, and leaves it clear */
   uint32_t arg_count;
-  uint32_t uses;               /* as of the last sweep */
+  uint32_t uses;               /* as of the last dead-code elimination */
   uint32_t number;             /* any pass may use it */
   const struct dvt_type *type; /* NULL if it yields nothing */
   struct value *same;
@@ -99,7 +99,7 @@ struct block {
   struct block *dominator;
   struct edge *in;
   uint32_t in_count;
-  bool doomed; /* set by dvt_opt_sweep: it leads straight to a trap, as an error path does */
+  bool cold; /* set by dvt_opt_dce: it leads straight to a trap, as an error path does */
 
   uint32_t number, stamp; /* any pass may use these and the next, and must set them first */
   union {
@@ -115,33 +115,33 @@ enum reference_kind { REFERENCE_CALL, REFERENCE_TAIL, REFERENCE_ADDRESS };
 
 struct reference {
   enum reference_kind kind;
-  struct routine *target;
+  struct ssa_function *target;
   struct value *site; /* of a call or a tail call */
 };
 
-struct routine {
+struct ssa_function {
   struct dvt_function *source;
   const struct dvt_signature *signature;
   DVT_VECTOR(struct block *) blocks; /* none if it is extern, dropped, or kept as written */
   bool as_written;                   /* the passes leave it alone */
   bool dropped;
   /* It has a call that must stay, as one does that the back end may refuse at level 0. The
-     routine keeps its branches, and is neither copied nor dropped. */
+     function keeps its branches, and is neither copied nor dropped. */
   bool pinned;
   bool ordered; /* the blocks are as dvt_opt_order leaves them; clear it on changing an edge */
   bool revisit; /* a call of its has become direct since calls were last looked at */
 
-  /* Set by dvt_opt_sweep. */
+  /* Set by dvt_opt_dce. */
   DVT_VECTOR(struct reference) references; /* to the functions that the module defines */
   uint32_t size;                           /* in instructions, roughly */
-  uint32_t warm_size;                      /* the same, but a doomed block counts for a quarter */
+  uint32_t warm_size;                      /* the same, but a cold block counts for a quarter */
   uint64_t slot_bytes;
   bool has_slots, has_loop, has_tail, returns, has_struct_params;
   bool dispatches;    /* it has a tail call through a pointer */
   bool calls_unknown; /* it has a call that is not among the references */
   bool touches_memory;
 
-  /* Set by dvt_opt_survey. */
+  /* Set by dvt_opt_build_call_graph. */
   uint32_t call_count, tail_count; /* of the direct calls to it */
   bool escapes;                    /* it has callers that the passes cannot see, or cannot change */
   bool cyclic;                     /* it can reach itself by direct calls of either kind */
@@ -149,15 +149,15 @@ struct routine {
   bool pure;                       /* its results depend on its arguments, and it does no more */
   uint32_t component;
 
-  struct routine *exits; /* its early exits, to inline at its recursive calls; or NULL */
+  struct ssa_function *exits; /* its early exits, to inline at its recursive calls; or NULL */
 
-  /* If its recursion gathers a total: by which operation, and a body that takes the total so far as
-     one more parameter. */
-  unsigned gathering;
-  struct routine *gatherer;
+  /* If its recursion accumulates a total: by which operation, and a body that takes the total so
+     far as one more parameter. */
+  unsigned accumulating_op;
+  struct ssa_function *accumulator;
 
-  /* For merging: its first block, within the routine that is absorbing it. */
-  struct routine *host;
+  /* For merging: its first block, within the function that is absorbing it. */
+  struct ssa_function *host;
   struct block *hosted_entry;
 };
 
@@ -170,8 +170,8 @@ struct optimiser {
   const struct dvt_settings *settings;
   const struct dvt_module *module;
   struct dvt_arena *output;  /* the job's */
-  struct dvt_arena *arena;   /* lasts until the module is exported */
-  struct dvt_arena *scratch; /* emptied after each routine of each pass */
+  struct dvt_arena *arena;   /* lasts until the module has left SSA form */
+  struct dvt_arena *scratch; /* emptied after each function of each pass */
   enum dvt_data_model model;
   const struct dvt_type *word; /* the integer as wide as a pointer */
   bool keep_calls;             /* a convention or a shuffle was chosen, so calls are to be seen */
@@ -179,16 +179,17 @@ struct optimiser {
   bool merged;                 /* merging has run */
   int64_t allowance, reserve; /* how many instructions may yet be copied; and at least, by a pass */
 
-  struct routine *routines;               /* by the index of their functions */
-  DVT_VECTOR(struct routine *) bottom_up; /* set by dvt_opt_survey: callees before callers */
+  struct ssa_function *functions; /* by the index of their functions */
+  DVT_VECTOR(struct ssa_function *)
+  bottom_up; /* set by dvt_opt_build_call_graph: callees before callers */
   struct constants constants;
   struct value **function_addresses, **data_addresses;
   uint64_t **item_offsets; /* of each data's items, once needed */
 };
 
-#define EACH_BLOCK(block, routine)                                                                 \
-  for (struct block **block##_at = (routine)->blocks.items,                                        \
-                    **block##_end = block##_at + (routine)->blocks.count, *block;                  \
+#define EACH_BLOCK(block, function)                                                                \
+  for (struct block **block##_at = (function)->blocks.items,                                       \
+                    **block##_end = block##_at + (function)->blocks.count, *block;                 \
        block##_at != block##_end && (block = *block##_at); block##_at++)
 
 /* The body may unlink or move VALUE, and insert before it. */
@@ -259,18 +260,18 @@ static inline bool dominates(const struct block *above, const struct block *belo
 /* A value in no block, with room for its arguments. It takes its place in the source from LIKE. */
 struct value *dvt_opt_value(struct dvt_arena *arena, unsigned op, const struct dvt_type *type,
                             uint32_t arg_count, const struct value *like);
-/* A new value of one or two arguments, put before PLACE. RIGHT may be NULL. */
-struct value *dvt_opt_insert(struct optimiser *opt, struct value *place, unsigned op,
+/* A new value of one or two arguments, put before ANCHOR. RIGHT may be NULL. */
+struct value *dvt_opt_insert(struct optimiser *opt, struct value *anchor, unsigned op,
                              const struct dvt_type *type, struct value *left, struct value *right);
 struct value *dvt_opt_constant(struct optimiser *opt, const struct dvt_type *type, uint64_t bits);
 struct value *dvt_opt_address(struct optimiser *opt, const struct dvt_global *global);
 
 void dvt_opt_append(struct block *block, struct value *value);
-void dvt_opt_insert_before(struct value *place, struct value *value);
+void dvt_opt_insert_before(struct value *anchor, struct value *value);
 void dvt_opt_unlink(struct value *value);
 
-/* A new last block of ROUTINE, labelled as LIKE is unless that is NULL. */
-struct block *dvt_opt_block(struct optimiser *opt, struct routine *routine,
+/* A new last block of FUNCTION, labelled as LIKE is unless that is NULL. */
+struct block *dvt_opt_block(struct optimiser *opt, struct ssa_function *function,
                             const struct block *like);
 struct value *dvt_opt_param(struct optimiser *opt, struct block *block, const struct dvt_type *type,
                             const char *name);
@@ -282,8 +283,8 @@ void dvt_opt_jump(struct optimiser *opt, struct block *block, struct block *targ
 /* Whether COUNT formals have the very same types, and not just types of the same structure. */
 bool dvt_opt_same_types(const struct dvt_formal *left, const struct dvt_formal *right,
                         uint32_t count);
-/* The routine that a call or a tail call names, if the module defines it. */
-struct routine *dvt_opt_callee(const struct optimiser *opt, const struct value *call);
+/* The function that a call or a tail call names, if the module defines it. */
+struct ssa_function *dvt_opt_callee(const struct optimiser *opt, const struct value *call);
 /* Whether VALUE may run where the source would not have run it. */
 bool dvt_opt_can_speculate(const struct optimiser *opt, const struct value *value);
 /* Whether a moving collector ties VALUE to its place between two calls. */
@@ -296,7 +297,7 @@ bool dvt_opt_has_call(const struct block *block);
 /* block_order.c. Drops the unreachable blocks, lists each block's incoming edges, and sorts the
    rest so that a block precedes those it dominates, and only an edge that closes a cycle leads
    back. */
-void dvt_opt_order(struct optimiser *opt, struct routine *routine);
+void dvt_opt_order(struct optimiser *opt, struct ssa_function *function);
 
 /* variables.c. These are new values in the scratch arena, for the caller to place. */
 struct variable *dvt_opt_variable(struct optimiser *opt, const struct dvt_type *type,
@@ -304,9 +305,9 @@ struct variable *dvt_opt_variable(struct optimiser *opt, const struct dvt_type *
 struct value *dvt_opt_get(struct optimiser *opt, struct variable *variable);
 struct value *dvt_opt_set(struct optimiser *opt, struct variable *variable, struct value *value);
 /* Replaces every get with the value that reaches it, or zero. After more than BUDGET steps it
-   returns false, and the routine is of no more use. */
-bool dvt_opt_promote(struct optimiser *opt, struct routine *routine, uint64_t budget);
-/* A pass that cannot give up promotes only in routines of so many blocks or fewer. */
+   returns false, and the function is of no more use. */
+bool dvt_opt_promote(struct optimiser *opt, struct ssa_function *function, uint64_t budget);
+/* A pass that cannot give up promotes only in functions of so many blocks or fewer. */
 enum { MOST_BLOCKS_TO_PROMOTE = 2000 };
 
 /* clone.c. Fills COPY, an empty block, with copies of what BLOCK holds. Each original's `copy` is
@@ -315,8 +316,9 @@ enum { MOST_BLOCKS_TO_PROMOTE = 2000 };
 void dvt_opt_clone_block(struct optimiser *opt, struct block *copy, struct block *block,
                          bool whole);
 /* Adds copies of all FROM's blocks, which are ordered, to INTO, and returns the first. */
-struct block *dvt_opt_clone(struct optimiser *opt, struct routine *into, struct routine *from);
-/* A routine like ROUTINE that is no part of the module. */
-struct routine *dvt_opt_snapshot(struct optimiser *opt, struct routine *routine);
+struct block *dvt_opt_clone(struct optimiser *opt, struct ssa_function *into,
+                            struct ssa_function *from);
+/* A function like FUNCTION that is no part of the module. */
+struct ssa_function *dvt_opt_snapshot(struct optimiser *opt, struct ssa_function *function);
 
 #endif

@@ -1,6 +1,6 @@
 /* From variables to SSA form, after Cytron and others: a variable becomes a parameter of the blocks
-   in the iterated dominance frontier of its sets, where it is live. Import, the promotion of
-   allocas and the duplication of blocks all come through here. */
+   in the iterated dominance frontier of its sets, where it is live. SSA construction, the promotion
+   of allocas and the duplication of blocks all come through here. */
 #include "lowering/optimise/ssa/ssa.h"
 
 /* A list of blocks. */
@@ -17,7 +17,7 @@ struct undo {
 
 struct promotion {
   struct optimiser *opt;
-  struct routine *routine;
+  struct ssa_function *function;
   uint64_t steps, budget;
   DVT_VECTOR(struct variable *) variables; /* those that some block gets from another */
   DVT_VECTOR(struct undo) undo;
@@ -69,7 +69,7 @@ static void mention(struct promotion *promotion, struct mention **list, struct b
 
 static void find_mentions(struct promotion *promotion)
 {
-  EACH_BLOCK (block, promotion->routine) {
+  EACH_BLOCK (block, promotion->function) {
     block->number = block->params.count; /* those from here on are ours */
     block->stamp = 0;
     block->frontier = NULL;
@@ -88,9 +88,9 @@ static void find_mentions(struct promotion *promotion)
 static void pack_edges(struct promotion *promotion)
 {
   struct dvt_arena *scratch = promotion->opt->scratch;
-  uint32_t *first = DVT_ARRAY(scratch, uint32_t, (size_t)promotion->routine->blocks.count + 1);
+  uint32_t *first = DVT_ARRAY(scratch, uint32_t, (size_t)promotion->function->blocks.count + 1);
   DVT_VECTOR(uint32_t) predecessors = {0};
-  EACH_BLOCK (block, promotion->routine) {
+  EACH_BLOCK (block, promotion->function) {
     for (const struct edge *edge = block->in; edge; edge = edge->next_in)
       DVT_PUSH(scratch, predecessors, edge->from->index);
     first[block->index + 1] = predecessors.count;
@@ -101,7 +101,7 @@ static void pack_edges(struct promotion *promotion)
 
 static bool find_frontiers(struct promotion *promotion)
 {
-  EACH_BLOCK (block, promotion->routine) {
+  EACH_BLOCK (block, promotion->function) {
     for (const struct edge *edge = block->in; edge; edge = edge->next_in)
       for (struct block *above = edge->from;
            above != block->dominator && !starts_with(above->frontier, block);
@@ -155,7 +155,7 @@ static void place_params(struct promotion *promotion, struct variable *variable,
   uint32_t count = 0;
   for (const struct mention *set = variable->sets; set; set = set->next)
     promotion->pending[count++] = set->block->index;
-  struct block *const *blocks = promotion->routine->blocks.items;
+  struct block *const *blocks = promotion->function->blocks.items;
   while (count > 0)
     for (const struct mention *join = blocks[promotion->pending[--count]]->frontier; join;
          join = join->next) {
@@ -222,12 +222,12 @@ static void rename_block(struct promotion *promotion, struct block *block)
     pass_arguments(promotion, edge);
 }
 
-bool dvt_opt_promote(struct optimiser *opt, struct routine *routine, uint64_t budget)
+bool dvt_opt_promote(struct optimiser *opt, struct ssa_function *function, uint64_t budget)
 {
-  dvt_opt_order(opt, routine);
-  const uint32_t count = routine->blocks.count;
+  dvt_opt_order(opt, function);
+  const uint32_t count = function->blocks.count;
   struct promotion promotion = {.opt = opt,
-                                .routine = routine,
+                                .function = function,
                                 .budget = budget,
                                 .pending = DVT_ARRAY(opt->scratch, uint32_t, count),
                                 .sets = DVT_ARRAY(opt->scratch, uint32_t, count),
@@ -247,7 +247,7 @@ bool dvt_opt_promote(struct optimiser *opt, struct routine *routine, uint64_t bu
     if (promotion.steps > budget)
       return false;
   }
-  EACH_BLOCK (block, routine)
+  EACH_BLOCK (block, function)
     rename_block(&promotion, block);
   return true;
 }

@@ -1,4 +1,4 @@
-/* Fallback chains that are nested, interrupted, abandoned and run side by side. */
+/* Trampoline chains that are nested, interrupted, abandoned and run side by side. */
 /* { dg-do run } */
 /* { dg-options "-pthread" } */
 #include "../check.h"
@@ -12,7 +12,7 @@ typedef long visitor(long n);
 static long wide(long n, visitor *visit, WIDE_PARAMETERS);
 static long (*volatile to_wide)(long, visitor *, WIDE_PARAMETERS) = wide;
 
-/* Adds up visit(n) down to visit(1), with a fallback call and a jump for each. */
+/* Adds up visit(n) down to visit(1), with a trampoline call and a jump for each. */
 static long narrow(long n, visitor *visit, long sum)
 {
   if (n == 0)

@@ -16,7 +16,7 @@ static void store_one(long *place)
   *place = 1;
 }
 
-/* Leaves by a jump, a padded jump or the fallback. */
+/* Leaves by a jump, a padded jump or the trampoline. */
 #define LEAVE(amount)                                                                              \
   if (n % 3 == 0)                                                                                  \
     TAIL return dispatch(n, sum + (amount));                                                       \

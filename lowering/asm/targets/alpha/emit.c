@@ -304,8 +304,8 @@ static bool is_branch(const char *text)
 }
 
 /* A branch reaches 4 MiB. Further than that, the target is computed from the program counter. */
-static void lengthen(struct lir_emitter *emitter, const char *mnemonic, const char *operands,
-                     const char *target, bool link_is_saved)
+static void relax(struct lir_emitter *emitter, const char *mnemonic, const char *operands,
+                  const char *target, bool link_is_saved)
 {
   (void)link_is_saved;
   alpha_operand here = dvt_emit_new_label(emitter), past = dvt_emit_new_label(emitter);
@@ -322,4 +322,4 @@ static void lengthen(struct lir_emitter *emitter, const char *mnemonic, const ch
   dvt_emit(emitter, "%y:\n", &past);
 }
 
-const struct lir_reach dvt_alpha_reach = {1 << 20, 5, is_branch, lengthen};
+const struct lir_reach dvt_alpha_reach = {1 << 20, 5, is_branch, relax};

@@ -62,19 +62,20 @@ static bool calls_by_name(const struct lir_unit *unit, struct lir_operand symbol
   return lir_symbol_of(unit, symbol)->is_local;
 }
 
-static void demand(const struct lir_instruction *instruction, struct lir_demands *demands)
+static void constrain(const struct lir_instruction *instruction,
+                      struct lir_constraints *constraints)
 {
   const enum lir_op op = instruction->op;
   const bool is_float = instruction->def_count && lir_is_float(instruction->operands[0].type);
   if (op == LIR_INT_TO_FLOAT || op == LIR_FLOAT_TO_INT || op == LIR_BITCAST)
-    demands->scratch_slot = true;
+    constraints->scratch_slot = true;
   else if (is_float && ((op >= LIR_ADD && op <= LIR_SDIV) || op == LIR_FLOAT_TO_FLOAT))
-    demands->late = SECOND | THIRD; /* the kernel may have to do it again */
+    constraints->early_clobbered = SECOND | THIRD; /* the kernel may have to do it again */
   else if (op >= LIR_SDIV && op <= LIR_UREM)
-    *demands =
-        (struct lir_demands){.clobbers = lir_bit(ALPHA_R23) | lir_bit(ALPHA_R24) |
-                                         lir_bit(ALPHA_R25) | lir_bit(ALPHA_PV),
-                             .hints = {lir_bit(ALPHA_PV), lir_bit(ALPHA_R24), lir_bit(ALPHA_R25)}};
+    *constraints = (struct lir_constraints){
+        .clobbers =
+            lir_bit(ALPHA_R23) | lir_bit(ALPHA_R24) | lir_bit(ALPHA_R25) | lir_bit(ALPHA_PV),
+        .hints = {lir_bit(ALPHA_PV), lir_bit(ALPHA_R24), lir_bit(ALPHA_R25)}};
 }
 
 static void begin_unit(struct lir_emitter *emitter)
@@ -130,7 +131,7 @@ const struct dvt_machine dvt_alpha_machine = {.word = 8,
                                               .takes_constant = takes_constant,
                                               .takes_address = takes_address,
                                               .calls_by_name = calls_by_name,
-                                              .demand = demand,
+                                              .constrain = constrain,
                                               .emit = dvt_alpha_emit,
                                               .write_operand = dvt_alpha_write_operand,
                                               .begin_unit = begin_unit,

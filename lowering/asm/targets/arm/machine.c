@@ -31,15 +31,17 @@ static bool takes_address(const struct lir_unit *unit, const struct lir_instruct
          (is_sum || !index.constant || !arm_is_cramped(instruction));
 }
 
-static void demand(const struct lir_instruction *instruction, struct lir_demands *demands)
+static void constrain(const struct lir_instruction *instruction,
+                      struct lir_constraints *constraints)
 {
   const enum lir_op op = instruction->op;
   if (op == LIR_LOAD || op == LIR_STORE)
-    demands->temporaries = instruction->operands[1].kind == LIR_VALUE && !arm_reaches(instruction);
+    constraints->temporaries =
+        instruction->operands[1].kind == LIR_VALUE && !arm_reaches(instruction);
   else if (op == LIR_FLOAT_TO_INT)
-    demands->clobbers = lir_bit(ARM_D7);
+    constraints->clobbers = lir_bit(ARM_D7);
   else
-    demands->temporaries = op == LIR_UMUL_HIGH;
+    constraints->temporaries = op == LIR_UMUL_HIGH;
 }
 
 static void begin_unit(struct lir_emitter *emitter)
@@ -125,7 +127,7 @@ const struct dvt_machine dvt_arm_machine = {.word = 4,
                                             .takes_constant = takes_constant,
                                             .takes_address = takes_address,
                                             .calls_by_name = dvt_unit_calls_unless_lazy,
-                                            .demand = demand,
+                                            .constrain = constrain,
                                             .emit = dvt_arm_emit,
                                             .write_operand = dvt_arm_write_operand,
                                             .begin_unit = begin_unit,

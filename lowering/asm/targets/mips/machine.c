@@ -64,10 +64,11 @@ static bool calls_by_name(const struct lir_unit *unit, struct lir_operand symbol
   return lir_symbol_of(unit, symbol)->is_local;
 }
 
-static void demand(const struct lir_instruction *instruction, struct lir_demands *demands)
+static void constrain(const struct lir_instruction *instruction,
+                      struct lir_constraints *constraints)
 {
   if (instruction->op == LIR_FLOAT_TO_INT)
-    demands->clobbers = lir_bit(MIPS_F18);
+    constraints->clobbers = lir_bit(MIPS_F18);
 }
 
 /* FPXX code runs whether float registers have 32 bits or 64, and links with C of either kind. */
@@ -123,7 +124,7 @@ const struct dvt_machine dvt_mips_machine = {.word = 4,
                                              .takes_constant = takes_constant,
                                              .takes_address = takes_address,
                                              .calls_by_name = calls_by_name,
-                                             .demand = demand,
+                                             .constrain = constrain,
                                              .emit = dvt_mips_emit,
                                              .write_operand = dvt_mips_write_operand,
                                              .begin_unit = begin_unit,

@@ -36,8 +36,8 @@ static const char *opposite(const char *mnemonic)
   return NULL;
 }
 
-static void lengthen(struct lir_emitter *emitter, const char *mnemonic, const char *operands,
-                     const char *target, bool link_is_saved)
+static void relax(struct lir_emitter *emitter, const char *mnemonic, const char *operands,
+                  const char *target, bool link_is_saved)
 {
   const struct lir_operand here = dvt_emit_new_label(emitter), past = dvt_emit_new_label(emitter);
   const char *skip = opposite(mnemonic);
@@ -54,4 +54,4 @@ static void lengthen(struct lir_emitter *emitter, const char *mnemonic, const ch
     dvt_emit(emitter, "%y:\n", &past);
 }
 
-const struct lir_reach dvt_mips_reach = {1 << 15, 9, is_branch, lengthen};
+const struct lir_reach dvt_mips_reach = {1 << 15, 9, is_branch, relax};

@@ -38,10 +38,11 @@ static bool takes_address(const struct lir_unit *unit, const struct lir_instruct
   return base.kind == LIR_SYMBOL && lir_symbol_of(unit, base)->is_local && is_short(base.constant);
 }
 
-static void demand(const struct lir_instruction *instruction, struct lir_demands *demands)
+static void constrain(const struct lir_instruction *instruction,
+                      struct lir_constraints *constraints)
 {
   if (instruction->op == LIR_SELECT)
-    demands->late = 1 << 1 | 1 << 2;
+    constraints->early_clobbered = 1 << 1 | 1 << 2;
 }
 
 /* Writing */
@@ -189,7 +190,7 @@ static void set(struct lir_emitter *emitter, enum lir_condition condition, opera
     dvt_emit_line(emitter, "xori %o, %o, 1", to, to);
 }
 
-/* The assembler lengthens a branch as far as a jump reaches, which is 1 MiB. No low instruction
+/* The assembler relaxes a branch as far as a jump reaches, which is 1 MiB. No low instruction
    takes over 32 bytes. */
 static bool is_far(const struct lir_emitter *emitter)
 {
@@ -341,7 +342,7 @@ const struct dvt_machine dvt_riscv64_machine = {.word = 8,
                                                 .takes_constant = takes_constant,
                                                 .takes_address = takes_address,
                                                 .calls_by_name = dvt_unit_calls_unless_lazy,
-                                                .demand = demand,
+                                                .constrain = constrain,
                                                 .emit = emit,
                                                 .write_operand = write_operand,
                                                 .begin_unit = begin_unit};

@@ -46,68 +46,70 @@ static bool calls_by_name(const struct lir_unit *unit, struct lir_operand symbol
 }
 
 /* One operand is in eax, and the results are in eax and edx. */
-static void demand_double_width(struct lir_demands *demands, enum x86_register result)
+static void constrain_double_width(struct lir_constraints *constraints, enum x86_register result)
 {
-  demands->clobbers = lir_bit(X86_AX) | lir_bit(X86_DX);
-  demands->unclobbered = demands->may_be_memory = THIRD;
-  demands->hints[0] = lir_bit(result);
-  demands->hints[1] = lir_bit(X86_AX);
+  constraints->clobbers = lir_bit(X86_AX) | lir_bit(X86_DX);
+  constraints->unclobbered = constraints->may_be_memory = THIRD;
+  constraints->hints[0] = lir_bit(result);
+  constraints->hints[1] = lir_bit(X86_AX);
 }
 
-static void demand_two_addresses(const struct lir_instruction *instruction,
-                                 struct lir_demands *demands)
+static void constrain_two_addresses(const struct lir_instruction *instruction,
+                                    struct lir_constraints *constraints)
 {
   const enum lir_op op = instruction->op;
   const bool is_integer = !lir_is_float(instruction->operands[0].type);
-  demands->tie = op == LIR_ADD && is_integer ? LIR_TIE_HELPS : LIR_TIED;
-  demands->may_be_memory = SECOND | THIRD;
-  demands->updates_memory = is_integer && op != LIR_MUL;
+  constraints->tie = op == LIR_ADD && is_integer ? LIR_TIE_HELPS : LIR_TIED;
+  constraints->may_be_memory = SECOND | THIRD;
+  constraints->updates_memory = is_integer && op != LIR_MUL;
   if (instruction->operand_count == 3 && !lir_is_commutative(op))
-    demands->late = THIRD;
+    constraints->early_clobbered = THIRD;
   if (instruction->operand_count > 3)
-    *demands = (struct lir_demands){.tie = LIR_TIED, .late = THIRD << 1 | THIRD << 2};
+    *constraints =
+        (struct lir_constraints){.tie = LIR_TIED, .early_clobbered = THIRD << 1 | THIRD << 2};
 }
 
-static void demand_arithmetic(const struct lir_instruction *instruction,
-                              struct lir_demands *demands)
+static void constrain_arithmetic(const struct lir_instruction *instruction,
+                                 struct lir_constraints *constraints)
 {
   const bool by_constant = instruction->operands[2].kind == LIR_CONSTANT;
   const enum lir_op op = instruction->op;
   if (op == LIR_SREM || op == LIR_UREM || op == LIR_SMUL_HIGH || op == LIR_UMUL_HIGH)
-    demand_double_width(demands, X86_DX);
+    constrain_double_width(constraints, X86_DX);
   else if ((op == LIR_SDIV || op == LIR_UDIV) && !lir_is_float(instruction->operands[0].type))
-    demand_double_width(demands, X86_AX);
+    constrain_double_width(constraints, X86_AX);
   else if (op == LIR_MUL && by_constant)
-    demands->may_be_memory = SECOND;
+    constraints->may_be_memory = SECOND;
   else if (op >= LIR_SHL && op <= LIR_ASHR && !by_constant)
-    *demands = (struct lir_demands){.clobbers = lir_bit(X86_CX),
-                                    .unclobbered = FIRST | SECOND,
-                                    .tie = LIR_TIED,
-                                    .hints[2] = lir_bit(X86_CX)};
+    *constraints = (struct lir_constraints){.clobbers = lir_bit(X86_CX),
+                                            .unclobbered = FIRST | SECOND,
+                                            .tie = LIR_TIED,
+                                            .hints[2] = lir_bit(X86_CX)};
   else
-    demand_two_addresses(instruction, demands);
+    constrain_two_addresses(instruction, constraints);
 }
 
-static void demand(const struct lir_instruction *instruction, struct lir_demands *demands)
+static void constrain(const struct lir_instruction *instruction,
+                      struct lir_constraints *constraints)
 {
   const enum lir_op op = instruction->op;
   const bool is_byte = instruction->width == 1;
   if (op >= LIR_ADD && op <= LIR_SUB_HIGH)
-    demand_arithmetic(instruction, demands);
+    constrain_arithmetic(instruction, constraints);
   else if (op == LIR_NEG && lir_is_float(instruction->operands[0].type))
-    demands->late = SECOND;
+    constraints->early_clobbered = SECOND;
   else if (op == LIR_NEG || op == LIR_NOT)
-    demand_two_addresses(instruction, demands);
+    constrain_two_addresses(instruction, constraints);
   else if (op >= LIR_EXTEND && op <= LIR_BITCAST)
-    *demands = (struct lir_demands){.may_be_memory = SECOND, .bytes = is_byte ? SECOND : 0};
+    *constraints = (struct lir_constraints){.may_be_memory = SECOND, .bytes = is_byte ? SECOND : 0};
   else if (op == LIR_SET || op == LIR_SELECT || op == LIR_BRANCH) {
     const unsigned compared = instruction->condition >= LIR_FEQ ? FIRST : FIRST | SECOND;
-    demands->may_be_memory = (uint8_t)(compared << instruction->def_count);
-    demands->bytes = op == LIR_SET ? FIRST : 0;
+    constraints->may_be_memory = (uint8_t)(compared << instruction->def_count);
+    constraints->bytes = op == LIR_SET ? FIRST : 0;
   } else if (op == LIR_STORE)
-    demands->bytes = is_byte ? FIRST : 0;
+    constraints->bytes = is_byte ? FIRST : 0;
   else
-    demands->scratch_slot = op == LIR_READ_SPECIAL || op == LIR_WRITE_SPECIAL;
+    constraints->scratch_slot = op == LIR_READ_SPECIAL || op == LIR_WRITE_SPECIAL;
 }
 
 /* clang-format off */
@@ -134,7 +136,7 @@ static const uint16_t i686_dwarf[X86_REGISTER_COUNT] = {
   .selects_on_floats = true, .branches_to_symbols = true, \
   .comment = "#", .function_align = 5, .loop_align = 4, \
   .takes_constant = takes_constant, .takes_address = takes_address, \
-  .calls_by_name = calls_by_name, .demand = demand, .emit = dvt_x86_emit, \
+  .calls_by_name = calls_by_name, .constrain = constrain, .emit = dvt_x86_emit, \
   .write_operand = dvt_x86_write_operand, .write_address = dvt_x86_write_address
 /* clang-format on */
 
