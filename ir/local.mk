@@ -6,6 +6,7 @@ libcore_la_SOURCES += \
   ir/ir.h \
   ir/limits.h \
   ir/literal.c ir/literal.h \
+  ir/locals.c ir/locals.h \
   ir/opcode.c \
   ir/operand_types.c \
   ir/query.c \

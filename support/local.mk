@@ -9,6 +9,7 @@ libcore_la_SOURCES += \
   support/diagnostic.c \
   support/dominators.c support/dominators.h \
   support/graph.c support/graph.h \
+  support/loops.c support/loops.h \
   support/names.c support/names.h \
   support/sets.h \
   support/sort.c support/sort.h \

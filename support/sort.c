@@ -1,4 +1,7 @@
+/* A least-significant-digit radix sort, and an insertion sort for short arrays. */
 #include "support/sort.h"
+
+#include <string.h>
 
 enum { FEW = 48, DIGITS = 256 };
 
@@ -19,9 +22,15 @@ void dvt_sort_keys(struct dvt_arena *arena, uint64_t *keys, uint32_t count)
     insertion_sort(keys, count);
     return;
   }
-  /* A byte at a time. An even number of passes ends in KEYS. */
+  uint64_t differing = 0;
+  for (uint32_t i = 1; i < count; i++)
+    differing |= keys[i] ^ keys[0];
+
+  /* A byte at a time, skipping the bytes in which all keys agree. */
   uint64_t *from = keys, *to = DVT_ARRAY(arena, uint64_t, count);
   for (unsigned shift = 32; shift < 64; shift += 8) {
+    if ((differing >> shift) % DIGITS == 0)
+      continue;
     uint32_t start[DIGITS + 1] = {0};
     for (uint32_t i = 0; i < count; i++)
       start[(from[i] >> shift) % DIGITS + 1]++;
@@ -33,4 +42,6 @@ void dvt_sort_keys(struct dvt_arena *arena, uint64_t *keys, uint32_t count)
     to = from;
     from = sorted;
   }
+  if (from != keys)
+    memcpy(keys, from, count * sizeof *keys);
 }

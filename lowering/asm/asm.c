@@ -7,6 +7,7 @@
 #include "lowering/asm/passes/liveness.h"
 #include "lowering/asm/passes/select.h"
 #include "lowering/asm/regalloc/allocate.h"
+#include "lowering/optimise/optimise.h"
 
 static bool compile_function(struct lir_emitter *emitter, struct dvt_arena *arena,
                              const struct dvt_function *source)
@@ -36,6 +37,7 @@ bool dvt_asm_compile(struct dvt_job *job)
   struct lir_unit unit;
   if (!dvt_unit_begin(&unit, job))
     return false;
+  dvt_unit_set_module(&unit, dvt_optimise(job));
   struct lir_emitter emitter;
   dvt_emit_unit_begin(&emitter, &unit);
 

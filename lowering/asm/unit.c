@@ -3,7 +3,6 @@
 #include "lowering/asm/machine.h"
 #include "lowering/asm/padding.h"
 #include "lowering/convention/convention.h"
-#include "lowering/optimise/optimise.h"
 #include "lowering/target.h"
 
 #include <string.h>
@@ -203,15 +202,16 @@ bool dvt_unit_begin(struct lir_unit *unit, struct dvt_job *job)
   unit->tail =
       look_up(unit, settings->tail_convention ? settings->tail_convention : DVT_DEFAULT_CONVENTION,
               DVT_NOWHERE);
-  if (!unit->c || !unit->tail || !find_conventions(unit) || !dvt_padding_find(unit))
-    return false;
+  return unit->c && unit->tail && find_conventions(unit) && dvt_padding_find(unit);
+}
 
-  const struct dvt_module *module = unit->module = dvt_optimise(job);
+void dvt_unit_set_module(struct lir_unit *unit, const struct dvt_module *module)
+{
+  unit->module = module;
   for (uint32_t i = 0; i < module->data.count; i++) {
     const struct dvt_global *global = &module->data.items[i]->global;
     add_global(unit, global, dvt_symbol_of(unit->arena, global, NULL));
   }
   for (uint32_t i = 0; i < module->functions.count; i++)
     name_function(unit, &module->functions.items[i]->global);
-  return true;
 }

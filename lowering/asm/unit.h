@@ -52,8 +52,10 @@ struct lir_unit {
   uint64_t padded_pointer_size;
 };
 
-/* Optimises the job's module, and finds its conventions and symbols. False after an error. */
+/* Finds the conventions of the job's module, as it was written. False after an error. */
 bool dvt_unit_begin(struct lir_unit *unit, struct dvt_job *job);
+/* Takes the optimised MODULE, and makes a symbol for each of its globals. */
+void dvt_unit_set_module(struct lir_unit *unit, const struct dvt_module *module);
 /* NULL after an error at WHERE. */
 const struct dvt_convention *dvt_unit_convention(const struct lir_unit *unit,
                                                  const struct dvt_signature *signature,

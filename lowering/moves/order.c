@@ -11,6 +11,7 @@
 #include "lowering/moves/moves.h"
 
 #include "support/context.h"
+#include "support/sort.h"
 
 #include <inttypes.h>
 
@@ -55,49 +56,36 @@ static bool key_precedes(const struct key *one, const struct key *other)
   return one->words[0] < other->words[0];
 }
 
-static void insertion_sort(struct key *keys, uint32_t count)
+static uint32_t quarter_of(const struct key *key, unsigned quarter)
 {
-  for (uint32_t i = 1; i < count; i++) {
-    const struct key key = keys[i];
-    uint32_t hole = i;
-    for (; hole > 0 && key_precedes(&key, &keys[hole - 1]); hole--)
-      keys[hole] = keys[hole - 1];
-    keys[hole] = key;
-  }
+  return (uint32_t)(key->words[quarter / 2] >> quarter % 2 * 32);
 }
 
-/* A byte at a time, skipping those in which all keys agree. */
-static struct key *radix_sort(struct dvt_arena *arena, struct key *keys, uint32_t count)
+/* Sorts by each 32 bits of the keys in turn, skipping those in which all keys agree. */
+static const struct key *sort_keys(struct dvt_arena *arena, const struct key *keys, uint32_t count)
 {
-  struct key *spare = DVT_ARRAY(arena, struct key, count);
-  for (unsigned word = 0; word < 2; word++) {
-    uint64_t differing = 0;
-    for (uint32_t i = 1; i < count; i++)
-      differing |= keys[i].words[word] ^ keys[0].words[word];
-    for (unsigned shift = 0; shift < 64; shift += 8) {
-      if (!(differing >> shift & 0xff))
-        continue;
-      uint32_t starts[257] = {0};
-      for (uint32_t i = 0; i < count; i++)
-        starts[(keys[i].words[word] >> shift & 0xff) + 1]++;
-      for (unsigned digit = 1; digit < 256; digit++)
-        starts[digit] += starts[digit - 1];
-      for (uint32_t i = 0; i < count; i++)
-        spare[starts[keys[i].words[word] >> shift & 0xff]++] = keys[i];
-      struct key *const sorted = spare;
-      spare = keys;
-      keys = sorted;
+  if (count < 2)
+    return keys;
+  uint64_t *order = DVT_ARRAY(arena, uint64_t, count);
+  struct key differing = {{0, 0}, 0};
+  for (uint32_t i = 0; i < count; i++) {
+    order[i] = i;
+    for (unsigned word = 0; word < 2; word++)
+      differing.words[word] |= keys[i].words[word] ^ keys[0].words[word];
+  }
+  for (unsigned quarter = 0; quarter < 4; quarter++) {
+    if (!quarter_of(&differing, quarter))
+      continue;
+    for (uint32_t i = 0; i < count; i++) {
+      const uint32_t index = (uint32_t)order[i];
+      order[i] = (uint64_t)quarter_of(&keys[index], quarter) << 32 | index;
     }
+    dvt_sort_keys(arena, order, count);
   }
-  return keys;
-}
-
-static const struct key *sort_keys(struct dvt_arena *arena, struct key *keys, uint32_t count)
-{
-  if (count > 48)
-    return radix_sort(arena, keys, count);
-  insertion_sort(keys, count);
-  return keys;
+  struct key *sorted = DVT_ARRAY(arena, struct key, count);
+  for (uint32_t i = 0; i < count; i++)
+    sorted[i] = keys[(uint32_t)order[i]];
+  return sorted;
 }
 
 /* The graph */

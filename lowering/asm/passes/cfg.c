@@ -1,7 +1,7 @@
 /* Block order, loops and frequencies. */
 #include "lowering/asm/passes/cfg.h"
 
-#include "support/sets.h"
+#include "support/loops.h"
 
 struct search {
   struct lir_block **path, **finished;
@@ -65,36 +65,21 @@ void dvt_cfg_sort(struct lir_function *function)
   function->tables.count = kept;
 }
 
-/* A loop is a block that a later one jumps to, and the later blocks that lead back to it. Inner
-   loops are found first, and then stand as single blocks. Returns which blocks head loops. */
+/* Sets each block's loop depth, and returns which blocks head loops. */
 static const bool *find_loops(struct lir_function *function)
 {
   struct dvt_arena *arena = function->arena;
   const uint32_t count = function->blocks.count;
   struct lir_block **blocks = function->blocks.items;
-  bool *is_header = DVT_ARRAY(arena, bool, count);
-  uint32_t *merged = dvt_sets_make(arena, count);
-  uint32_t *header = DVT_ARRAY(arena, uint32_t, count); /* of the loop around it; 0 for none */
-  uint32_t *work = DVT_ARRAY(arena, uint32_t, count);
-
-  for (uint32_t head = count; head-- > 1;) {
-    uint32_t pending = 0;
-    work[pending++] = head;
-    while (pending) {
-      const struct lir_block *block = blocks[work[--pending]];
-      for (uint32_t i = 0; i < block->predecessors.count; i++) {
-        const uint32_t from = dvt_sets_find(merged, block->predecessors.items[i]->index);
-        is_header[head] |= from >= head;
-        if (from > head) {
-          merged[from] = header[from] = head;
-          work[pending++] = from;
-        }
-      }
-    }
-  }
+  DVT_VECTOR(struct dvt_edge) edges = {0};
+  for (uint32_t i = 0; i < count; i++)
+    for (uint32_t j = 0; j < blocks[i]->predecessors.count; j++)
+      DVT_PUSH(arena, edges, (struct dvt_edge){i, blocks[i]->predecessors.items[j]->index});
+  const struct dvt_graph predecessors = dvt_graph_make(arena, count, edges.items, edges.count);
+  const struct dvt_loops loops = dvt_find_loops(arena, &predecessors, NULL);
   for (uint32_t i = 1; i < count; i++)
-    blocks[i]->loop_depth = blocks[header[i]]->loop_depth + is_header[i];
-  return is_header;
+    blocks[i]->loop_depth = blocks[loops.enclosing[i]]->loop_depth + loops.is_header[i];
+  return loops.is_header;
 }
 
 enum { ITERATIONS = 8, DEEPEST = 6 };

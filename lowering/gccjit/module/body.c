@@ -2,6 +2,7 @@
    cast where the sign matters. */
 #include "lowering/gccjit/module/lower.h"
 
+#include "ir/locals.h"
 #include "ir/type.h"
 
 gcc_jit_location *dvt_gccjit_location(const struct dvt_gccjit_lowering *lowering,
@@ -394,32 +395,13 @@ static gcc_jit_rvalue *zero(struct dvt_gccjit_body *body, const struct dvt_type 
       body->site.layer->jit, NULL, dvt_gccjit_type(body->lowering, type), 0, NULL, NULL);
 }
 
-/* Zeroes each local that some block reads, unless that block or the first has assigned it. */
 static void zero_locals(struct dvt_gccjit_body *body)
 {
-  enum { AT_ENTRY = 1 };
-  const struct dvt_function *function = body->function;
-  /* By local: 1 + the block that assigned it. */
-  uint32_t *assigned = DVT_ARRAY(body->site.layer->scratch, uint32_t, function->locals.count);
-  for (uint32_t i = 0; i < function->signature->param_count; i++)
-    assigned[i] = AT_ENTRY;
-  for (uint32_t here = AT_ENTRY; here <= function->blocks.count; here++) {
-    const struct dvt_block *block = function->blocks.items[here - 1];
-    for (uint32_t i = 0; i < block->code.count; i++) {
-      const struct dvt_instruction *instruction = &block->code.items[i];
-      for (uint32_t j = 0; j < instruction->arg_count; j++) {
-        if (instruction->args[j].kind != DVT_OPERAND_LOCAL)
-          continue;
-        const struct dvt_local *local = instruction->args[j].local;
-        if (assigned[local->index] != AT_ENTRY && assigned[local->index] != here) {
-          dvt_gccjit_set(&body->site, body->locals[local->index], zero(body, local->type));
-          assigned[local->index] = AT_ENTRY;
-        }
-      }
-      for (uint32_t j = 0; j < instruction->dest_count; j++)
-        if (assigned[instruction->dests[j]->index] != AT_ENTRY)
-          assigned[instruction->dests[j]->index] = here;
-    }
+  const struct dvt_local_list exposed =
+      dvt_exposed_locals(body->site.layer->scratch, body->function);
+  for (uint32_t i = 0; i < exposed.locals.count; i++) {
+    const struct dvt_local *local = exposed.locals.items[i];
+    dvt_gccjit_set(&body->site, body->locals[local->index], zero(body, local->type));
   }
 }
 

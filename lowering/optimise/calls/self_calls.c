@@ -3,6 +3,8 @@
    through one added block that clears them. Locals, labels and everything else stay as written. */
 #include "lowering/optimise/calls/self_calls.h"
 
+#include "ir/locals.h"
+
 #include <string.h>
 
 bool dvt_opt_is_opaque(const struct dvt_function *function)
@@ -24,29 +26,6 @@ static bool ends_in_self_call(const struct dvt_function *function, const struct 
   const struct dvt_instruction *last = dvt_block_terminator(block);
   return last->op == DVT_OP_TAIL && dvt_operand_function(&last->args[0]) == function &&
          last->signature == function->signature;
-}
-
-/* Marks the locals that some block reads before either it or the first block assigns them. */
-static bool *find_exposed(struct dvt_arena *arena, const struct dvt_function *function)
-{
-  bool *exposed = DVT_ARRAY(arena, bool, function->locals.count);
-  uint32_t *assigned_in = DVT_ARRAY(arena, uint32_t, function->locals.count); /* block + 1 */
-  for (uint32_t i = 0; i < function->blocks.count; i++) {
-    const struct dvt_block *block = function->blocks.items[i];
-    for (uint32_t j = 0; j < block->code.count; j++) {
-      const struct dvt_instruction *instruction = &block->code.items[j];
-      for (uint32_t k = 0; k < instruction->arg_count; k++) {
-        if (instruction->args[k].kind != DVT_OPERAND_LOCAL)
-          continue;
-        uint32_t local = instruction->args[k].local->index;
-        exposed[local] |= assigned_in[local] != 1 && assigned_in[local] != i + 1;
-      }
-      for (uint32_t k = 0; k < instruction->dest_count; k++)
-        if (assigned_in[instruction->dests[k]->index] != 1)
-          assigned_in[instruction->dests[k]->index] = i + 1;
-    }
-  }
-  return exposed;
 }
 
 /* STEM, with enough dots after it to be longer than any name of FUNCTION's that starts so. */
@@ -83,7 +62,10 @@ static struct dvt_operand zero_of(struct dvt_arena *arena, struct dvt_function *
 /* Returns the block at which a new activation of FUNCTION starts. */
 static struct dvt_block *add_restart(struct dvt_arena *arena, struct dvt_function *function)
 {
-  const bool *exposed = find_exposed(arena, function);
+  const struct dvt_local_list listed = dvt_exposed_locals(arena, function);
+  bool *exposed = DVT_ARRAY(arena, bool, function->locals.count);
+  for (uint32_t i = 0; i < listed.locals.count; i++)
+    exposed[listed.locals.items[i]->index] = true;
   const char *zero_stem = unused_name(arena, function, "zero");
   dvt_location where = function->global.where;
   struct dvt_block *restart = DVT_NEW(arena, struct dvt_block);

@@ -2,53 +2,39 @@
    only a few go, from blocks that run on every iteration; and from a loop with calls, only slow
    ones. */
 #include "lowering/optimise/passes.h"
+#include "support/loops.h"
 
 enum { MOST_HOISTED = 5 };
 
 /* By block. A block's `loop` is the header of the innermost loop around it, itself apart. */
 struct loop {
-  struct block *outermost; /* found so far, of the loops around it */
-  struct block *latch;     /* of a header: the last block that jumps back to it */
+  struct block *latch; /* of a header: the last block that jumps back to it */
   bool has_call;
   uint32_t hoisted;
 };
 
-static struct block *find_outermost(struct loop *loops, struct block *block)
-{
-  struct block *top = block;
-  while (loops[top->index].outermost)
-    top = loops[top->index].outermost;
-  while (block != top) {
-    struct block *next = loops[block->index].outermost;
-    loops[block->index].outermost = top;
-    block = next;
-  }
-  return top;
-}
-
-/* Inner loops come later in the order, and are found first. */
 static void find_loops(struct optimiser *opt, const struct ssa_function *function,
                        struct loop *loops)
 {
-  DVT_VECTOR(struct block *) pending = {0};
-  for (uint32_t i = function->blocks.count; i-- > 0;) {
-    struct block *header = function->blocks.items[i];
-    header->loop = NULL;
-    loops[i].has_call = dvt_opt_has_call(header);
-    for (const struct edge *edge = header->in; edge; edge = edge->next_in)
-      if (dominates(header, edge->from)) {
+  struct block *const *blocks = function->blocks.items;
+  const uint32_t count = function->blocks.count;
+  DVT_VECTOR(struct dvt_edge) edges = {0};
+  uint32_t *dominated_end = DVT_ARRAY(opt->scratch, uint32_t, count);
+  for (uint32_t i = 0; i < count; i++) {
+    dominated_end[i] = blocks[i]->end;
+    for (const struct edge *edge = blocks[i]->in; edge; edge = edge->next_in) {
+      DVT_PUSH(opt->scratch, edges, (struct dvt_edge){i, edge->from->index});
+      if (dominates(blocks[i], edge->from))
         loops[i].latch = edge->from;
-        DVT_PUSH(opt->scratch, pending, edge->from);
-      }
-    while (pending.count > 0) {
-      struct block *member = find_outermost(loops, pending.items[--pending.count]);
-      if (member == header)
-        continue;
-      member->loop = loops[member->index].outermost = header;
-      loops[i].has_call |= loops[member->index].has_call;
-      for (const struct edge *edge = member->in; edge; edge = edge->next_in)
-        DVT_PUSH(opt->scratch, pending, edge->from);
     }
+  }
+  const struct dvt_graph predecessors =
+      dvt_graph_make(opt->scratch, count, edges.items, edges.count);
+  const uint32_t *enclosing = dvt_find_loops(opt->scratch, &predecessors, dominated_end).enclosing;
+  for (uint32_t i = count; i-- > 0;) {
+    blocks[i]->loop = enclosing[i] ? blocks[enclosing[i]] : NULL;
+    loops[i].has_call |= dvt_opt_has_call(blocks[i]);
+    loops[enclosing[i]].has_call |= loops[i].has_call;
   }
 }
 
