@@ -88,11 +88,15 @@ struct dvt_merged_tail {
 /* op            dests    args                  more
    copy          n        n                     all are read, then all written; merged, or NULL
    arithmetic, comparisons, conversions, select, make: as in the text
-   index         1        base, i               element
-   load          1        p                     offset
-   store         -        v, p                  offset
+   index         1        base, i               element; a stride of N bytes is the type [N] i8
+   X.overflow    2        a, b
+   load          1        p                     offset, access
+   store         -        v, p                  offset, access
+   memcpy        -        d, s, n               likewise memmove
+   memset        -        d, byte, n
    alloca        1        -                     slot
    extract       1        s                     field
+   insert        1        s, v                  field
    call          0 or n   callee, arguments     signature; a call by name has a global as callee
    tail          -        callee, arguments     signature
    vacount       1        -
@@ -101,12 +105,14 @@ struct dvt_merged_tail {
    receive       n        -
    cut           -        k, arguments
    jump          -        -                     targets[0]
-   br            -        c                     targets[0] if not zero, else targets[1]
+   br            -        c                     targets[0] if not zero, else targets[1]; likelihood
    switch        -        v                     table
    ret           -        results */
 struct dvt_instruction {
   enum dvt_op op;
   uint32_t dest_count, arg_count;
+  uint8_t access;     /* enum dvt_access */
+  uint8_t likelihood; /* enum dvt_likelihood */
   struct dvt_local **dests;
   struct dvt_operand *args;
   union {
@@ -152,6 +158,7 @@ enum dvt_datum_kind { DVT_DATUM_SCALAR, DVT_DATUM_BYTES, DVT_DATUM_ZERO };
 struct dvt_datum {
   enum dvt_datum_kind kind;
   struct dvt_operand scalar; /* a constant or a global */
+  int64_t addend;            /* to a global's address */
   const char *bytes;
   uint64_t length; /* of the bytes or the zeros */
 };
@@ -197,6 +204,11 @@ static inline bool dvt_op_is_comparison(enum dvt_op op)
 static inline bool dvt_op_is_conversion(enum dvt_op op)
 {
   return op >= DVT_OP_SEXT && op <= DVT_OP_INTTOPTR;
+}
+
+static inline bool dvt_op_checks_overflow(enum dvt_op op)
+{
+  return op >= DVT_OP_SADD_OVERFLOW && op <= DVT_OP_UMUL_OVERFLOW;
 }
 
 static inline bool dvt_op_is_terminator(enum dvt_op op)

@@ -1,7 +1,7 @@
 /* The operations' names. */
 #include "ir/ir.h"
 
-static const char names[][sizeof "continuation"] = {
+static const char names[][sizeof "sadd.overflow"] = {
     [DVT_OP_COPY] = "copy",
     [DVT_OP_ADD] = "add",
     [DVT_OP_SUB] = "sub",
@@ -63,6 +63,33 @@ static const char names[][sizeof "continuation"] = {
     [DVT_OP_TAIL] = "tail",
     [DVT_OP_CUT] = "cut",
     [DVT_OP_TRAP] = "trap",
+    [DVT_OP_CLZ] = "clz",
+    [DVT_OP_CTZ] = "ctz",
+    [DVT_OP_POPCOUNT] = "popcount",
+    [DVT_OP_BSWAP] = "bswap",
+    [DVT_OP_ROTL] = "rotl",
+    [DVT_OP_ROTR] = "rotr",
+    [DVT_OP_SMIN] = "smin",
+    [DVT_OP_SMAX] = "smax",
+    [DVT_OP_UMIN] = "umin",
+    [DVT_OP_UMAX] = "umax",
+    [DVT_OP_SMULH] = "smulh",
+    [DVT_OP_UMULH] = "umulh",
+    [DVT_OP_SQRT] = "sqrt",
+    [DVT_OP_FABS] = "fabs",
+    [DVT_OP_FLOOR] = "floor",
+    [DVT_OP_CEIL] = "ceil",
+    [DVT_OP_COPYSIGN] = "copysign",
+    [DVT_OP_SADD_OVERFLOW] = "sadd.overflow",
+    [DVT_OP_SSUB_OVERFLOW] = "ssub.overflow",
+    [DVT_OP_SMUL_OVERFLOW] = "smul.overflow",
+    [DVT_OP_UADD_OVERFLOW] = "uadd.overflow",
+    [DVT_OP_USUB_OVERFLOW] = "usub.overflow",
+    [DVT_OP_UMUL_OVERFLOW] = "umul.overflow",
+    [DVT_OP_MEMCPY] = "memcpy",
+    [DVT_OP_MEMMOVE] = "memmove",
+    [DVT_OP_MEMSET] = "memset",
+    [DVT_OP_INSERT] = "insert",
 };
 
 const char *dvt_op_name(enum dvt_op op)

@@ -26,6 +26,11 @@ struct dvt_settings {
   unsigned level; /* of optimisation, 0 to 3 */
   bool debug;
   bool frame_tables;
+  bool verify_passes;   /* check SSA form after each pass, and allocated code symbolically */
+  bool source_comments; /* each source line stands above its instructions */
+  /* Control-flow protection, on a target that has it: landing pads for indirect branches (x86's
+     IBT, AArch64's BTI), and guarded return addresses (SHSTK, PAC). */
+  bool protect_branches, protect_returns;
   enum dvt_code_model code_model;
   enum dvt_shuffle_strategy shuffle;
   const char *tail_convention; /* what "tail" stands for; NULL for the back end's default */

@@ -81,7 +81,48 @@ enum dvt_op {
   DVT_OP_RET,
   DVT_OP_TAIL,
   DVT_OP_CUT,
-  DVT_OP_TRAP
+  DVT_OP_TRAP,
+
+  DVT_OP_CLZ,
+  DVT_OP_CTZ,
+  DVT_OP_POPCOUNT,
+  DVT_OP_BSWAP,
+  DVT_OP_ROTL,
+  DVT_OP_ROTR,
+  DVT_OP_SMIN,
+  DVT_OP_SMAX,
+  DVT_OP_UMIN,
+  DVT_OP_UMAX,
+  DVT_OP_SMULH,
+  DVT_OP_UMULH,
+
+  DVT_OP_SQRT,
+  DVT_OP_FABS,
+  DVT_OP_FLOOR,
+  DVT_OP_CEIL,
+  DVT_OP_COPYSIGN,
+
+  DVT_OP_SADD_OVERFLOW,
+  DVT_OP_SSUB_OVERFLOW,
+  DVT_OP_SMUL_OVERFLOW,
+  DVT_OP_UADD_OVERFLOW,
+  DVT_OP_USUB_OVERFLOW,
+  DVT_OP_UMUL_OVERFLOW,
+
+  DVT_OP_MEMCPY,
+  DVT_OP_MEMMOVE,
+  DVT_OP_MEMSET,
+  DVT_OP_INSERT
 };
+
+/* How a load or a store of a scalar reaches memory. */
+enum dvt_access {
+  DVT_ACCESS_PLAIN,
+  DVT_ACCESS_UNALIGNED, /* at any address */
+  DVT_ACCESS_VOLATILE   /* once, and in order with the other volatile accesses */
+};
+
+/* How often a branch goes to its first target. Only speed depends on it. */
+enum dvt_likelihood { DVT_LIKELIHOOD_UNKNOWN, DVT_LIKELY, DVT_UNLIKELY };
 
 #endif
