@@ -23,6 +23,9 @@ enum { LIR_MAX_REGISTERS = 64, LIR_NO_REGISTER = -1 };
    leaves unprobed adds to the next one's first step where a call does not touch the stack. */
 enum { LIR_PAGE = 2048 };
 
+/* The bytes in a vector register, on a machine that has LIR_VECTOR_COPY. */
+enum { LIR_VECTOR_SIZE = 16 };
+
 enum lir_operand_kind {
   LIR_NONE,
   LIR_VALUE,
@@ -65,7 +68,17 @@ enum lir_condition {
   LIR_FLT,
   LIR_NOT_FLT, /* true for a NaN, as is LIR_NOT_FLE */
   LIR_FLE,
-  LIR_NOT_FLE
+  LIR_NOT_FLE,
+  /* These compare nothing: a and b are LIR_NONE. They read the flags of the checked operation just
+     before, which has the first of the pair as its own condition. */
+  LIR_OVERFLOW, /* of a signed sum or difference */
+  LIR_NO_OVERFLOW,
+  LIR_CARRY, /* of an unsigned sum */
+  LIR_NO_CARRY,
+  LIR_BORROW, /* of an unsigned difference */
+  LIR_NO_BORROW,
+  LIR_PRODUCT_OVERFLOW,
+  LIR_NO_PRODUCT_OVERFLOW
 };
 
 /* The operands that an instruction defines come first, here called d. */
@@ -108,6 +121,27 @@ enum lir_op {
   LIR_HIGH_FLOAT, /* the f32 in the upper half of a register, where that half has a name */
   LIR_TWO_FLOATS, /* d, low, high: the reverse */
 
+  /* Optional operations. A target sees one only at the types for which its machine has_operation;
+     lowering expands the others. */
+  LIR_ROTL, /* d, a, b: the count is as for a shift */
+  LIR_ROTR,
+  LIR_COPYSIGN,
+  /* d, a, b: the wrapped result, and flags for the LIR_SET or LIR_BRANCH that follows. Only moves
+     between registers and slots come between. A product is signed as IS_SIGNED says. If a machine
+     that has_carry claims the sum or the difference at LIR_I64, it is given an LIR_ADD_HIGH or an
+     LIR_SUB_HIGH with a condition, which must then set the flags too. */
+  LIR_ADD_CHECKED,
+  LIR_SUB_CHECKED,
+  LIR_MUL_CHECKED,
+  LIR_CLZ, /* d, a, from here on. These two give the width for zero. */
+  LIR_CTZ,
+  LIR_POPCOUNT,
+  LIR_BSWAP,
+  LIR_SQRT,
+  LIR_FABS,
+  LIR_FLOOR,
+  LIR_CEIL,
+
   LIR_SET,     /* d, a, b: 1 if the condition holds, else 0 */
   LIR_SELECT,  /* d, a, b, x, y: x if the condition holds, else y */
   LIR_ADDRESS, /* d, base, index */
@@ -115,7 +149,14 @@ enum lir_op {
   LIR_GOT,     /* d: the GOT pointer */
 
   /* From here on, they do more than define d. */
-  LIR_STORE,         /* a, base, index: WIDTH bytes */
+  LIR_STORE, /* a, base, index: WIDTH bytes */
+  /* Optional, at LIR_F64. They move WIDTH bytes, LIR_VECTOR_SIZE or more at any alignment, through
+     the whole of the float register d, which nothing reads. */
+  LIR_VECTOR_COPY, /* d, base, index, source's base, source's index */
+  LIR_VECTOR_FILL, /* d, base, index, a: a is 0, or a word whose bytes are all alike */
+  /* a, base, index: the WIDTH bytes there become (themselves UPDATE a). On a machine that
+     computes_from_memory. */
+  LIR_UPDATE,
   LIR_READ_SPECIAL,  /* d, register: takes a value from a register that is not allocated */
   LIR_WRITE_SPECIAL, /* a, register */
   LIR_CALL,          /* results, arguments; for the target, just a symbol or a register to call */
@@ -169,6 +210,7 @@ struct lir_transfer {
      because the callee's frame is taken to begin there. */
   int64_t popped;
   bool callee_pops;
+  bool returns_twice; /* it calls setjmp or the like, so an indirect jump may land just after it */
   /* Above-frame calls: where the return label and the frame pointer go, from the stack pointer. */
   int64_t link_offset;
   /* With frame tables: the registers and slots that hold pointers during the call. */
@@ -192,7 +234,11 @@ struct lir_instruction {
   uint8_t op;        /* enum lir_op */
   uint8_t condition; /* enum lir_condition */
   uint8_t width;
+  uint8_t update; /* enum lir_op, for LIR_UPDATE */
   bool is_signed : 1;
+  bool is_volatile : 1;  /* a load or a store that must happen once, as it is, and in order */
+  bool is_unaligned : 1; /* a load or a store of one of the machine's unaligned_types */
+  bool is_dispatch : 1;  /* for the target: a jump whose address came from a jump table */
   bool moves_return_address : 1; /* the unwinder must look in its destination from now on */
   bool keeps_top : 1;            /* stores a variadic function's kept_top */
   bool names_new_sp : 1; /* a call whose unwind row must describe the stack as it is afterwards */
@@ -216,6 +262,7 @@ struct lir_value {
 struct lir_edge {
   struct lir_block *to;
   float frequency;
+  uint8_t likelihood; /* enum dvt_likelihood: the front end's hint, on both edges of its branch */
 };
 
 struct lir_block {
@@ -270,6 +317,12 @@ struct lir_frame {
   bool pushes;     /* the saved integer registers are pushed and popped */
 };
 
+/* A local of the source that lives in a frame slot for a debugger's sake, laid out as in memory. */
+struct lir_variable {
+  const struct dvt_local *local; /* a parameter, if its index is below the signature's count */
+  struct lir_operand address;    /* an LIR_SLOT_ADDRESS */
+};
+
 struct lir_function {
   struct dvt_arena *arena;
   struct lir_unit *unit;
@@ -284,6 +337,7 @@ struct lir_function {
   DVT_VECTOR(struct lir_slot) slots;
   DVT_VECTOR(struct lir_table) tables;
   DVT_VECTOR(struct lir_operand) pinned_pointers;
+  DVT_VECTOR(struct lir_variable) variables; /* in order; only at -O0 with debugging on */
   /* Tail calls that the optimiser left no jump of, with their callees' code in line. */
   DVT_VECTOR(const struct dvt_instruction *) inlined_tails;
   /* Slots made on demand: for a shuffle or a single instruction, and for the push-pop strategy. */
@@ -391,7 +445,26 @@ static inline bool lir_is_transfer(enum lir_op op)
 static inline bool lir_is_commutative(enum lir_op op)
 {
   return op == LIR_ADD || op == LIR_MUL || op == LIR_AND || op == LIR_OR || op == LIR_XOR ||
-         op == LIR_ADD_LOW || op == LIR_ADD_HIGH || op == LIR_SMUL_HIGH || op == LIR_UMUL_HIGH;
+         op == LIR_ADD_LOW || op == LIR_ADD_HIGH || op == LIR_SMUL_HIGH || op == LIR_UMUL_HIGH ||
+         op == LIR_ADD_CHECKED || op == LIR_MUL_CHECKED;
+}
+
+static inline bool lir_reads_flags(enum lir_condition condition)
+{
+  return condition >= LIR_OVERFLOW;
+}
+
+/* Whether the next instruction that is not a move reads the flags that this one sets. */
+static inline bool lir_sets_flags(const struct lir_instruction *instruction)
+{
+  return instruction->op == LIR_ADD_LOW || instruction->op == LIR_SUB_LOW ||
+         (instruction->op < LIR_SET && lir_reads_flags(instruction->condition));
+}
+
+/* Whether it may be deleted when nothing reads its result. */
+static inline bool lir_is_pure(const struct lir_instruction *instruction)
+{
+  return instruction->op < LIR_STORE && !instruction->is_volatile && !lir_sets_flags(instruction);
 }
 
 /* The same integer comparison with its operands exchanged. */

@@ -58,6 +58,9 @@ struct dvt_machine {
   bool pushes;           /* has LIR_PUSH and LIR_POP */
   bool pushes_many;      /* whose operand is then a constant: a set of registers */
   bool sign_extends_i32; /* keeps an LIR_I32 in a 64-bit register sign-extended */
+  /* A bit for each enum lir_type that it loads and stores at any address. LIR_I32's bit covers
+     two-byte accesses too. */
+  uint8_t unaligned_types;
   bool has_delay_slots;
   bool masks_shift_counts;
   bool has_carry;
@@ -67,12 +70,15 @@ struct dvt_machine {
       computes_from_memory; /* b may be LIR_MEMORY in LIR_ADD to LIR_XOR, but an integer division */
   bool has_divide;          /* otherwise libgcc's functions are called */
   bool converts_unsigned;
-  bool selects_on_floats;   /* LIR_SELECT may compare floats */
-  bool branches_to_symbols; /* a conditional tail call is one instruction */
+  bool selects_on_floats;    /* LIR_SELECT may compare floats */
+  bool branches_to_symbols;  /* a conditional tail call is one instruction */
+  bool dispatches_untracked; /* a jump that is_dispatch needs no landing pad */
 
   const char *comment;                /* what starts one */
   uint8_t function_align, loop_align; /* powers of two */
 
+  /* Whether it has one of lir.h's optional operations at TYPE. NULL if it has none. */
+  bool (*has_operation)(enum lir_op op, enum lir_type type);
   /* Whether operand INDEX may be the constant that it is. Never asked of what every target must
      take: an integer, or +0.0, in LIR_MOVE; any integer in an LIR_ADD that involves the stack
      pointer, and -8 to 8 in any other; 0 as the second operand of LIR_BRANCH. */
@@ -98,6 +104,9 @@ struct dvt_machine {
   void (*begin_unit)(struct lir_emitter *emitter);
   void (*begin_function)(struct lir_emitter *emitter);
   void (*end_function)(struct lir_emitter *emitter);
+  /* Optional: writes the instruction that an indirect branch must land on, when the settings
+     protect_branches. IS_ENTRY tells a function's entry from a place inside one. */
+  void (*landing_pad)(struct lir_emitter *emitter, bool is_entry);
   /* Optional: may rework the text, once every function is in it and before any data is. */
   void (*end_code)(struct lir_emitter *emitter);
 };
@@ -105,6 +114,11 @@ struct dvt_machine {
 static inline enum lir_type lir_word(const struct dvt_machine *machine)
 {
   return machine->word == 8 ? LIR_I64 : LIR_I32;
+}
+
+static inline bool lir_has(const struct dvt_machine *machine, enum lir_op op, enum lir_type type)
+{
+  return machine->has_operation && machine->has_operation(op, type);
 }
 
 /* The bytes that a call pushes. */

@@ -10,6 +10,7 @@ struct call {
   const struct lir_object *arguments;
   uint32_t argument_count;
   const struct lir_object *results; /* NULL if they are dropped */
+  bool returns_twice;
 };
 
 static void make_room(struct lir_builder *builder, const struct lir_call_abi *abi)
@@ -63,6 +64,7 @@ static void build_call(struct lir_builder *builder, const struct call *call)
   const struct lir_operand callee = dvt_arguments_aim(builder, &call_operands, call->callee);
   struct lir_transfer *transfer = dvt_call_operands_build(builder, &call_operands, LIR_CALL);
   transfer->callee = callee;
+  transfer->returns_twice = call->returns_twice;
   transfer->clobbers = builder->machine->allocatable & ~dvt_unit_preserved(abi->convention);
   transfer->popped = abi->sp_afterwards - abi->pushed + abi->extras_size;
   transfer->callee_pops = lir_moves_sp(abi->convention);
@@ -82,7 +84,8 @@ void dvt_lower_call(struct lir_builder *builder, const struct dvt_instruction *i
     builder->failed = true;
     return;
   }
-  builder->calls_setjmp |= dvt_symbol_returns_twice(dvt_operand_function(instruction->args));
+  const bool returns_twice = dvt_symbol_returns_twice(dvt_operand_function(instruction->args));
+  builder->calls_setjmp |= returns_twice;
   struct lir_object *results = NULL;
   if (instruction->dest_count || must_take_results(builder, &abi)) {
     results = DVT_ARRAY(builder->arena, struct lir_object, abi.signature->result_count);
@@ -93,7 +96,7 @@ void dvt_lower_call(struct lir_builder *builder, const struct dvt_instruction *i
   }
   const struct lir_operand callee = dvt_arguments_callee(builder, &instruction->args[0]);
   build_call(builder, &(struct call){&abi, callee, dvt_arguments_of(builder, &abi, instruction),
-                                     instruction->arg_count - 1, results});
+                                     instruction->arg_count - 1, results, returns_twice});
 }
 
 void dvt_lower_helper_call(struct lir_builder *builder, const char *name,
@@ -122,5 +125,5 @@ void dvt_lower_helper_call(struct lir_builder *builder, const char *name,
              &(struct call){
                  &abi,
                  dvt_unit_add_symbol(builder->unit, (struct lir_symbol){name, false, true, true}),
-                 arguments, 2, to});
+                 arguments, 2, to, false});
 }
