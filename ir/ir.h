@@ -196,6 +196,27 @@ static inline bool dvt_type_is_float(const struct dvt_type *type)
   return type->kind == DVT_F32 || type->kind == DVT_F64;
 }
 
+enum { DVT_OP_COUNT = DVT_OP_INSERT + 1 };
+
+/* Whether OP has one result, and operands of the result's type: add, neg, clz, smin, sqrt, ... */
+static inline bool dvt_op_is_arithmetic(enum dvt_op op)
+{
+  return (op >= DVT_OP_ADD && op <= DVT_OP_NOT) || (op >= DVT_OP_CLZ && op <= DVT_OP_COPYSIGN);
+}
+
+/* Whether OP is arithmetic on one operand. */
+static inline bool dvt_op_is_unary(enum dvt_op op)
+{
+  return op == DVT_OP_NEG || op == DVT_OP_NOT || (op >= DVT_OP_CLZ && op <= DVT_OP_BSWAP) ||
+         (op >= DVT_OP_SQRT && op <= DVT_OP_CEIL);
+}
+
+/* memcpy, memmove or memset. */
+static inline bool dvt_op_is_bulk_memory(enum dvt_op op)
+{
+  return op >= DVT_OP_MEMCPY && op <= DVT_OP_MEMSET;
+}
+
 static inline bool dvt_op_is_comparison(enum dvt_op op)
 {
   return op >= DVT_OP_EQ && op <= DVT_OP_GE;
@@ -218,6 +239,23 @@ static inline bool dvt_op_is_terminator(enum dvt_op op)
 
 /* As the text form spells it. */
 const char *dvt_op_name(enum dvt_op op);
+/* The same, with any suffix: "load.volatile", "br.likely". */
+const char *dvt_instruction_name(const struct dvt_instruction *instruction);
+
+/* The operations with a suffix. */
+struct dvt_op_variant {
+  const char *name;
+  enum dvt_op op;
+  enum dvt_access access;
+  enum dvt_likelihood likelihood;
+};
+enum { DVT_OP_VARIANT_COUNT = 6 };
+extern const struct dvt_op_variant dvt_op_variants[DVT_OP_VARIANT_COUNT];
+
+/* A location whose file, the LENGTH bytes at FILE, lasts as long as MODULE. A line with no file is
+   in the module's own. Needs a guard. */
+dvt_location dvt_intern_location(struct dvt_module *module, const char *file, size_t length,
+                                 uint32_t line, uint32_t column);
 
 static inline const struct dvt_instruction *dvt_block_terminator(const struct dvt_block *block)
 {

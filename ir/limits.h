@@ -11,6 +11,7 @@ enum {
   DVT_MAX_ARGUMENTS_SIZE = 16 << 20, /* of all of them */
   DVT_MAX_FRAME_SIZE = 1 << 30,      /* of a function's allocas and locals */
   DVT_MAX_DATA_SIZE = 1 << 30,       /* of all a module's data */
+  DVT_MAX_LINE = 0x7fffffff,         /* and column, of a location */
   DVT_MAX_ALIGNMENT = 1 << 16,
   DVT_DEFAULT_ALIGNMENT = 16 /* of data */
 };

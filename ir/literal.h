@@ -34,7 +34,8 @@ bool dvt_literal_encode(dvt_context *ctx, dvt_location where, const struct dvt_l
  */
 const struct dvt_type *dvt_place_type(const struct dvt_function *function,
                                       const struct dvt_instruction *instruction, uint32_t index);
-/* Whether the operand is a condition or an index. A bare literal there is an i64. */
+/* Whether the operand is a condition, an index, a length or a byte. A bare literal there is an i64.
+ */
 bool dvt_place_takes_any_integer(const struct dvt_instruction *instruction, uint32_t index);
 
 /* Gives a call or tail whose callee is a global that function's own signature. One that it has

@@ -7,6 +7,7 @@ libcore_la_SOURCES += \
   ir/limits.h \
   ir/literal.c ir/literal.h \
   ir/locals.c ir/locals.h \
+  ir/location.c \
   ir/opcode.c \
   ir/operand_types.c \
   ir/query.c \
@@ -16,6 +17,7 @@ libcore_la_SOURCES += \
   ir/build/module.c \
   ir/build/value.c \
   ir/text/lexer.c ir/text/lexer.h \
+  ir/text/locations.c \
   ir/text/parse.c \
   ir/text/parse_body.c \
   ir/text/parse_item.c \

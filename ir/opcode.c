@@ -1,7 +1,7 @@
 /* The operations' names. */
 #include "ir/ir.h"
 
-static const char names[][sizeof "sadd.overflow"] = {
+static const char names[DVT_OP_COUNT][sizeof "sadd.overflow"] = {
     [DVT_OP_COPY] = "copy",
     [DVT_OP_ADD] = "add",
     [DVT_OP_SUB] = "sub",
@@ -95,4 +95,24 @@ static const char names[][sizeof "sadd.overflow"] = {
 const char *dvt_op_name(enum dvt_op op)
 {
   return names[op];
+}
+
+const struct dvt_op_variant dvt_op_variants[DVT_OP_VARIANT_COUNT] = {
+    {"load.unaligned", DVT_OP_LOAD, .access = DVT_ACCESS_UNALIGNED},
+    {"load.volatile", DVT_OP_LOAD, .access = DVT_ACCESS_VOLATILE},
+    {"store.unaligned", DVT_OP_STORE, .access = DVT_ACCESS_UNALIGNED},
+    {"store.volatile", DVT_OP_STORE, .access = DVT_ACCESS_VOLATILE},
+    {"br.likely", DVT_OP_BR, .likelihood = DVT_LIKELY},
+    {"br.unlikely", DVT_OP_BR, .likelihood = DVT_UNLIKELY}};
+
+const char *dvt_instruction_name(const struct dvt_instruction *instruction)
+{
+  if (instruction->access || instruction->likelihood)
+    for (size_t i = 0; i < DVT_OP_VARIANT_COUNT; i++) {
+      const struct dvt_op_variant *variant = &dvt_op_variants[i];
+      if (variant->op == instruction->op && variant->access == instruction->access &&
+          variant->likelihood == instruction->likelihood)
+        return variant->name;
+    }
+  return names[instruction->op];
 }

@@ -14,6 +14,13 @@ static const struct dvt_type *dest_type(const struct dvt_instruction *instructio
   return index < instruction->dest_count ? instruction->dests[index]->type : NULL;
 }
 
+/* Of the struct that is built. An array is no operand's type, as the verifier will say. */
+static const struct dvt_type *field_type(const struct dvt_instruction *instruction, uint32_t field)
+{
+  const struct dvt_type *type = dvt_type_member(dest_type(instruction, 0), field);
+  return type && type->kind != DVT_ARRAY_OF ? type : NULL;
+}
+
 static const struct dvt_type *formal_type(const struct dvt_formal *formals, uint32_t count,
                                           uint32_t index)
 {
@@ -24,7 +31,7 @@ const struct dvt_type *dvt_place_type(const struct dvt_function *function,
                                       const struct dvt_instruction *instruction, uint32_t index)
 {
   const enum dvt_op op = instruction->op;
-  if (op >= DVT_OP_ADD && op <= DVT_OP_NOT)
+  if (dvt_op_is_arithmetic(op) || dvt_op_checks_overflow(op))
     return dest_type(instruction, 0);
   if (dvt_op_is_comparison(op))
     return instruction->arg_count == 2 ? instruction->args[1 - index].type : NULL;
@@ -37,11 +44,17 @@ const struct dvt_type *dvt_place_type(const struct dvt_function *function,
   case DVT_OP_INDEX:
   case DVT_OP_LOAD:
   case DVT_OP_CUT:
+  case DVT_OP_MEMSET:
     return index ? NULL : scalar(DVT_PTR);
   case DVT_OP_STORE:
     return index ? scalar(DVT_PTR) : NULL;
+  case DVT_OP_MEMCPY:
+  case DVT_OP_MEMMOVE:
+    return index < 2 ? scalar(DVT_PTR) : NULL;
   case DVT_OP_MAKE:
-    return dvt_type_member(dest_type(instruction, 0), index);
+    return field_type(instruction, index);
+  case DVT_OP_INSERT:
+    return index ? field_type(instruction, instruction->field) : dest_type(instruction, 0);
   case DVT_OP_CALL:
   case DVT_OP_TAIL:
     return index ? formal_type(instruction->signature->params, instruction->signature->param_count,
@@ -59,6 +72,8 @@ bool dvt_place_takes_any_integer(const struct dvt_instruction *instruction, uint
   const enum dvt_op op = instruction->op;
   if (op == DVT_OP_INDEX)
     return index == 1;
+  if (dvt_op_is_bulk_memory(op))
+    return index == 2 || (index == 1 && op == DVT_OP_MEMSET);
   return index == 0 &&
          (op == DVT_OP_SELECT || op == DVT_OP_BR || op == DVT_OP_SWITCH || op == DVT_OP_VAARG);
 }

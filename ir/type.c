@@ -101,6 +101,22 @@ bool dvt_type_complete(struct dvt_module *module, struct dvt_type *type, struct 
   return true;
 }
 
+const struct dvt_type *dvt_type_stride(struct dvt_module *module, uint32_t size)
+{
+  struct dvt_type *type = DVT_NEW(module->ctx->arena, struct dvt_type);
+  *type = (struct dvt_type){.kind = DVT_ARRAY_OF,
+                            .name = "an array",
+                            .leaves = size,
+                            .count = size,
+                            .element = &dvt_scalar_types[DVT_I8],
+                            .module = module,
+                            .depth = 1};
+  for (int model = 0; model < DVT_MODEL_COUNT; model++)
+    type->size[model] = (uint32_t)lay_out_array(type, model);
+  type->shape = find_shape(module, type);
+  return type;
+}
+
 const struct dvt_type *dvt_type_named(const char *name, size_t length)
 {
   if (length == 2)

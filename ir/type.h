@@ -9,6 +9,9 @@
    Needs a guard. */
 bool dvt_type_complete(struct dvt_module *module, struct dvt_type *type, struct dvt_field *fields);
 
+/* The element of an `index` by a number of bytes: [SIZE] i8, where SIZE may be 0. Needs a guard. */
+const struct dvt_type *dvt_type_stride(struct dvt_module *module, uint32_t size);
+
 static inline bool dvt_type_is_scalar(const struct dvt_type *type)
 {
   return type->kind <= DVT_PTR;

@@ -45,6 +45,9 @@ bool dvt_module_verify(dvt_module *module);
 /* The text form, which parses back to the same module. */
 const char *dvt_module_to_string(const dvt_module *module);
 bool dvt_module_print(const dvt_module *module, FILE *stream);
+/* The same, with `loc` lines, so that the locations come back too. */
+const char *dvt_module_to_string_with_locations(const dvt_module *module);
+bool dvt_module_print_with_locations(const dvt_module *module, FILE *stream);
 
 /* Where in the front end's source everything built from now on comes from. */
 void dvt_module_set_location(dvt_module *module, dvt_location where);

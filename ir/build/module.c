@@ -63,16 +63,8 @@ dvt_module *dvt_module_new(dvt_context *ctx, const char *name)
 
 static bool move_to(struct dvt_module *module, dvt_location where)
 {
-  struct dvt_arena *arena = module->ctx->arena;
   const size_t length = where.file ? strlen(where.file) : 0;
-  char *file = where.file ? dvt_names_find(&module->file_names, where.file, length) : NULL;
-  if (where.file && !file) {
-    file = dvt_arena_string(arena, where.file);
-    dvt_names_enter(arena, &module->file_names, file, length)->object = file;
-  }
-  module->where = where;
-  if (where.file || where.line)
-    module->where.file = file ? file : module->name;
+  module->where = dvt_intern_location(module, where.file, length, where.line, where.column);
   return true;
 }
 

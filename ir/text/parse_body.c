@@ -8,9 +8,11 @@
 
 #include <inttypes.h>
 
+enum { MNEMONIC_COUNT = DVT_OP_COUNT + DVT_OP_VARIANT_COUNT };
+
 struct dvt_body_parser {
-  struct dvt_names ops; /* to their rows in OP_BY_NUMBER */
-  enum dvt_op op_by_number[DVT_OP_TRAP + 1];
+  struct dvt_names ops; /* to their rows in MNEMONICS */
+  struct dvt_op_variant mnemonics[MNEMONIC_COUNT];
 
   struct dvt_function *function;
   struct dvt_names local_names, labels;
@@ -154,7 +156,8 @@ static bool parse_arguments(struct dvt_parser *parser)
 
 static bool parse_call(struct dvt_parser *parser, struct dvt_instruction *call)
 {
-  const struct dvt_token callee = parser->token;
+  const struct dvt_token callee =
+      dvt_token_is(&parser->token, "ptr") ? dvt_parser_peek(parser) : parser->token;
   if (callee.kind != DVT_TOKEN_GLOBAL && callee.kind != DVT_TOKEN_LOCAL)
     return dvt_parser_expected(parser, "a @function or a %pointer");
   if (!parse_operand(parser))
@@ -211,6 +214,36 @@ static bool parse_count(struct dvt_parser *parser, const char *what, int64_t lea
   return read;
 }
 
+static bool parse_index(struct dvt_parser *parser, struct dvt_instruction *instruction)
+{
+  if (!parse_operand(parser) || !parse_comma(parser) || !parse_operand(parser) ||
+      !dvt_parser_expect(parser, DVT_TOKEN_COMMA, "',' and the element's type"))
+    return false;
+  uint32_t stride;
+  if (parser->token.kind != DVT_TOKEN_NUMBER)
+    instruction->element = dvt_parse_type(parser);
+  else if (parse_count(parser, "an element's size", 0, DVT_MAX_TYPE_SIZE, &stride))
+    instruction->element = dvt_type_stride(parser->module, stride);
+  return instruction->element;
+}
+
+/* The type that is stored is the value's, which like any operand may say so again. */
+static bool parse_store(struct dvt_parser *parser, struct dvt_instruction *instruction)
+{
+  if (parser->token.kind != DVT_TOKEN_WORD)
+    return dvt_parser_expected(parser, "the type of what is stored");
+  const struct dvt_type *type = dvt_parse_type(parser);
+  const struct dvt_token start = parser->token;
+  if (!type || !parse_operand(parser))
+    return false;
+  struct dvt_operand *value = &parser->body->args.items[0];
+  if (value->type && value->type != type)
+    return dvt_parser_fail(parser, &start, "this stores %s, not %s; make the two types agree",
+                           type->name, value->type->name);
+  value->type = type;
+  return parse_comma(parser) && parse_operand(parser) && parse_offset(parser, instruction);
+}
+
 static bool at_instruction_end(const struct dvt_parser *parser)
 {
   return dvt_parser_at_line_end(parser) || parser->token.kind == DVT_TOKEN_CLOSE_BRACE;
@@ -222,25 +255,22 @@ static bool parse_operands(struct dvt_parser *parser, struct dvt_instruction *in
 {
   switch (instruction->op) {
   case DVT_OP_INDEX:
-    if (!parse_operand(parser) || !parse_comma(parser) || !parse_operand(parser) ||
-        !dvt_parser_expect(parser, DVT_TOKEN_COMMA, "',' and the element's type"))
-      return false;
-    instruction->element = dvt_parse_type(parser);
-    return instruction->element;
+    return parse_index(parser, instruction);
   case DVT_OP_LOAD:
     return parse_operand(parser) && parse_offset(parser, instruction);
   case DVT_OP_STORE:
-    if (parser->token.kind != DVT_TOKEN_WORD)
-      return dvt_parser_expected(parser, "the type of what is stored");
-    return parse_operand(parser) && parse_comma(parser) && parse_operand(parser) &&
-           parse_offset(parser, instruction);
+    return parse_store(parser, instruction);
   case DVT_OP_ALLOCA:
     return parse_count(parser, "a slot's size", 0, DVT_MAX_FRAME_SIZE, &instruction->slot.size) &&
            dvt_parser_expect(parser, DVT_TOKEN_COMMA, "',' and the alignment") &&
            parse_count(parser, "an alignment", 1, DVT_MAX_ALIGNMENT, &instruction->slot.align);
   case DVT_OP_EXTRACT:
+  case DVT_OP_INSERT:
     return parse_operand(parser) && parse_comma(parser) &&
-           parse_count(parser, "a field's number", 0, INT32_MAX, &instruction->field);
+           parse_count(parser, "a field's number", 0, INT32_MAX, &instruction->field) &&
+           (instruction->op == DVT_OP_EXTRACT ||
+            (dvt_parser_expect(parser, DVT_TOKEN_COMMA, "',' and the field's value") &&
+             parse_operand(parser)));
   case DVT_OP_CALL:
   case DVT_OP_TAIL:
     return parse_call(parser, instruction);
@@ -261,12 +291,14 @@ static bool parse_operands(struct dvt_parser *parser, struct dvt_instruction *in
   }
 }
 
-static bool parse_op(struct dvt_parser *parser, enum dvt_op *op)
+static bool parse_op(struct dvt_parser *parser, struct dvt_instruction *instruction)
 {
-  const enum dvt_op *found =
+  const struct dvt_op_variant *found =
       dvt_names_find(&parser->body->ops, parser->token.text, parser->token.length);
   if (found) {
-    *op = *found;
+    instruction->op = found->op;
+    instruction->access = (uint8_t)found->access;
+    instruction->likelihood = (uint8_t)found->likelihood;
     dvt_parser_advance(parser);
     return true;
   }
@@ -285,9 +317,9 @@ static bool parse_op(struct dvt_parser *parser, enum dvt_op *op)
                              synonyms[i].word, dvt_op_name(synonyms[i].op));
   if (parser->body->dests.count && parser->token.kind != DVT_TOKEN_WORD)
     return dvt_parser_expected(parser, "an instruction, such as 'copy'");
-  const char *names[DVT_OP_TRAP + 1];
+  const char *names[MNEMONIC_COUNT];
   for (size_t i = 0; i < DVT_LENGTH(names); i++)
-    names[i] = dvt_op_name((enum dvt_op)i);
+    names[i] = parser->body->mnemonics[i].name;
   return dvt_parser_expected_keyword(parser, "an instruction", DVT_LENGTH(names), names);
 }
 
@@ -320,11 +352,12 @@ static bool parse_dest(struct dvt_parser *parser)
   struct dvt_local *local = find_local(parser, &parser->token);
   if (!local)
     return false;
-  if (local->type && local->type != type)
-    return dvt_parser_fail(parser, &parser->token,
-                           "%s has type %s, which never changes; use another local for this %s",
-                           dvt_spell_name(parser->scratch, '%', local->name), local->type->name,
-                           type->name);
+  if (local->type && local->type != type) {
+    dvt_error(parser->ctx, dvt_parser_locate(parser, &parser->token),
+              "%s has type %s, which never changes; use another local for this %s",
+              dvt_spell_name(parser->scratch, '%', local->name), local->type->name, type->name);
+    return false;
+  }
   local->type = type;
   DVT_PUSH(parser->scratch, parser->body->dests, local);
   dvt_parser_advance(parser);
@@ -352,7 +385,7 @@ static bool parse_instruction(struct dvt_parser *parser)
   struct dvt_instruction *instruction = &body->instruction;
   *instruction = (struct dvt_instruction){.where = dvt_parser_locate(parser, &parser->token)};
   body->dests.count = body->args.count = 0;
-  if (!parse_dests(parser) || !parse_op(parser, &instruction->op) ||
+  if (!parse_dests(parser) || !parse_op(parser, instruction) ||
       !parse_operands(parser, instruction))
     return false;
   if (!at_instruction_end(parser))
@@ -434,6 +467,20 @@ static void skip_line(struct dvt_parser *parser)
   }
 }
 
+/* A label or a struct may be named `loc`. */
+static bool at_loc(const struct dvt_parser *parser)
+{
+  return dvt_token_is(&parser->token, "loc") && !at_label(parser) &&
+         dvt_parser_peek(parser).kind != DVT_TOKEN_LOCAL;
+}
+
+static void parse_loc_line(struct dvt_parser *parser)
+{
+  if (!dvt_parse_loc(parser) ||
+      !(at_instruction_end(parser) || dvt_parser_expected(parser, "the end of the line")))
+    skip_line(parser);
+}
+
 static void parse_lines(struct dvt_parser *parser)
 {
   struct dvt_body_parser *body = parser->body;
@@ -442,6 +489,10 @@ static void parse_lines(struct dvt_parser *parser)
       continue;
     if (body->lost_line && dvt_errors_suffice(parser->ctx, parser->first_error))
       return;
+    if (at_loc(parser)) {
+      parse_loc_line(parser);
+      continue;
+    }
     if (parser->token.kind == DVT_TOKEN_END || dvt_parser_at_item(parser)) {
       dvt_error(parser->ctx, body->function->global.where,
                 "the body of %s is never closed; end it with '}'",
@@ -521,11 +572,13 @@ static void report_undefined(struct dvt_parser *parser)
 static struct dvt_body_parser *new_body_parser(struct dvt_parser *parser)
 {
   struct dvt_body_parser *body = DVT_NEW(parser->scratch, struct dvt_body_parser);
-  for (size_t i = 0; i < DVT_LENGTH(body->op_by_number); i++) {
-    body->op_by_number[i] = (enum dvt_op)i;
-    const char *name = dvt_op_name((enum dvt_op)i);
-    dvt_names_enter(parser->scratch, &body->ops, name, strlen(name))->object =
-        &body->op_by_number[i];
+  for (size_t i = 0; i < MNEMONIC_COUNT; i++) {
+    struct dvt_op_variant *row = &body->mnemonics[i];
+    if (i < DVT_OP_COUNT)
+      *row = (struct dvt_op_variant){.name = dvt_op_name((enum dvt_op)i), .op = (enum dvt_op)i};
+    else
+      *row = dvt_op_variants[i - DVT_OP_COUNT];
+    dvt_names_enter(parser->scratch, &body->ops, row->name, strlen(row->name))->object = row;
   }
   return body;
 }

@@ -216,8 +216,26 @@ static bool parse_function(struct dvt_parser *parser, enum dvt_linkage linkage)
   return true;
 }
 
-static bool parse_scalar_datum(struct dvt_parser *parser, struct dvt_operand *scalar)
+/* `+ 8` or `- 1`, if there is one. The lexer takes a sign, with any digits that touch it, as a
+   number. */
+static bool parse_addend(struct dvt_parser *parser, int64_t *addend)
 {
+  const struct dvt_token sign = parser->token;
+  if (sign.kind != DVT_TOKEN_NUMBER || dvt_is_digit(*sign.text))
+    return true;
+  if (sign.length == 1)
+    dvt_parser_advance(parser);
+  const bool negates = dvt_token_is(&sign, "-");
+  if (!dvt_parse_integer(parser, "an offset", (int64_t)INT32_MIN + negates,
+                         (int64_t)INT32_MAX + negates, addend))
+    return false;
+  *addend = negates ? -*addend : *addend;
+  return true;
+}
+
+static bool parse_scalar_datum(struct dvt_parser *parser, struct dvt_datum *datum)
+{
+  struct dvt_operand *scalar = &datum->scalar;
   static const char *const keywords[] = {"i8", "i16", "i32", "i64", "f32", "f64", "ptr", "zero"};
   scalar->type = dvt_type_named(parser->token.text, parser->token.length);
   if (!scalar->type)
@@ -232,7 +250,7 @@ static bool parse_scalar_datum(struct dvt_parser *parser, struct dvt_operand *sc
     struct dvt_item *item = dvt_parse_item_name(parser, DVT_ITEM_GLOBAL);
     scalar->kind = DVT_OPERAND_GLOBAL;
     scalar->global = item ? &item->global : NULL;
-    return item;
+    return item && parse_addend(parser, &datum->addend);
   }
   if (token.kind == DVT_TOKEN_LOCAL)
     return dvt_parser_expected(parser, "a number or a @global");
@@ -262,7 +280,7 @@ static bool parse_datum(struct dvt_parser *parser, struct dvt_datum *datum)
     return true;
   }
   *datum = (struct dvt_datum){.kind = DVT_DATUM_SCALAR};
-  return parse_scalar_datum(parser, &datum->scalar);
+  return parse_scalar_datum(parser, datum);
 }
 
 static bool parse_contents(struct dvt_parser *parser, struct dvt_data *data)
@@ -308,7 +326,9 @@ static bool parse_data(struct dvt_parser *parser, enum dvt_linkage linkage, bool
 static bool parse_item(struct dvt_parser *parser)
 {
   static const char *const keywords[] = {"data",   "func",   "const", "export",
-                                         "extern", "struct", "sig"};
+                                         "extern", "struct", "sig",   "loc"};
+  if (dvt_token_is(&parser->token, "loc"))
+    return dvt_parse_loc(parser);
   if (dvt_parser_accept_word(parser, "struct"))
     return parse_struct(parser);
   if (dvt_parser_accept_word(parser, "sig"))

@@ -29,6 +29,7 @@ bool dvt_parser_at_line_end(const struct dvt_parser *parser)
 bool dvt_parser_fail(struct dvt_parser *parser, const struct dvt_token *token, const char *format,
                      ...)
 {
+  DVT_PUSH(parser->scratch, parser->syntax_errors, parser->ctx->errors.count);
   va_list arguments;
   va_start(arguments, format);
   dvt_verror(parser->ctx, dvt_parser_locate(parser, token), format, arguments);
@@ -285,6 +286,8 @@ bool dvt_parser_at_item(const struct dvt_parser *parser)
     return false;
   if (dvt_token_is(token, "func") || dvt_token_is(token, "data"))
     return dvt_parser_peek(parser).kind == DVT_TOKEN_GLOBAL;
+  if (dvt_token_is(token, "loc"))
+    return dvt_parser_peek(parser).kind == DVT_TOKEN_STRING;
   if (dvt_token_is(token, "export") || dvt_token_is(token, "extern") ||
       dvt_token_is(token, "const") || dvt_token_is(token, "struct") || dvt_token_is(token, "sig"))
     return dvt_parser_peek(parser).kind == DVT_TOKEN_WORD;

@@ -40,6 +40,12 @@ struct dvt_item {
   dvt_location where;       /* of its definition, or until then of its first mention */
 };
 
+/* A `loc` directive: the text below TEXT_LINE comes from WHERE. */
+struct dvt_loc {
+  uint32_t text_line;
+  dvt_location where;
+};
+
 struct dvt_parser {
   dvt_context *ctx;
   struct dvt_module *module;
@@ -56,6 +62,9 @@ struct dvt_parser {
   DVT_VECTOR(struct dvt_item *) items;
   bool lost_item; /* an item's name could not be read, so an undefined name is no news */
   struct dvt_body_parser *body;
+
+  DVT_VECTOR(struct dvt_loc) locs;
+  DVT_VECTOR(size_t) syntax_errors; /* their serial numbers: no `loc` moves them */
 
   DVT_VECTOR(struct dvt_formal) formals;
   DVT_VECTOR(struct dvt_token) param_names; /* of the function being defined */
@@ -93,6 +102,7 @@ struct dvt_token dvt_parser_peek(const struct dvt_parser *parser);
 bool dvt_parser_accept_word(struct dvt_parser *parser, const char *word);
 bool dvt_parser_at_line_end(const struct dvt_parser *parser);
 
+/* Reports a syntax error. */
 bool dvt_parser_fail(struct dvt_parser *parser, const struct dvt_token *token, const char *format,
                      ...) DVT_PRINTF(3, 4);
 /* Reports that the next token is not WHAT. The second also suggests one of the COUNT KEYWORDS. */
@@ -135,5 +145,13 @@ void dvt_parse_items(struct dvt_parser *parser);
 void dvt_parse_body(struct dvt_parser *parser, struct dvt_function *function);
 /* Drops whatever is faulty, so that the verifier can still look at the rest. */
 void dvt_parser_resolve(struct dvt_parser *parser);
+
+/* ---- locations.c ---- */
+
+/* Reads a directive, from its keyword on. */
+bool dvt_parse_loc(struct dvt_parser *parser);
+/* These apply the directives: to a module with no errors, or to the errors from number FIRST on. */
+void dvt_parser_relocate_module(const struct dvt_parser *parser);
+void dvt_parser_relocate_errors(const struct dvt_parser *parser, size_t first);
 
 #endif

@@ -7,12 +7,20 @@
 #include "ir/type.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <string.h>
+
+/* The `loc` directive that is in force. */
+struct last_loc {
+  bool exists;
+  dvt_location where;
+};
 
 struct printer {
   struct dvt_text *text;
   const struct dvt_function *function;
   const char **local_names, **labels; /* by index; or NULL, to use their own */
+  struct last_loc *last_loc;          /* NULL, to leave locations out */
 };
 
 static void print_string(struct dvt_text *text, const char *bytes, size_t length)
@@ -158,7 +166,10 @@ static void print_details(const struct printer *printer, const struct dvt_instru
   switch (instruction->op) {
   case DVT_OP_INDEX:
     dvt_text_add(text, ", ");
-    dvt_print_type(text, instruction->element);
+    if (instruction->element->kind == DVT_ARRAY_OF)
+      dvt_text_add_int(text, instruction->element->count);
+    else
+      dvt_print_type(text, instruction->element);
     break;
   case DVT_OP_LOAD:
   case DVT_OP_STORE:
@@ -171,6 +182,10 @@ static void print_details(const struct printer *printer, const struct dvt_instru
     break;
   case DVT_OP_EXTRACT:
     print_number(text, ", ", instruction->field);
+    break;
+  case DVT_OP_INSERT:
+    print_number(text, ", ", instruction->field);
+    print_operands(printer, instruction, 1, ", ");
     break;
   case DVT_OP_CONTINUATION:
   case DVT_OP_JUMP:
@@ -203,11 +218,15 @@ static void print_instruction(const struct printer *printer,
     print_local(printer, instruction->dests[i]);
     dvt_text_add(printer->text, i + 1 < instruction->dest_count ? ", " : " = ");
   }
-  dvt_text_add(printer->text, dvt_op_name(op));
-  if (op == DVT_OP_CALL || op == DVT_OP_TAIL || op == DVT_OP_CUT)
+  dvt_text_add(printer->text, dvt_instruction_name(instruction));
+  if (op == DVT_OP_CALL || op == DVT_OP_TAIL || op == DVT_OP_CUT) {
     print_transfer(printer, instruction);
-  else
+  } else if (op == DVT_OP_INSERT) {
+    dvt_text_add_char(printer->text, ' ');
+    print_operand(printer, &instruction->args[0], false);
+  } else {
     print_operands(printer, instruction, 0, " ");
+  }
   print_details(printer, instruction);
 }
 
@@ -286,6 +305,24 @@ static bool survey(const struct dvt_function *function, unsigned char *uses)
   return reenters;
 }
 
+static void print_loc(const struct printer *printer, const char *indent, dvt_location where)
+{
+  struct last_loc *last = printer->last_loc;
+  if (!last)
+    return;
+  const char *file = where.file ? where.file : "";
+  if (last->exists && last->where.line == where.line && last->where.column == where.column &&
+      strcmp(last->where.file, file) == 0)
+    return;
+  *last = (struct last_loc){true, {file, where.line, where.column}};
+  dvt_text_add(printer->text, indent);
+  dvt_text_add(printer->text, "loc ");
+  print_string(printer->text, file, strlen(file));
+  print_number(printer->text, ", ", where.line);
+  print_number(printer->text, ", ", where.column);
+  dvt_text_add_char(printer->text, '\n');
+}
+
 static void print_line(const struct printer *printer, const struct dvt_instruction *instruction)
 {
   dvt_text_add(printer->text, "  ");
@@ -321,8 +358,10 @@ static void print_body(const struct printer *printer, struct dvt_arena *scratch)
     }
     if (i == 0)
       declare_unassigned(printer, uses);
-    for (uint32_t j = 0; j < block->code.count; j++)
+    for (uint32_t j = 0; j < block->code.count; j++) {
+      print_loc(printer, "  ", block->code.items[j].where);
       print_line(printer, &block->code.items[j]);
+    }
   }
 }
 
@@ -336,9 +375,10 @@ static void print_global(struct dvt_text *text, const struct dvt_global *global,
   print_name(text, '@', global->name);
 }
 
-void dvt_print_function(struct dvt_text *text, const struct dvt_function *function)
+static void print_function(struct printer printer, const struct dvt_function *function)
 {
-  struct printer printer = {.text = text};
+  struct dvt_text *text = printer.text;
+  print_loc(&printer, "", function->global.where);
   print_global(text, &function->global, "func ");
   if (function->global.linkage == DVT_LINKAGE_EXTERN) {
     print_signature(&printer, function->signature);
@@ -353,6 +393,11 @@ void dvt_print_function(struct dvt_text *text, const struct dvt_function *functi
   print_body(&printer, scratch);
   dvt_text_add(text, "}\n");
   dvt_arena_free(scratch);
+}
+
+void dvt_print_function(struct dvt_text *text, const struct dvt_function *function)
+{
+  print_function((struct printer){.text = text}, function);
 }
 
 static void print_data(struct dvt_text *text, const struct dvt_data *data)
@@ -375,6 +420,8 @@ static void print_data(struct dvt_text *text, const struct dvt_data *data)
       print_string(text, datum->bytes, datum->length);
     else
       print_number(text, "zero ", (int64_t)datum->length);
+    if (datum->addend)
+      print_number(text, datum->addend < 0 ? " - " : " + ", imaxabs(datum->addend));
   }
   dvt_text_add(text, " }\n");
 }
@@ -390,39 +437,52 @@ static void print_struct(struct dvt_text *text, const struct dvt_type *type)
   dvt_text_add(text, " }\n");
 }
 
-void dvt_print_module(struct dvt_text *text, const struct dvt_module *module)
+static void print_module(const struct printer *printer, const struct dvt_module *module)
 {
+  struct dvt_text *text = printer->text;
   const size_t start = text->length;
-  for (uint32_t i = 0; i < module->structs.count; i++)
+  for (uint32_t i = 0; i < module->structs.count; i++) {
+    print_loc(printer, "", module->structs.items[i]->where);
     print_struct(text, module->structs.items[i]);
+  }
   for (uint32_t i = 0; i < module->signatures.count; i++) {
+    print_loc(printer, "", module->signatures.items[i]->where);
     dvt_text_add(text, "sig ");
     dvt_text_add(text, module->signatures.items[i]->name);
-    print_signature(&(struct printer){.text = text}, module->signatures.items[i]);
+    print_signature(printer, module->signatures.items[i]);
     dvt_text_add_char(text, '\n');
   }
-  for (uint32_t i = 0; i < module->data.count; i++)
+  for (uint32_t i = 0; i < module->data.count; i++) {
+    print_loc(printer, "", module->data.items[i]->global.where);
     print_data(text, module->data.items[i]);
+  }
   bool after_body = false;
   for (uint32_t i = 0; i < module->functions.count; i++) {
     const struct dvt_function *function = module->functions.items[i];
     const bool has_body = function->global.linkage != DVT_LINKAGE_EXTERN;
     if ((has_body || after_body) && text->length > start)
       dvt_text_add_char(text, '\n');
-    dvt_print_function(text, function);
+    print_function(*printer, function);
     after_body = has_body;
   }
 }
 
+void dvt_print_module(struct dvt_text *text, const struct dvt_module *module)
+{
+  print_module(&(struct printer){.text = text}, module);
+}
+
 /* The text goes to STREAM if there is one, and otherwise to a lasting string. NULL on failure. */
-static const char *deliver(const struct dvt_module *module, FILE *stream)
+static const char *deliver(const struct dvt_module *module, FILE *stream, bool with_locations)
 {
   dvt_context *ctx = module->ctx;
   struct dvt_guard guard;
   if (setjmp(dvt_guard_begin(ctx, &guard)->landing))
     return NULL;
   struct dvt_text text = {.arena = dvt_arena_new(ctx)};
-  dvt_print_module(&text, module);
+  struct last_loc last_loc = {0};
+  print_module(&(struct printer){.text = &text, .last_loc = with_locations ? &last_loc : NULL},
+               module);
   const char *result = stream ? "" : dvt_arena_string(ctx->arena, dvt_text_string(&text));
   if (stream && (fputs(dvt_text_string(&text), stream) == EOF || fflush(stream) == EOF)) {
     dvt_error(ctx, DVT_NOWHERE, "cannot write the module: %s", strerror(errno));
@@ -435,12 +495,27 @@ static const char *deliver(const struct dvt_module *module, FILE *stream)
 
 const char *dvt_module_to_string(const dvt_module *module)
 {
-  return module && !module->spoilt ? deliver(module, NULL) : NULL;
+  return module && !module->spoilt ? deliver(module, NULL, false) : NULL;
+}
+
+const char *dvt_module_to_string_with_locations(const dvt_module *module)
+{
+  return module && !module->spoilt ? deliver(module, NULL, true) : NULL;
+}
+
+static bool write_module(const struct dvt_module *module, FILE *stream, bool with_locations)
+{
+  if (module && !stream)
+    dvt_error(module->ctx, DVT_NOWHERE, "cannot write the module: the stream is NULL");
+  return module && stream && !module->spoilt && deliver(module, stream, with_locations);
 }
 
 bool dvt_module_print(const dvt_module *module, FILE *stream)
 {
-  if (module && !stream)
-    dvt_error(module->ctx, DVT_NOWHERE, "cannot write the module: the stream is NULL");
-  return module && stream && !module->spoilt && deliver(module, stream);
+  return write_module(module, stream, false);
+}
+
+bool dvt_module_print_with_locations(const dvt_module *module, FILE *stream)
+{
+  return write_module(module, stream, true);
 }

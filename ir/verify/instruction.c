@@ -92,7 +92,9 @@ static int result_count(enum dvt_op op)
 {
   if (op == DVT_OP_COPY || op == DVT_OP_CALL || op == DVT_OP_RECEIVE)
     return ANY_NUMBER;
-  return op != DVT_OP_STORE && !dvt_op_is_terminator(op);
+  if (dvt_op_checks_overflow(op))
+    return 2;
+  return op != DVT_OP_STORE && !dvt_op_is_bulk_memory(op) && !dvt_op_is_terminator(op);
 }
 
 static int operand_count(enum dvt_op op)
@@ -112,8 +114,6 @@ static int operand_count(enum dvt_op op)
   case DVT_OP_JUMP:
   case DVT_OP_TRAP:
     return 0;
-  case DVT_OP_NEG:
-  case DVT_OP_NOT:
   case DVT_OP_LOAD:
   case DVT_OP_EXTRACT:
   case DVT_OP_VAARG:
@@ -121,9 +121,12 @@ static int operand_count(enum dvt_op op)
   case DVT_OP_SWITCH:
     return 1;
   case DVT_OP_SELECT:
+  case DVT_OP_MEMCPY:
+  case DVT_OP_MEMMOVE:
+  case DVT_OP_MEMSET:
     return 3;
   default:
-    return dvt_op_is_conversion(op) ? 1 : 2;
+    return dvt_op_is_conversion(op) || dvt_op_is_unary(op) ? 1 : 2;
   }
 }
 
@@ -136,6 +139,10 @@ static bool check_counts(const struct check *check)
                 instruction->op == DVT_OP_TAIL ? ", or use call" : "");
   if (results == 1 && instruction->dest_count != 1)
     return fail(check, whole, "%s has one result; assign it to one local, as in 'i64 %%x = %s ...'",
+                check->name, check->name);
+  if (results == 2 && instruction->dest_count != 2)
+    return fail(check, whole,
+                "%s has two results; assign both, as in 'i64 %%x, i32 %%overflowed = %s ...'",
                 check->name, check->name);
   if (operands != ANY_NUMBER && instruction->arg_count != (uint32_t)operands)
     return fail(check, whole, "%s takes %d operand%s, not %" PRIu32 "; %s", check->name, operands,
@@ -236,16 +243,30 @@ static bool check_arithmetic(const struct check *check)
 {
   const enum dvt_op op = check->instruction->op;
   const struct dvt_type *type = result_type(check);
+  const bool only_floats = op >= DVT_OP_SQRT && op <= DVT_OP_COPYSIGN;
+  if (dvt_type_is_integer(type) && op == DVT_OP_DIV)
+    return fail(check, whole, "div is for floats; for %s, use sdiv or udiv", type->name);
   if (dvt_type_is_integer(type))
-    return op != DVT_OP_DIV ||
-           fail(check, whole, "div is for floats; for %s, use sdiv or udiv", type->name);
+    return !only_floats ||
+           fail(check, whole, "%s is for floats, not %s; convert the operands first", check->name,
+                type->name);
   if (dvt_type_is_float(type))
-    return op <= DVT_OP_DIV || op == DVT_OP_NEG ||
+    return op <= DVT_OP_DIV || op == DVT_OP_NEG || only_floats ||
            fail(check, whole, "%s is for integers, not %s; %s", check->name, type->name,
                 op == DVT_OP_SDIV || op == DVT_OP_UDIV ? "use div" : "convert the operands first");
   return fail(check, whole, "%s is for numbers, not %s; %s", check->name, type->name,
               type->kind == DVT_PTR ? "use index, or convert with ptrtoint"
                                     : "extract the fields first");
+}
+
+static bool check_overflow(const struct check *check)
+{
+  const struct dvt_type *flag = check->instruction->dests[1]->type;
+  return check_arithmetic(check) &&
+         (flag->kind == DVT_I32 ||
+          fail(check, whole,
+               "the second result of %s has type i32, not %s; assign it to such a local",
+               check->name, flag->name));
 }
 
 static bool check_comparison(const struct check *check)
@@ -314,9 +335,16 @@ static bool check_copy(const struct check *check)
               copy->arg_count, plural(copy->arg_count), copy->dest_count, plural(copy->dest_count));
 }
 
-static bool check_offset(const struct check *check)
+static bool check_access(const struct check *check)
 {
-  const int64_t offset = check->instruction->offset;
+  const struct dvt_instruction *instruction = check->instruction;
+  const struct dvt_type *type =
+      instruction->op == DVT_OP_LOAD ? result_type(check) : operand_type(check, 0);
+  if (instruction->access != DVT_ACCESS_PLAIN && !dvt_type_is_scalar(type))
+    return fail(check, whole, "%s is for scalars, not struct %s; %s", check->name, type->name,
+                instruction->access == DVT_ACCESS_UNALIGNED ? "use memcpy"
+                                                            : "use it on each field");
+  const int64_t offset = instruction->offset;
   return (offset >= INT32_MIN && offset <= INT32_MAX) ||
          fail(check, whole, "the offset %" PRId64 " does not fit 32 bits; use index", offset);
 }
@@ -338,21 +366,34 @@ static bool check_make(const struct check *check)
   return true;
 }
 
-static bool check_extract(const struct check *check)
+/* That the first operand of an extract or an insert has the field, and that it is no array. */
+static bool check_field(const struct check *check)
 {
   const struct dvt_type *type = operand_type(check, 0);
   const uint32_t number = check->instruction->field;
+  const bool extracts = check->instruction->op == DVT_OP_EXTRACT;
   if (type->kind != DVT_STRUCT)
-    return fail(check, 0, "%s has type %s, but extract needs a struct; %s", spell(check, 0),
-                type->name, type->kind == DVT_PTR ? "use load" : "use copy");
+    return fail(check, 0, "%s has type %s, but %s needs a struct; use %s", spell(check, 0),
+                type->name, check->name,
+                type->kind != DVT_PTR ? "copy"
+                : extracts            ? "load"
+                                      : "store");
   if (number >= type->count)
     return fail(check, whole, "struct %s has no field %" PRIu32 "; use one from 0 to %" PRIu32,
                 type->name, number, type->count - 1);
   const struct dvt_type *field = type->fields[number].type;
-  if (field->kind == DVT_ARRAY_OF)
-    return fail(check, whole,
-                "field %" PRIu32 " of %s is an array, %s; store the struct, and load an element",
-                number, type->name, spell_type(check, field));
+  return field->kind != DVT_ARRAY_OF ||
+         fail(check, whole,
+              "field %" PRIu32 " of %s is an array, %s; store the struct, and %s an element",
+              number, type->name, spell_type(check, field), extracts ? "load" : "store");
+}
+
+static bool check_extract(const struct check *check)
+{
+  if (!check_field(check))
+    return false;
+  const uint32_t number = check->instruction->field;
+  const struct dvt_type *type = operand_type(check, 0), *field = type->fields[number].type;
   return field == result_type(check) ||
          fail(check, whole,
               "field %" PRIu32 " of %s has type %s, not %s; assign it to such a local", number,
@@ -466,8 +507,10 @@ static bool check_cases(const struct check *check)
 static bool check_operation(const struct check *check)
 {
   const struct dvt_instruction *instruction = check->instruction;
-  if (instruction->op >= DVT_OP_ADD && instruction->op <= DVT_OP_NOT)
+  if (dvt_op_is_arithmetic(instruction->op))
     return check_arithmetic(check);
+  if (dvt_op_checks_overflow(instruction->op))
+    return check_overflow(check);
   if (dvt_op_is_comparison(instruction->op))
     return check_comparison(check);
   if (dvt_op_is_conversion(instruction->op))
@@ -480,7 +523,7 @@ static bool check_operation(const struct check *check)
     return check_result_is(check, DVT_PTR);
   case DVT_OP_LOAD:
   case DVT_OP_STORE:
-    return check_offset(check);
+    return check_access(check);
   case DVT_OP_ALLOCA:
     return check_result_is(check, DVT_PTR) &&
            dvt_verify_alignment(check->ctx, instruction->where, instruction->slot.align);
@@ -488,6 +531,8 @@ static bool check_operation(const struct check *check)
     return check_make(check);
   case DVT_OP_EXTRACT:
     return check_extract(check);
+  case DVT_OP_INSERT:
+    return check_field(check);
   case DVT_OP_CALL:
     return check_call(check);
   case DVT_OP_TAIL:
@@ -512,7 +557,7 @@ bool dvt_verify_instruction(const struct dvt_function *function,
                             const struct dvt_instruction *instruction)
 {
   const struct check check = {function->module->ctx, function, instruction,
-                              dvt_op_name(instruction->op)};
+                              dvt_instruction_name(instruction)};
   return check_counts(&check) && check_results(&check) && check_operation(&check) &&
          check_operands(&check);
 }
