@@ -62,6 +62,21 @@ AS_IF([test "$with_lua" != no], [
 AC_SUBST([with_lua])
 AM_CONDITIONAL([WITH_LUA], [test "$with_lua" = yes])
 
+# Code gets the control-flow protection that its target's GCC gives by default: bit 1 for indirect
+# branches, and bit 2 for return addresses. That GCC is asked here, since compiling starts no tool.
+protections=
+for triple in x86_64-linux-gnu i686-linux-gnu aarch64-linux-gnu; do
+  AS_CASE([$host_triple], [${triple%%-*}-*], [host_gcc=gcc], [host_gcc=false])
+  defences=$({ $triple-gcc -dM -E - || $host_gcc -dM -E -; } </dev/null 2>/dev/null | $AWK '
+    $[]2 == "__CET__" { bits = $[]3 % 4 }
+    $[]2 == "__ARM_FEATURE_BTI_DEFAULT" { bits += 1 }
+    $[]2 == "__ARM_FEATURE_PAC_DEFAULT" { bits += 2 }
+    END { print bits + 0 }')
+  protections="$protections{\"$triple\", $defences}, "
+done
+AC_DEFINE_UNQUOTED([DVT_DEFAULT_PROTECTIONS], [$protections{0, 0}],
+  [The control-flow protection that each target's GCC gives by default.])
+
 m4_include([plugin/plugin.m4])
 DVT_PLUGINS
 AC_SUBST([enable_plugin])

@@ -19,6 +19,11 @@ enum action {
   SET_CONVENTION,
   SET_SHUFFLE,
   SET_FRAME_TABLES,
+  SET_VERIFY_PASSES,
+  SET_SOURCE_COMMENTS,
+  SET_CF_PROTECTION,
+  SET_BRANCH_PROTECTION,
+  SET_PLUGIN_COMPILER,
   SET_COLOUR,
   SET_SIGNATURE,
   LOAD_CONVENTIONS,
@@ -44,7 +49,7 @@ static const struct option {
     {"--run", ALONE, SET_GOAL, GOAL_RUN},
     {"--check", ALONE, SET_GOAL, GOAL_CHECK},
     {"--emit-ir", ALONE, SET_GOAL, GOAL_EMIT_IR},
-    {"--print-plugin", ALONE, SET_GOAL, GOAL_PRINT_PLUGIN},
+    {"--print-plugin", OPTIONAL, SET_PLUGIN_COMPILER, GOAL_PRINT_PLUGIN},
     {"--list-conventions", ALONE, SET_GOAL, GOAL_LIST_CONVENTIONS},
     {"--help", ALONE, SET_GOAL, GOAL_HELP},
     {"-h", ALONE, SET_GOAL, GOAL_HELP},
@@ -64,6 +69,10 @@ static const struct option {
     {"--conventions", VALUE, .action = LOAD_CONVENTIONS},
     {"--shuffle", VALUE, .action = SET_SHUFFLE},
     {"--frame-tables", ALONE, .action = SET_FRAME_TABLES},
+    {"--verify-passes", ALONE, .action = SET_VERIFY_PASSES},
+    {"-fverbose-asm", ALONE, .action = SET_SOURCE_COMMENTS},
+    {"-fcf-protection", OPTIONAL, .action = SET_CF_PROTECTION},
+    {"-mbranch-protection", VALUE, .action = SET_BRANCH_PROTECTION},
     {"--color", OPTIONAL, .action = SET_COLOUR},
     {"--colour", OPTIONAL, .action = SET_COLOUR},
     {"-l", VALUE, .action = PASS_ON},
@@ -256,6 +265,18 @@ static bool apply(struct command *command, const struct option *option, const ch
     return dvt_options_set_shuffle(command->options, value);
   case SET_FRAME_TABLES:
     return dvt_options_set_frame_tables(command->options, true);
+  case SET_VERIFY_PASSES:
+    return dvt_options_set_verify_passes(command->options, true);
+  case SET_SOURCE_COMMENTS:
+    add_input(command, INPUT_OPTION, word);
+    return dvt_options_set_source_comments(command->options, true);
+  case SET_CF_PROTECTION:
+    return dvt_options_set_cf_protection(command->options, value ? value : "full");
+  case SET_BRANCH_PROTECTION:
+    return dvt_options_set_branch_protection(command->options, value);
+  case SET_PLUGIN_COMPILER:
+    command->plugin_compiler = value;
+    return set_goal(command, option);
   case SET_COLOUR:
     return set_colour(command, value);
   case LOAD_CONVENTIONS:
@@ -280,7 +301,7 @@ static bool matches(const struct option *option, const char *word, const char **
   *value = *rest || option->syntax == PREFIX ? rest : NULL;
   if (!*rest || option->syntax == PREFIX)
     return true;
-  if (option->syntax == ALONE || option->name[1] != '-')
+  if (option->syntax == ALONE || length == 2 || option->action == PASS_ON)
     return option->syntax == VALUE && length == 2;
   *value = rest + 1;
   return *rest == '=';

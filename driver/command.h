@@ -49,8 +49,9 @@ struct command {
   size_t input_count;
   const char *output;
   const char *convention;
-  const char *signature;    /* for --describe */
-  char **program_arguments; /* for --run; ends in NULL */
+  const char *plugin_compiler; /* for --print-plugin; NULL for the default one */
+  const char *signature;       /* for --describe */
+  char **program_arguments;    /* for --run; ends in NULL */
   bool explain, dump, verbose, is_static;
   dvt_format format;
   enum colour colour;

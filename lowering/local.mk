@@ -6,6 +6,7 @@ libcore_la_SOURCES += \
   lowering/backend.h \
   lowering/compile.c lowering/compile.h \
   lowering/options.c lowering/options.h \
+  lowering/protection.c \
   lowering/symbol.c lowering/symbol.h \
   lowering/target.h \
   lowering/targets.c \

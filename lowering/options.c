@@ -30,8 +30,10 @@ bool dvt_backend_is_available(dvt_backend backend)
 dvt_options *dvt_options_new(dvt_context *ctx)
 {
   dvt_options *options = ctx ? dvt_arena_try(ctx->arena, 1, sizeof *options) : NULL;
-  if (options)
-    *options = (dvt_options){.ctx = ctx, .settings = {.target = dvt_target_host(), .level = 2}};
+  if (!options)
+    return NULL;
+  *options = (dvt_options){.ctx = ctx, .settings = {.target = dvt_target_host(), .level = 2}};
+  dvt_protection_follow_target(options);
   return options;
 }
 
@@ -49,6 +51,7 @@ bool dvt_options_set_target(dvt_options *options, const dvt_target *target)
   if (!target)
     return spoil(options);
   options->settings.target = target;
+  dvt_protection_follow_target(options);
   return true;
 }
 
@@ -96,6 +99,20 @@ bool dvt_options_set_explain(dvt_options *options, bool explain)
 {
   if (options)
     options->explain = explain;
+  return options;
+}
+
+bool dvt_options_set_verify_passes(dvt_options *options, bool verify)
+{
+  if (options)
+    options->settings.verify_passes = verify;
+  return options;
+}
+
+bool dvt_options_set_source_comments(dvt_options *options, bool source_comments)
+{
+  if (options)
+    options->settings.source_comments = source_comments;
   return options;
 }
 
@@ -207,5 +224,5 @@ bool dvt_options_check(const dvt_options *options)
               wish);
     return false;
   }
-  return true;
+  return dvt_protection_check(options);
 }

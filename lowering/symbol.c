@@ -8,6 +8,7 @@
 
 #include "support/text.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 static bool is_word_byte(char byte)
@@ -117,6 +118,12 @@ bool dvt_symbol_returns_twice(const struct dvt_function *function)
     if (strcmp(name, names[i]) == 0)
       return true;
   return false;
+}
+
+const char *dvt_symbol_addend(struct dvt_arena *arena, int64_t addend, uint32_t size)
+{
+  const int64_t wrapped = size == 4 ? (int32_t)addend : addend;
+  return wrapped ? dvt_arena_printf(arena, "%+" PRId64, wrapped) : "";
 }
 
 const char *dvt_symbol_section(const struct dvt_data *data)

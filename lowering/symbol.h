@@ -30,6 +30,9 @@ void dvt_symbol_bind(struct dvt_text *assembly, const struct dvt_global *global,
 /* Whether FUNCTION, which may be NULL, is setjmp or one like it. C compilers go by the name too. */
 bool dvt_symbol_returns_twice(const struct dvt_function *function);
 
+/* What follows a symbol to add ADDEND to its address, which has SIZE bytes: "+8", "-1" or "". */
+const char *dvt_symbol_addend(struct dvt_arena *arena, int64_t addend, uint32_t size);
+
 /* The operands of the .section directive for DATA. */
 const char *dvt_symbol_section(const struct dvt_data *data);
 

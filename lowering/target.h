@@ -7,6 +7,13 @@
 struct dvt_machine;
 struct dvt_register;
 
+/* Which of GCC's options asks for control-flow protection on a target. */
+enum dvt_protection_option {
+  DVT_NO_PROTECTION_OPTION,
+  DVT_CF_PROTECTION,    /* -fcf-protection */
+  DVT_BRANCH_PROTECTION /* -mbranch-protection */
+};
+
 struct dvt_target {
   const char *triple;
   const char *qemu;                     /* the emulator's name: "qemu-arm" */
@@ -15,6 +22,10 @@ struct dvt_target {
   const char *static_link_option;       /* for TRIPLE-gcc, to go with -static; or NULL */
   enum dvt_data_model model;
   bool big_endian;
+  enum dvt_protection_option protection_option;
+  /* Its PLT entries, or lazy binding, overwrite registers in which "tail" functions take arguments.
+   */
+  bool plt_clobbers_arguments;
 
   const struct dvt_register *registers; /* those that a convention may name */
   uint32_t register_count;

@@ -59,6 +59,17 @@ bool dvt_options_set_executable_only(dvt_options *options, bool executable_only)
 bool dvt_options_set_explain(dvt_options *options, bool explain);
 /* Keeps the IR after the pass NAME, or after "all", for dvt_code_dumps. */
 bool dvt_options_set_dump_after(dvt_options *options, const char *name);
+/* Checks the compiler's own work after each pass. A fault is then an internal error. */
+bool dvt_options_set_verify_passes(dvt_options *options, bool verify);
+/* Shows each source line above its instructions in the assembly text. */
+bool dvt_options_set_source_comments(dvt_options *options, bool source_comments);
+
+/* Control-flow protection, spelt as for GCC. NULL stands for the default, which is that of the
+   target's GCC. A target that lacks the kind asked for compiles nothing. */
+/* For x86: "full", "branch", "return" or "none". */
+bool dvt_options_set_cf_protection(dvt_options *options, const char *name);
+/* For AArch64: "standard", "none", or "bti" and "pac-ret", alone or joined by '+'. */
+bool dvt_options_set_branch_protection(dvt_options *options, const char *name);
 
 /* These three need the assembly back end. */
 /* The convention that "tail" stands for. */

@@ -217,6 +217,9 @@ static dvt_words c_options(struct dvt_workspace *workspace, bool is_shared)
     DVT_PUSH(workspace->arena, words, "-g");
   if (is_shared)
     DVT_PUSH(workspace->arena, words, "-fPIC");
+  const char *protection = dvt_protection_for_gcc(workspace->options);
+  if (protection)
+    DVT_PUSH(workspace->arena, words, protection);
   return words;
 }
 

@@ -100,7 +100,8 @@ static void emit_datum(struct lir_emitter *emitter, const struct dvt_datum *datu
   const uint32_t size = datum->scalar.type->size[emitter->unit->target->model];
   if (datum->scalar.kind == DVT_OPERAND_GLOBAL) {
     const struct lir_operand symbol = dvt_unit_address_of(emitter->unit, datum->scalar.global);
-    dvt_emit_line(emitter, ".%dbyte %y", size, &symbol);
+    dvt_emit_line(emitter, ".%dbyte %y%s", size, &symbol,
+                  dvt_symbol_addend(emitter->unit->arena, datum->addend, size));
   } else
     emit_scalar(emitter, size, datum->scalar.bits);
 }
