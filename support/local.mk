@@ -8,6 +8,7 @@ libcore_la_SOURCES += \
   support/context.c support/context.h \
   support/diagnostic.c \
   support/dominators.c support/dominators.h \
+  support/environment.h \
   support/graph.c support/graph.h \
   support/loops.c support/loops.h \
   support/names.c support/names.h \
