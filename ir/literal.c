@@ -1,4 +1,6 @@
-/* Numbers as text and as bits. The C library converts floats, under the "C" locale. */
+/* Numbers as text and as bits. Neither may depend on the caller's locale or floating-point modes.
+   The C library converts between floats and text, in the "C" locale and under a guard, which sets
+   the default modes. The builder's literals are rounded with integer arithmetic. */
 #include "ir/literal.h"
 
 #include "ir/text/lexer.h"
@@ -11,6 +13,7 @@
 #include <string.h>
 
 enum { F32_FRACTION_BITS = 23, F64_FRACTION_BITS = 52 };
+enum { F32_LEAST_EXPONENT = -149, F64_LEAST_EXPONENT = -1074 }; /* of the smallest subnormal */
 static const uint32_t f32_infinity = 0x7f800000;
 static const uint64_t f64_infinity = 0x7ff0000000000000;
 
@@ -26,19 +29,64 @@ static void apply_sign(struct dvt_literal *literal)
   literal->as_f64 |= (uint64_t)literal->negative << 63;
 }
 
+/* The encoding of SIGNIFICAND * 2^EXPONENT as an f32 or an f64, rounded to nearest, ties to even.
+ */
+static uint64_t round_to_float(uint64_t significand, int exponent, bool is_narrow)
+{
+  if (!significand)
+    return 0;
+  const int fraction_bits = is_narrow ? F32_FRACTION_BITS : F64_FRACTION_BITS;
+  const int least_exponent = is_narrow ? F32_LEAST_EXPONENT : F64_LEAST_EXPONENT;
+  const uint64_t infinity = is_narrow ? f32_infinity : f64_infinity;
+  int dropped = 63 - __builtin_clzll(significand) - fraction_bits;
+  if (exponent + dropped < least_exponent)
+    dropped = least_exponent - exponent; /* a subnormal */
+  if (dropped >= 64)
+    return 0;
+  uint64_t kept = dropped > 0 ? significand >> dropped : significand << -dropped;
+  if (dropped > 0) {
+    const uint64_t rest = significand << (64 - dropped), half = (uint64_t)1 << 63;
+    kept += rest > half || (rest == half && (kept & 1));
+  }
+  /* KEPT's leading bit, and any carry out of it, add to the exponent's field. */
+  const uint64_t bits = ((uint64_t)(exponent + dropped - least_exponent) << fraction_bits) + kept;
+  return bits < infinity ? bits : infinity;
+}
+
+static void set_floats_from_magnitude(struct dvt_literal *literal)
+{
+  literal->as_f32 = (uint32_t)round_to_float(literal->magnitude, 0, true);
+  literal->as_f64 = round_to_float(literal->magnitude, 0, false);
+}
+
 struct dvt_literal dvt_literal_from_int(int64_t value)
 {
   struct dvt_literal literal = {.is_integer = true,
                                 .negative = value < 0,
                                 .magnitude = value < 0 ? 0 - (uint64_t)value : (uint64_t)value};
-  set_floats(&literal, (float)value, (double)value);
+  set_floats_from_magnitude(&literal);
+  apply_sign(&literal);
   return literal;
 }
 
 struct dvt_literal dvt_literal_from_double(double value)
 {
-  struct dvt_literal literal = {.beyond_f32 = isinf((float)value) && !isinf(value)};
-  set_floats(&literal, (float)value, value);
+  struct dvt_literal literal = {0};
+  memcpy(&literal.as_f64, &value, sizeof value);
+  literal.negative = literal.as_f64 >> 63;
+  const uint64_t leading_bit = (uint64_t)1 << F64_FRACTION_BITS;
+  const uint64_t fraction = literal.as_f64 & (leading_bit - 1);
+  const int biased = (int)((literal.as_f64 & f64_infinity) >> F64_FRACTION_BITS);
+  if ((literal.as_f64 & f64_infinity) == f64_infinity) {
+    /* A NaN becomes quiet, and keeps the top of its payload. */
+    const uint64_t payload = fraction ? fraction | leading_bit / 2 : 0;
+    literal.as_f32 = f32_infinity | (uint32_t)(payload >> (F64_FRACTION_BITS - F32_FRACTION_BITS));
+  } else if (biased) {
+    literal.as_f32 =
+        (uint32_t)round_to_float(leading_bit | fraction, biased - 1 + F64_LEAST_EXPONENT, true);
+    literal.beyond_f32 = literal.as_f32 == f32_infinity;
+  }
+  apply_sign(&literal);
   return literal;
 }
 
@@ -135,7 +183,7 @@ bool dvt_literal_read(dvt_context *ctx, const char *text, size_t length,
   text += *text == '-' || *text == '+';
   literal->is_integer = read_integer(text, end, literal);
   if (literal->is_integer && !literal->beyond_64_bits)
-    set_floats(literal, (float)literal->magnitude, (double)literal->magnitude);
+    set_floats_from_magnitude(literal);
   else if (!read_named_float(text, end, literal) && !read_finite_float(ctx, text, end, literal))
     return false;
   apply_sign(literal);

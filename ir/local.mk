@@ -14,6 +14,7 @@ libcore_la_SOURCES += \
   ir/type.c ir/type.h \
   ir/build/build.h \
   ir/build/code.c \
+  ir/build/draft.c ir/build/draft.h \
   ir/build/module.c \
   ir/build/value.c \
   ir/text/lexer.c ir/text/lexer.h \

@@ -110,6 +110,8 @@ dvt_data *dvt_module_new_data(dvt_module *module, const char *name, enum dvt_lin
                               bool is_const, size_t alignment);
 /* VALUE is a literal or a global's address. */
 bool dvt_data_add_value(dvt_data *data, const dvt_type *type, dvt_value *value);
+/* A global's address, plus OFFSET bytes. */
+bool dvt_data_add_address(dvt_data *data, dvt_value *address, int64_t offset);
 bool dvt_data_add_bytes(dvt_data *data, size_t count, const char *bytes);
 bool dvt_data_add_zeros(dvt_data *data, size_t count);
 dvt_value *dvt_data_address(dvt_data *data);
@@ -159,10 +161,14 @@ bool dvt_block_assign(dvt_block *block, dvt_value *local, dvt_value *value);
 bool dvt_block_assign_all(dvt_block *block, size_t count, dvt_value *const *locals,
                           dvt_value *const *values);
 
-/* DVT_OP_COPY, DVT_OP_NEG or DVT_OP_NOT. */
+/* DVT_OP_COPY, or arithmetic on one operand: DVT_OP_NEG, DVT_OP_CLZ, DVT_OP_SQRT, ... */
 dvt_value *dvt_block_unary(dvt_block *block, enum dvt_op op, dvt_value *operand);
-/* Arithmetic or a comparison. */
+/* Arithmetic on two operands, or a comparison. */
 dvt_value *dvt_block_binary(dvt_block *block, enum dvt_op op, dvt_value *left, dvt_value *right);
+/* DVT_OP_SADD_OVERFLOW to DVT_OP_UMUL_OVERFLOW. Returns the wrapped result. *OVERFLOWED becomes an
+   i32 local that is 1 if the true result does not fit, and otherwise 0. */
+dvt_value *dvt_block_overflow(dvt_block *block, enum dvt_op op, dvt_value *left, dvt_value *right,
+                              dvt_value **overflowed);
 /* DVT_OP_SEXT to DVT_OP_INTTOPTR. */
 dvt_value *dvt_block_convert(dvt_block *block, enum dvt_op op, const dvt_type *type,
                              dvt_value *operand);
@@ -172,14 +178,28 @@ dvt_value *dvt_block_select(dvt_block *block, dvt_value *condition, dvt_value *i
 dvt_value *dvt_block_alloca(dvt_block *block, size_t size, size_t alignment);
 dvt_value *dvt_block_index(dvt_block *block, dvt_value *base, dvt_value *index,
                            const dvt_type *element);
+/* The same, with elements of SIZE bytes. */
+dvt_value *dvt_block_index_bytes(dvt_block *block, dvt_value *base, dvt_value *index, size_t size);
 dvt_value *dvt_block_load(dvt_block *block, const dvt_type *type, dvt_value *address,
                           int64_t offset);
 bool dvt_block_store(dvt_block *block, const dvt_type *type, dvt_value *value, dvt_value *address,
                      int64_t offset);
+/* The same, for a scalar that is unaligned or volatile. */
+dvt_value *dvt_block_load_with_access(dvt_block *block, const dvt_type *type, dvt_value *address,
+                                      int64_t offset, enum dvt_access access);
+bool dvt_block_store_with_access(dvt_block *block, const dvt_type *type, dvt_value *value,
+                                 dvt_value *address, int64_t offset, enum dvt_access access);
+
+/* As in C. LENGTH and BYTE are any integers. */
+bool dvt_block_memcpy(dvt_block *block, dvt_value *dest, dvt_value *source, dvt_value *length);
+bool dvt_block_memmove(dvt_block *block, dvt_value *dest, dvt_value *source, dvt_value *length);
+bool dvt_block_memset(dvt_block *block, dvt_value *dest, dvt_value *byte, dvt_value *length);
 
 dvt_value *dvt_block_make(dvt_block *block, const dvt_type *type, size_t count,
                           dvt_value *const *fields);
 dvt_value *dvt_block_extract(dvt_block *block, dvt_value *structure, size_t field);
+/* A copy of STRUCTURE with one field replaced. */
+dvt_value *dvt_block_insert(dvt_block *block, dvt_value *structure, size_t field, dvt_value *value);
 
 /* Calls a function that has one result. */
 dvt_value *dvt_block_call(dvt_block *block, dvt_function *callee, size_t count,
@@ -213,6 +233,9 @@ typedef struct dvt_switch_case {
 bool dvt_block_jump(dvt_block *block, dvt_block *target);
 bool dvt_block_branch(dvt_block *block, dvt_value *condition, dvt_block *if_true,
                       dvt_block *if_false);
+/* The same, with a hint of how often IF_TRUE is taken. */
+bool dvt_block_branch_with_likelihood(dvt_block *block, dvt_value *condition, dvt_block *if_true,
+                                      dvt_block *if_false, enum dvt_likelihood likelihood);
 bool dvt_block_switch(dvt_block *block, dvt_value *value, dvt_block *otherwise, size_t count,
                       const dvt_switch_case *cases);
 bool dvt_block_return(dvt_block *block, size_t count, dvt_value *const *results);

@@ -1,339 +1,6 @@
-/* Building instructions. Each public function only fills in a draft, straight from its arguments.
-   One path then checks the draft, types its literals, verifies it and adds it to its block. */
-#include "ir/build/build.h"
-#include "ir/limits.h"
-#include "ir/text/print.h"
-#include "ir/type.h"
-#include "ir/verify/verify.h"
-
-struct value_list {
-  size_t count;
-  dvt_value *const *items;
-};
-
-struct draft {
-  enum dvt_op op;
-  const char *misused; /* the public function, if OP is not one that it builds */
-
-  /* The result goes to a new local if there is a place for it, and otherwise to DESTS. */
-  dvt_value **result;
-  struct value_list dests;
-
-  dvt_value *head; /* the callee, or the continuation */
-  struct value_list args;
-
-  const struct dvt_type *type; /* the one that the text form would name */
-  const struct dvt_signature *signature;
-  int64_t offset;
-  size_t size, alignment, field;
-  struct dvt_block *targets[2];
-  size_t case_count;
-  const dvt_switch_case *cases;
-};
-
-/* The state of adding one draft. */
-struct addition {
-  struct dvt_module *module;
-  struct dvt_function *function;
-  struct dvt_arena *arena;
-  const struct draft *draft;
-  struct dvt_instruction instruction;
-};
-
-static const struct dvt_type *scalar(enum dvt_type_kind kind)
-{
-  return &dvt_scalar_types[kind];
-}
-
-static bool has_head(enum dvt_op op)
-{
-  return op == DVT_OP_CALL || op == DVT_OP_TAIL || op == DVT_OP_CUT;
-}
-
-static const char *spell_function(const struct dvt_function *function)
-{
-  return dvt_spell_name(function->module->ctx->arena, '@', function->global.name);
-}
-
-static bool check_value(const struct addition *addition, const struct dvt_value *value)
-{
-  struct dvt_module *module = addition->module;
-  if (!dvt_build_given(module, value, "a value") ||
-      !dvt_build_owns(module, value->module, "this value"))
-    return false;
-  return !value->function || value->function == addition->function ||
-         dvt_build_fail(module, "%s is a local of %s, not of %s; pass it as an argument",
-                        dvt_spell_operand(addition->arena, &value->operand),
-                        spell_function(value->function), spell_function(addition->function));
-}
-
-static bool check_list(const struct addition *addition, struct value_list list)
-{
-  if (list.count > DVT_MAX_VALUE_SIZE)
-    return dvt_build_fail(addition->module,
-                          "a list of %zu values is past the limit; check its length", list.count);
-  if (!dvt_build_given(addition->module, list.items || !list.count, "an array of values"))
-    return false;
-  for (size_t i = 0; i < list.count; i++)
-    if (!check_value(addition, list.items[i]))
-      return false;
-  return true;
-}
-
-static bool check_target(const struct addition *addition, const struct dvt_block *target)
-{
-  struct dvt_module *module = addition->module;
-  if (!dvt_build_given(module, target, "a block") ||
-      !dvt_build_owns(module, target->function->module, "this block"))
-    return false;
-  return target->function == addition->function ||
-         dvt_build_fail(module, "this block is in %s, not in %s; reach that with a tail call",
-                        spell_function(target->function), spell_function(addition->function));
-}
-
-static const struct dvt_value *operand_value(const struct draft *draft, uint32_t index)
-{
-  if (has_head(draft->op))
-    return index ? draft->args.items[index - 1] : draft->head;
-  return draft->args.items[index];
-}
-
-static bool take_operands(struct addition *addition)
-{
-  const struct draft *draft = addition->draft;
-  struct dvt_instruction *instruction = &addition->instruction;
-  if ((has_head(draft->op) && !check_value(addition, draft->head)) ||
-      !check_list(addition, draft->args))
-    return false;
-  instruction->arg_count = has_head(draft->op) + (uint32_t)draft->args.count;
-  instruction->args = DVT_ARRAY(addition->arena, struct dvt_operand, instruction->arg_count);
-  for (uint32_t i = 0; i < instruction->arg_count; i++)
-    instruction->args[i] = operand_value(draft, i)->operand;
-  return true;
-}
-
-static bool take_signature(struct addition *addition)
-{
-  struct dvt_module *module = addition->module;
-  const struct dvt_signature *signature = addition->draft->signature;
-  if (!dvt_build_given(module, signature, "a signature") ||
-      !dvt_build_owns(module, signature->module, "this signature"))
-    return false;
-  addition->instruction.signature = signature;
-  if (addition->instruction.args[0].kind == DVT_OPERAND_LOCAL)
-    dvt_build_name_signature(module, signature);
-  return dvt_call_bind(module->ctx, &addition->instruction);
-}
-
-static bool take_cases(struct addition *addition)
-{
-  const struct draft *draft = addition->draft;
-  struct dvt_module *module = addition->module;
-  if (draft->case_count > INT32_MAX)
-    return dvt_build_fail(module, "a list of %zu cases is past the limit; check its length",
-                          draft->case_count);
-  if (!dvt_build_given(module, draft->cases || !draft->case_count, "an array of cases"))
-    return false;
-  struct dvt_switch *table = DVT_NEW(addition->arena, struct dvt_switch);
-  *table = (struct dvt_switch){draft->targets[0],
-                               DVT_ARRAY(addition->arena, struct dvt_case, draft->case_count),
-                               (uint32_t)draft->case_count};
-  addition->instruction.table = table;
-  const struct dvt_type *type = addition->instruction.args[0].type;
-  if (!type || !dvt_type_is_integer(type))
-    type = scalar(DVT_I64);
-  for (uint32_t i = 0; i < table->count; i++) {
-    const struct dvt_literal literal = dvt_literal_from_int(draft->cases[i].value);
-    table->cases[i].target = draft->cases[i].target;
-    if (!check_target(addition, table->cases[i].target) ||
-        !dvt_literal_encode(module->ctx, module->where, &literal, type, &table->cases[i].value))
-      return false;
-  }
-  return true;
-}
-
-static bool take_slot(struct addition *addition)
-{
-  const struct draft *draft = addition->draft;
-  struct dvt_module *module = addition->module;
-  if (draft->size > DVT_MAX_FRAME_SIZE)
-    return dvt_build_fail(module, "this slot is larger than the limit of %d MiB; use the heap",
-                          DVT_MAX_FRAME_SIZE >> 20);
-  addition->instruction.slot.size = (uint32_t)draft->size;
-  addition->instruction.slot.align = (uint32_t)draft->alignment;
-  return dvt_verify_alignment(module->ctx, module->where, draft->alignment);
-}
-
-/* Whatever the instruction has besides its operands and results. */
-static bool take_details(struct addition *addition)
-{
-  const struct draft *draft = addition->draft;
-  struct dvt_instruction *instruction = &addition->instruction;
-  const struct dvt_type *type = draft->type;
-  switch (draft->op) {
-  case DVT_OP_INDEX:
-    if (!dvt_build_type(addition->module, &type))
-      return false;
-    instruction->element = type;
-    return type->kind != DVT_ARRAY_OF ||
-           dvt_verify_value_type(addition->module->ctx, instruction->where, type);
-  case DVT_OP_LOAD:
-  case DVT_OP_STORE:
-    instruction->offset = draft->offset;
-    return draft->op == DVT_OP_LOAD ||
-           (dvt_build_type(addition->module, &type) &&
-            dvt_build_operand_as(draft->args.items[0], type, &instruction->args[0]));
-  case DVT_OP_ALLOCA:
-    return take_slot(addition);
-  case DVT_OP_EXTRACT:
-    instruction->field = draft->field < UINT32_MAX ? (uint32_t)draft->field : UINT32_MAX;
-    return true;
-  case DVT_OP_CALL:
-  case DVT_OP_TAIL:
-    return take_signature(addition);
-  case DVT_OP_CONTINUATION:
-  case DVT_OP_JUMP:
-  case DVT_OP_BR:
-    instruction->targets[0] = draft->targets[0];
-    instruction->targets[1] = draft->targets[1];
-    return check_target(addition, draft->targets[0]) &&
-           (draft->op != DVT_OP_BR || check_target(addition, draft->targets[1]));
-  case DVT_OP_SWITCH:
-    return check_target(addition, draft->targets[0]) && take_cases(addition);
-  default:
-    return true;
-  }
-}
-
-/* The type of the first of these that has one. Bare literals alone make an i64, or an f64. */
-static const struct dvt_type *common_type(size_t count, dvt_value *const *values)
-{
-  bool integers = true;
-  for (size_t i = 0; i < count; i++) {
-    if (!values[i]->literal)
-      return values[i]->operand.type;
-    integers &= values[i]->literal->is_integer;
-  }
-  return scalar(integers ? DVT_I64 : DVT_F64);
-}
-
-/* NULL after an error. */
-static const struct dvt_type *result_type(const struct addition *addition)
-{
-  const struct draft *draft = addition->draft;
-  const struct dvt_instruction *instruction = &addition->instruction;
-  const struct dvt_type *type = draft->type;
-  if (draft->op <= DVT_OP_NOT)
-    return common_type(draft->args.count, draft->args.items);
-  if (dvt_op_is_comparison(draft->op))
-    return scalar(DVT_I32);
-  switch (draft->op) {
-  case DVT_OP_SELECT:
-    return common_type(2, draft->args.items + 1);
-  case DVT_OP_INDEX:
-    return scalar(DVT_PTR);
-  case DVT_OP_EXTRACT:
-    /* If there is no such field, any type will do for the verifier to say so. */
-    type = dvt_type_member(instruction->args[0].type, instruction->field);
-    return type && type->kind != DVT_ARRAY_OF ? type : scalar(DVT_I64);
-  case DVT_OP_CALL:
-    if (instruction->signature->result_count == 1)
-      return instruction->signature->results[0].type;
-    dvt_build_fail(addition->module, "%s does not have exactly one result; use %s",
-                   instruction->args[0].type
-                       ? dvt_spell_operand(addition->arena, &instruction->args[0])
-                       : "the callee",
-                   "dvt_block_call_into or dvt_block_call_pointer_into");
-    return NULL;
-  default:
-    return dvt_build_type(addition->module, &type) ? type : NULL;
-  }
-}
-
-static bool take_results(struct addition *addition)
-{
-  const struct draft *draft = addition->draft;
-  struct dvt_instruction *instruction = &addition->instruction;
-  struct value_list dests = draft->dests;
-  if (draft->result) {
-    const struct dvt_type *type = result_type(addition);
-    if (!type)
-      return false;
-    *draft->result = dvt_build_local(addition->function, type, NULL);
-    dests = (struct value_list){1, draft->result};
-  }
-  if (!check_list(addition, dests))
-    return false;
-  instruction->dest_count = (uint32_t)dests.count;
-  instruction->dests = DVT_ARRAY(addition->arena, struct dvt_local *, dests.count);
-  for (size_t i = 0; i < dests.count; i++) {
-    if (!dests.items[i]->function)
-      return dvt_build_fail(addition->module,
-                            "only a local can be assigned; to change data, store to its address");
-    instruction->dests[i] = dests.items[i]->operand.local;
-  }
-  return true;
-}
-
-static bool settle_literals(struct addition *addition)
-{
-  struct dvt_instruction *instruction = &addition->instruction;
-  struct dvt_literal few[8];
-  struct dvt_literal *literals =
-      instruction->arg_count <= DVT_LENGTH(few)
-          ? few
-          : DVT_ARRAY(addition->arena, struct dvt_literal, instruction->arg_count);
-  for (uint32_t i = 0; i < instruction->arg_count; i++) {
-    const struct dvt_literal *literal = operand_value(addition->draft, i)->literal;
-    literals[i] = literal ? *literal : (struct dvt_literal){0};
-  }
-  return dvt_instruction_settle(addition->function, instruction, literals);
-}
-
-static bool add(struct dvt_block *block, const struct draft *draft)
-{
-  struct dvt_function *function = block->function;
-  struct dvt_module *module = function->module;
-  if (draft->misused)
-    return dvt_build_fail(
-        module, "%s cannot build %s; use the function meant for it", draft->misused,
-        (unsigned)draft->op <= DVT_OP_TRAP ? dvt_op_name(draft->op) : "an unknown operation");
-  if (dvt_block_is_terminated(block))
-    return dvt_build_fail(module, "this block of %s already ends in %s; add the %s to a new block",
-                          spell_function(function), dvt_op_name(dvt_block_terminator(block)->op),
-                          dvt_op_name(draft->op));
-  struct addition addition = {
-      module, function, module->ctx->arena, draft, {.op = draft->op, .where = module->where}};
-  if (!take_operands(&addition) || !take_details(&addition) || !take_results(&addition) ||
-      !settle_literals(&addition) || !dvt_verify_instruction(function, &addition.instruction))
-    return false;
-  DVT_PUSH(addition.arena, block->code, addition.instruction);
-  module->verified = false;
-  return true;
-}
-
-/* An instruction with no block must not just vanish, so spoil any module that it mentions. */
-static bool report_no_block(const struct draft *draft)
-{
-  const struct dvt_value *value = draft->head;
-  for (size_t i = 0; !value && draft->args.items && i < draft->args.count; i++)
-    value = draft->args.items[i];
-  return value && dvt_build_given(value->module, false, "a block");
-}
-
-static bool build(struct dvt_block *block, struct draft draft)
-{
-  if (!block)
-    return report_no_block(&draft);
-  DVT_RETURN_BUILT(block->function->module, bool, add(block, &draft));
-}
-
-static dvt_value *build_value(struct dvt_block *block, struct draft draft)
-{
-  dvt_value *result = NULL;
-  draft.result = &result;
-  return build(block, draft) ? result : NULL;
-}
+/* The builder's public functions for instructions. Each only fills in a draft from its arguments.
+ */
+#include "ir/build/draft.h"
 
 bool dvt_block_assign(dvt_block *block, dvt_value *local, dvt_value *value)
 {
@@ -345,89 +12,157 @@ bool dvt_block_assign_all(dvt_block *block, size_t count, dvt_value *const *loca
 {
   if (!count)
     return block;
-  return build(
-      block, (struct draft){.op = DVT_OP_COPY, .dests = {count, locals}, .args = {count, values}});
+  return dvt_draft_add(
+      block,
+      (struct dvt_draft){.op = DVT_OP_COPY, .dests = {count, locals}, .args = {count, values}});
 }
 
 dvt_value *dvt_block_unary(dvt_block *block, enum dvt_op op, dvt_value *operand)
 {
-  const bool fits = op == DVT_OP_COPY || op == DVT_OP_NEG || op == DVT_OP_NOT;
-  return build_value(
-      block, (struct draft){.op = op, .misused = fits ? NULL : __func__, .args = {1, &operand}});
+  const bool fits = op == DVT_OP_COPY || dvt_op_is_unary(op);
+  return dvt_draft_add_value(
+      block,
+      (struct dvt_draft){.op = op, .misused = fits ? NULL : __func__, .args = {1, &operand}});
 }
 
 dvt_value *dvt_block_binary(dvt_block *block, enum dvt_op op, dvt_value *left, dvt_value *right)
 {
-  const bool fits = (op >= DVT_OP_ADD && op <= DVT_OP_ASHR) || dvt_op_is_comparison(op);
+  const bool fits = (dvt_op_is_arithmetic(op) && !dvt_op_is_unary(op)) || dvt_op_is_comparison(op);
   dvt_value *const args[] = {left, right};
-  return build_value(
-      block, (struct draft){.op = op, .misused = fits ? NULL : __func__, .args = {2, args}});
+  return dvt_draft_add_value(
+      block, (struct dvt_draft){.op = op, .misused = fits ? NULL : __func__, .args = {2, args}});
+}
+
+dvt_value *dvt_block_overflow(dvt_block *block, enum dvt_op op, dvt_value *left, dvt_value *right,
+                              dvt_value **overflowed)
+{
+  dvt_value *const args[] = {left, right};
+  dvt_value *flag = NULL;
+  dvt_value *result = dvt_draft_add_value(
+      block, (struct dvt_draft){.op = op,
+                                .misused = dvt_op_checks_overflow(op) ? NULL : __func__,
+                                .flag = &flag,
+                                .args = {2, args}});
+  if (overflowed)
+    *overflowed = result ? flag : NULL;
+  return result;
 }
 
 dvt_value *dvt_block_convert(dvt_block *block, enum dvt_op op, const dvt_type *type,
                              dvt_value *operand)
 {
-  return build_value(block, (struct draft){.op = op,
-                                           .misused = dvt_op_is_conversion(op) ? NULL : __func__,
-                                           .type = type,
-                                           .args = {1, &operand}});
+  return dvt_draft_add_value(
+      block, (struct dvt_draft){.op = op,
+                                .misused = dvt_op_is_conversion(op) ? NULL : __func__,
+                                .type = type,
+                                .args = {1, &operand}});
 }
 
 dvt_value *dvt_block_select(dvt_block *block, dvt_value *condition, dvt_value *if_true,
                             dvt_value *if_false)
 {
   dvt_value *const args[] = {condition, if_true, if_false};
-  return build_value(block, (struct draft){.op = DVT_OP_SELECT, .args = {3, args}});
+  return dvt_draft_add_value(block, (struct dvt_draft){.op = DVT_OP_SELECT, .args = {3, args}});
 }
 
 dvt_value *dvt_block_alloca(dvt_block *block, size_t size, size_t alignment)
 {
-  return build_value(block, (struct draft){.op = DVT_OP_ALLOCA,
-                                           .type = scalar(DVT_PTR),
-                                           .size = size,
-                                           .alignment = alignment});
+  return dvt_draft_add_value(block, (struct dvt_draft){.op = DVT_OP_ALLOCA,
+                                                       .type = dvt_type_scalar(DVT_PTR),
+                                                       .size = size,
+                                                       .alignment = alignment});
 }
 
 dvt_value *dvt_block_index(dvt_block *block, dvt_value *base, dvt_value *index,
                            const dvt_type *element)
 {
   dvt_value *const args[] = {base, index};
-  return build_value(block, (struct draft){.op = DVT_OP_INDEX, .type = element, .args = {2, args}});
+  return dvt_draft_add_value(
+      block, (struct dvt_draft){.op = DVT_OP_INDEX, .type = element, .args = {2, args}});
+}
+
+dvt_value *dvt_block_index_bytes(dvt_block *block, dvt_value *base, dvt_value *index, size_t size)
+{
+  dvt_value *const args[] = {base, index};
+  return dvt_draft_add_value(
+      block,
+      (struct dvt_draft){.op = DVT_OP_INDEX, .args = {2, args}, .by_bytes = true, .size = size});
 }
 
 dvt_value *dvt_block_load(dvt_block *block, const dvt_type *type, dvt_value *address,
                           int64_t offset)
 {
-  return build_value(
-      block,
-      (struct draft){.op = DVT_OP_LOAD, .type = type, .args = {1, &address}, .offset = offset});
+  return dvt_block_load_with_access(block, type, address, offset, DVT_ACCESS_PLAIN);
+}
+
+dvt_value *dvt_block_load_with_access(dvt_block *block, const dvt_type *type, dvt_value *address,
+                                      int64_t offset, enum dvt_access access)
+{
+  return dvt_draft_add_value(block, (struct dvt_draft){.op = DVT_OP_LOAD,
+                                                       .type = type,
+                                                       .args = {1, &address},
+                                                       .offset = offset,
+                                                       .access = access});
 }
 
 bool dvt_block_store(dvt_block *block, const dvt_type *type, dvt_value *value, dvt_value *address,
                      int64_t offset)
 {
+  return dvt_block_store_with_access(block, type, value, address, offset, DVT_ACCESS_PLAIN);
+}
+
+bool dvt_block_store_with_access(dvt_block *block, const dvt_type *type, dvt_value *value,
+                                 dvt_value *address, int64_t offset, enum dvt_access access)
+{
   dvt_value *const args[] = {value, address};
-  return build(
-      block, (struct draft){.op = DVT_OP_STORE, .type = type, .args = {2, args}, .offset = offset});
+  return dvt_draft_add(
+      block,
+      (struct dvt_draft){
+          .op = DVT_OP_STORE, .type = type, .args = {2, args}, .offset = offset, .access = access});
+}
+
+bool dvt_block_memcpy(dvt_block *block, dvt_value *dest, dvt_value *source, dvt_value *length)
+{
+  dvt_value *const args[] = {dest, source, length};
+  return dvt_draft_add(block, (struct dvt_draft){.op = DVT_OP_MEMCPY, .args = {3, args}});
+}
+
+bool dvt_block_memmove(dvt_block *block, dvt_value *dest, dvt_value *source, dvt_value *length)
+{
+  dvt_value *const args[] = {dest, source, length};
+  return dvt_draft_add(block, (struct dvt_draft){.op = DVT_OP_MEMMOVE, .args = {3, args}});
+}
+
+bool dvt_block_memset(dvt_block *block, dvt_value *dest, dvt_value *byte, dvt_value *length)
+{
+  dvt_value *const args[] = {dest, byte, length};
+  return dvt_draft_add(block, (struct dvt_draft){.op = DVT_OP_MEMSET, .args = {3, args}});
 }
 
 dvt_value *dvt_block_make(dvt_block *block, const dvt_type *type, size_t count,
                           dvt_value *const *fields)
 {
-  return build_value(block,
-                     (struct draft){.op = DVT_OP_MAKE, .type = type, .args = {count, fields}});
+  return dvt_draft_add_value(
+      block, (struct dvt_draft){.op = DVT_OP_MAKE, .type = type, .args = {count, fields}});
 }
 
 dvt_value *dvt_block_extract(dvt_block *block, dvt_value *structure, size_t field)
 {
-  return build_value(block,
-                     (struct draft){.op = DVT_OP_EXTRACT, .args = {1, &structure}, .field = field});
+  return dvt_draft_add_value(
+      block, (struct dvt_draft){.op = DVT_OP_EXTRACT, .args = {1, &structure}, .field = field});
 }
 
-static struct draft transfer(enum dvt_op op, dvt_value *head, const dvt_signature *signature,
-                             size_t count, dvt_value *const *args)
+dvt_value *dvt_block_insert(dvt_block *block, dvt_value *structure, size_t field, dvt_value *value)
 {
-  return (struct draft){.op = op, .head = head, .signature = signature, .args = {count, args}};
+  dvt_value *const args[] = {structure, value};
+  return dvt_draft_add_value(
+      block, (struct dvt_draft){.op = DVT_OP_INSERT, .args = {2, args}, .field = field});
+}
+
+static struct dvt_draft transfer(enum dvt_op op, dvt_value *head, const dvt_signature *signature,
+                                 size_t count, dvt_value *const *args)
+{
+  return (struct dvt_draft){.op = op, .head = head, .signature = signature, .args = {count, args}};
 }
 
 /* A foreign callee is caught first, so that its own module is left alone. */
@@ -451,7 +186,7 @@ dvt_value *dvt_block_call_pointer(dvt_block *block, dvt_value *callee,
                                   const dvt_signature *signature, size_t count,
                                   dvt_value *const *args)
 {
-  return build_value(block, transfer(DVT_OP_CALL, callee, signature, count, args));
+  return dvt_draft_add_value(block, transfer(DVT_OP_CALL, callee, signature, count, args));
 }
 
 bool dvt_block_call_into(dvt_block *block, dvt_function *callee, size_t count,
@@ -467,59 +202,69 @@ bool dvt_block_call_pointer_into(dvt_block *block, dvt_value *callee,
                                  dvt_value *const *args, size_t result_count,
                                  dvt_value *const *results)
 {
-  struct draft draft = transfer(DVT_OP_CALL, callee, signature, count, args);
-  draft.dests = (struct value_list){result_count, results};
-  return build(block, draft);
+  struct dvt_draft draft = transfer(DVT_OP_CALL, callee, signature, count, args);
+  draft.dests = (struct dvt_value_list){result_count, results};
+  return dvt_draft_add(block, draft);
 }
 
 dvt_value *dvt_block_vacount(dvt_block *block)
 {
-  return build_value(block, (struct draft){.op = DVT_OP_VACOUNT, .type = scalar(DVT_I32)});
+  return dvt_draft_add_value(
+      block, (struct dvt_draft){.op = DVT_OP_VACOUNT, .type = dvt_type_scalar(DVT_I32)});
 }
 
 dvt_value *dvt_block_vaarg(dvt_block *block, const dvt_type *type, dvt_value *index)
 {
-  return build_value(block, (struct draft){.op = DVT_OP_VAARG, .type = type, .args = {1, &index}});
+  return dvt_draft_add_value(
+      block, (struct dvt_draft){.op = DVT_OP_VAARG, .type = type, .args = {1, &index}});
 }
 
 dvt_value *dvt_block_continuation(dvt_block *block, dvt_block *target)
 {
-  return build_value(
-      block,
-      (struct draft){.op = DVT_OP_CONTINUATION, .type = scalar(DVT_PTR), .targets = {target}});
+  return dvt_draft_add_value(block, (struct dvt_draft){.op = DVT_OP_CONTINUATION,
+                                                       .type = dvt_type_scalar(DVT_PTR),
+                                                       .targets = {target}});
 }
 
 bool dvt_block_receive(dvt_block *block, size_t count, dvt_value *const *locals)
 {
-  return build(block, (struct draft){.op = DVT_OP_RECEIVE, .dests = {count, locals}});
+  return dvt_draft_add(block, (struct dvt_draft){.op = DVT_OP_RECEIVE, .dests = {count, locals}});
 }
 
 bool dvt_block_jump(dvt_block *block, dvt_block *target)
 {
-  return build(block, (struct draft){.op = DVT_OP_JUMP, .targets = {target}});
+  return dvt_draft_add(block, (struct dvt_draft){.op = DVT_OP_JUMP, .targets = {target}});
 }
 
 bool dvt_block_branch(dvt_block *block, dvt_value *condition, dvt_block *if_true,
                       dvt_block *if_false)
 {
-  return build(
-      block,
-      (struct draft){.op = DVT_OP_BR, .args = {1, &condition}, .targets = {if_true, if_false}});
+  return dvt_block_branch_with_likelihood(block, condition, if_true, if_false,
+                                          DVT_LIKELIHOOD_UNKNOWN);
+}
+
+bool dvt_block_branch_with_likelihood(dvt_block *block, dvt_value *condition, dvt_block *if_true,
+                                      dvt_block *if_false, enum dvt_likelihood likelihood)
+{
+  return dvt_draft_add(block, (struct dvt_draft){.op = DVT_OP_BR,
+                                                 .args = {1, &condition},
+                                                 .targets = {if_true, if_false},
+                                                 .likelihood = likelihood});
 }
 
 bool dvt_block_switch(dvt_block *block, dvt_value *value, dvt_block *otherwise, size_t count,
                       const dvt_switch_case *cases)
 {
-  return build(block, (struct draft){.op = DVT_OP_SWITCH,
-                                     .args = {1, &value},
-                                     .targets = {otherwise},
-                                     .case_count = count,
-                                     .cases = cases});
+  return dvt_draft_add(block, (struct dvt_draft){.op = DVT_OP_SWITCH,
+                                                 .args = {1, &value},
+                                                 .targets = {otherwise},
+                                                 .case_count = count,
+                                                 .cases = cases});
 }
 
 bool dvt_block_return(dvt_block *block, size_t count, dvt_value *const *results)
 {
-  return build(block, (struct draft){.op = DVT_OP_RET, .args = {count, results}});
+  return dvt_draft_add(block, (struct dvt_draft){.op = DVT_OP_RET, .args = {count, results}});
 }
 
 bool dvt_block_tail(dvt_block *block, dvt_function *callee, size_t count, dvt_value *const *args)
@@ -531,15 +276,15 @@ bool dvt_block_tail(dvt_block *block, dvt_function *callee, size_t count, dvt_va
 bool dvt_block_tail_pointer(dvt_block *block, dvt_value *callee, const dvt_signature *signature,
                             size_t count, dvt_value *const *args)
 {
-  return build(block, transfer(DVT_OP_TAIL, callee, signature, count, args));
+  return dvt_draft_add(block, transfer(DVT_OP_TAIL, callee, signature, count, args));
 }
 
 bool dvt_block_cut(dvt_block *block, dvt_value *continuation, size_t count, dvt_value *const *args)
 {
-  return build(block, transfer(DVT_OP_CUT, continuation, NULL, count, args));
+  return dvt_draft_add(block, transfer(DVT_OP_CUT, continuation, NULL, count, args));
 }
 
 bool dvt_block_trap(dvt_block *block)
 {
-  return build(block, (struct draft){.op = DVT_OP_TRAP});
+  return dvt_draft_add(block, (struct dvt_draft){.op = DVT_OP_TRAP});
 }

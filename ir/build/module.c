@@ -6,6 +6,7 @@
 #include "ir/type.h"
 #include "ir/verify/verify.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 bool dvt_build_fail(struct dvt_module *module, const char *format, ...)
@@ -344,7 +345,7 @@ static bool add_datum(struct dvt_data *data, struct dvt_datum datum)
 }
 
 static bool add_value(struct dvt_data *data, const struct dvt_type *type,
-                      const struct dvt_value *value)
+                      const struct dvt_value *value, int64_t addend)
 {
   struct dvt_module *module = data->module;
   if (!dvt_build_type(module, &type) || !dvt_build_given(module, value, "a value") ||
@@ -352,7 +353,12 @@ static bool add_value(struct dvt_data *data, const struct dvt_type *type,
     return false;
   if (value->function)
     return dvt_build_fail(module, "data cannot hold a local; use a literal or a global's address");
-  struct dvt_datum datum = {.kind = DVT_DATUM_SCALAR};
+  if (addend && value->operand.kind != DVT_OPERAND_GLOBAL)
+    return dvt_build_fail(module, "only a global's address can have an offset; use an integer");
+  if (addend < INT32_MIN || addend > INT32_MAX)
+    return dvt_build_fail(module, "the offset %" PRId64 " does not fit 32 bits; add it at run time",
+                          addend);
+  struct dvt_datum datum = {.kind = DVT_DATUM_SCALAR, .addend = addend};
   return dvt_build_operand_as(value, type, &datum.scalar) && add_datum(data, datum);
 }
 
@@ -360,7 +366,15 @@ bool dvt_data_add_value(dvt_data *data, const dvt_type *type, dvt_value *value)
 {
   if (!data)
     return value && dvt_build_given(value->module, false, "some data");
-  DVT_RETURN_BUILT(data->module, bool, add_value(data, type, value));
+  DVT_RETURN_BUILT(data->module, bool, add_value(data, type, value, 0));
+}
+
+bool dvt_data_add_address(dvt_data *data, dvt_value *address, int64_t offset)
+{
+  if (!data)
+    return address && dvt_build_given(address->module, false, "some data");
+  DVT_RETURN_BUILT(data->module, bool,
+                   add_value(data, &dvt_scalar_types[DVT_PTR], address, offset));
 }
 
 bool dvt_data_add_bytes(dvt_data *data, size_t count, const char *bytes)

@@ -208,13 +208,31 @@ static struct dvt_taint difference(struct analysis *analysis, const struct dvt_o
   return displaced(analysis, &args[0], &args[1], -1);
 }
 
-/* The result of arithmetic, a comparison, a conversion or an index. */
+/* The operation that gives OP's first result. */
+static enum dvt_op unchecked(enum dvt_op op)
+{
+  if (op == DVT_OP_SADD_OVERFLOW || op == DVT_OP_UADD_OVERFLOW)
+    return DVT_OP_ADD;
+  return op == DVT_OP_SSUB_OVERFLOW || op == DVT_OP_USUB_OVERFLOW ? DVT_OP_SUB : op;
+}
+
+/* Whether the result is a small number, whatever the operands hold. */
+static bool gives_small_number(enum dvt_op op, const struct dvt_operand *args)
+{
+  if (op == DVT_OP_AND || op == DVT_OP_UMIN)
+    return is_small(&args[0]) || is_small(&args[1]);
+  if (op == DVT_OP_UREM || op == DVT_OP_SREM)
+    return is_small(&args[1]);
+  return dvt_op_is_comparison(op) || op == DVT_OP_CLZ || op == DVT_OP_CTZ || op == DVT_OP_POPCOUNT;
+}
+
+/* The first result of arithmetic, an overflow check, a comparison, a conversion or an index. */
 static struct dvt_taint compute(struct analysis *analysis,
                                 const struct dvt_instruction *instruction)
 {
   const struct dvt_operand *args = instruction->args;
-  const enum dvt_op op = instruction->op;
-  if (dvt_op_is_comparison(op) || extent(instruction->dests[0]->type) < 4)
+  const enum dvt_op op = unchecked(instruction->op);
+  if (gives_small_number(op, args) || extent(instruction->dests[0]->type) < 4)
     return clean;
   if (op == DVT_OP_INDEX)
     return displaced(analysis, &args[0], &args[1], instruction->element->size[DVT_MODEL_LP64]);
@@ -228,11 +246,11 @@ static struct dvt_taint compute(struct analysis *analysis,
     return difference(analysis, args);
   if (instruction->arg_count == 1)
     return blurred(read_operand(analysis, &args[0]));
-  if ((op == DVT_OP_AND && (is_small(&args[0]) || is_small(&args[1]))) ||
-      ((op == DVT_OP_UREM || op == DVT_OP_SREM) && is_small(&args[1])))
-    return clean;
-  struct dvt_taint taint =
-      mixed(read_operand(analysis, &args[0]), read_operand(analysis, &args[1]));
+  const struct dvt_taint left = read_operand(analysis, &args[0]);
+  const struct dvt_taint right = read_operand(analysis, &args[1]);
+  if (op >= DVT_OP_SMIN && op <= DVT_OP_UMAX)
+    return dvt_taint_either(left, right);
+  struct dvt_taint taint = mixed(left, right);
   const bool has_constant =
       args[0].kind == DVT_OPERAND_CONSTANT || args[1].kind == DVT_OPERAND_CONSTANT;
   taint.is_mangled |=
@@ -244,14 +262,14 @@ static struct dvt_taint compute(struct analysis *analysis,
 
 /* Whether an access is to known bytes. *RANGE becomes those, or else all that it may touch. */
 static bool locate(const struct analysis *analysis, struct dvt_taint address, int64_t offset,
-                   const struct dvt_type *type, struct dvt_range *range)
+                   uint64_t length, struct dvt_range *range)
 {
   *range = address.other_slots ? analysis->memory : analysis->slots.items[address.slot].bytes;
   offset += address.offset;
-  if (address.other_slots || address.offset_unknown || offset < 0 ||
-      (uint64_t)offset + extent(type) > range->length)
+  if (address.other_slots || address.offset_unknown || offset < 0 || length > range->length ||
+      (uint64_t)offset > range->length - length)
     return false;
-  *range = (struct dvt_range){range->start + (uint64_t)offset, extent(type)};
+  *range = (struct dvt_range){range->start + (uint64_t)offset, length};
   return true;
 }
 
@@ -261,7 +279,7 @@ static void follow_load(struct analysis *analysis, const struct dvt_instruction 
   const struct dvt_range dest = bytes_of(analysis, load->dests[0]);
   const struct dvt_taint address = read_operand(analysis, &load->args[0]);
   struct dvt_range range;
-  if (!locate(analysis, address, load->offset, type, &range)) {
+  if (!locate(analysis, address, load->offset, extent(type), &range)) {
     /* Where it reads is not known, so go by whether its type is one to hold an address. */
     const bool plausible = !dvt_type_is_float(type) && extent(type) >= 4;
     write_range(analysis, dest,
@@ -280,7 +298,7 @@ static void follow_store(struct analysis *analysis, const struct dvt_instruction
   struct dvt_range range;
   if (!address.slot)
     return;
-  if (!locate(analysis, address, store->offset, value->type, &range)) {
+  if (!locate(analysis, address, store->offset, extent(value->type), &range)) {
     const struct dvt_taint taint = read_operand(analysis, value);
     if (taint.slot)
       analysis->map = dvt_taint_blend(&analysis->space, analysis->map, range, taint);
@@ -291,6 +309,48 @@ static void follow_store(struct analysis *analysis, const struct dvt_instruction
   } else {
     move_operand(analysis, range.start, source_for(analysis, value->type), value);
   }
+}
+
+/* Like locate, for a block of LENGTH bytes. If that is a variable, the block may run to the end of
+   its slot. */
+static bool locate_block(const struct analysis *analysis, struct dvt_taint address,
+                         const struct dvt_operand *length, struct dvt_range *range)
+{
+  if (length->kind == DVT_OPERAND_CONSTANT)
+    return locate(analysis, address, 0, length->bits, range);
+  const struct dvt_range slot = analysis->slots.items[address.slot].bytes;
+  if (!locate(analysis, address, 0, 0, range))
+    return false;
+  range->length = slot.start + slot.length - range->start;
+  return true;
+}
+
+/* memcpy, memmove and memset. A fill, like a copy from outside the frame, brings no address. */
+static void follow_bulk_memory(struct analysis *analysis, const struct dvt_instruction *instruction)
+{
+  const struct dvt_operand *length = &instruction->args[2];
+  const struct dvt_taint dest = read_operand(analysis, &instruction->args[0]);
+  const struct dvt_taint source =
+      instruction->op == DVT_OP_MEMSET ? clean : read_operand(analysis, &instruction->args[1]);
+  if (!dest.slot || (length->kind == DVT_OPERAND_CONSTANT && !length->bits))
+    return;
+  struct dvt_range written, read = {0};
+  const bool knows_dest = locate_block(analysis, dest, length, &written);
+  const bool knows_source = !source.slot || locate_block(analysis, source, length, &read);
+  struct dvt_taint_map *before = snapshot(analysis);
+  if (!knows_dest || !knows_source) {
+    const struct dvt_taint taint = dvt_taint_read(&analysis->space, before, read);
+    if (taint.slot)
+      analysis->map = dvt_taint_blend(&analysis->space, before, written, taint);
+    return;
+  }
+  write_range(analysis, written, clean);
+  read.length = read.length < written.length ? read.length : written.length;
+  analysis->map = dvt_taint_copy(&analysis->space, analysis->map, written.start, before, read);
+  if (source.may_be_clean)
+    analysis->map = dvt_taint_blend(&analysis->space, analysis->map, written, clean);
+  if (dest.may_be_clean || length->kind != DVT_OPERAND_CONSTANT)
+    analysis->map = dvt_taint_join(&analysis->space, before, snapshot(analysis));
 }
 
 /* ---- Instructions ---- */
@@ -378,6 +438,18 @@ static void follow_extract(struct analysis *analysis, const struct dvt_instructi
              bytes_of(analysis, extract->args[0].local).start + field->offset[DVT_MODEL_LP64]);
 }
 
+static void follow_insert(struct analysis *analysis, const struct dvt_instruction *insert)
+{
+  const struct dvt_field *field = &insert->dests[0]->type->fields[insert->field];
+  const uint64_t start = bytes_of(analysis, insert->dests[0]).start;
+  const struct dvt_range replaced = {start + field->offset[DVT_MODEL_LP64],
+                                     field->type->size[DVT_MODEL_LP64]};
+  const struct dvt_taint_map *source = snapshot(analysis);
+  move_operand(analysis, start, source, &insert->args[0]);
+  write_range(analysis, replaced, clean);
+  move_operand(analysis, replaced.start, source, &insert->args[1]);
+}
+
 static void follow(struct analysis *analysis, const struct dvt_instruction *instruction)
 {
   switch (instruction->op) {
@@ -392,6 +464,14 @@ static void follow(struct analysis *analysis, const struct dvt_instruction *inst
     break;
   case DVT_OP_EXTRACT:
     follow_extract(analysis, instruction);
+    break;
+  case DVT_OP_INSERT:
+    follow_insert(analysis, instruction);
+    break;
+  case DVT_OP_MEMCPY:
+  case DVT_OP_MEMMOVE:
+  case DVT_OP_MEMSET:
+    follow_bulk_memory(analysis, instruction);
     break;
   case DVT_OP_LOAD:
     follow_load(analysis, instruction);
@@ -422,6 +502,8 @@ static void follow(struct analysis *analysis, const struct dvt_instruction *inst
     if (instruction->dest_count)
       write_range(analysis, bytes_of(analysis, instruction->dests[0]),
                   compute(analysis, instruction));
+    if (dvt_op_checks_overflow(instruction->op))
+      write_range(analysis, bytes_of(analysis, instruction->dests[1]), clean);
   }
 }
 

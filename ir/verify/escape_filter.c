@@ -1,26 +1,27 @@
 /* A quick test that spares most functions the escape check. It ignores the order of instructions,
    and takes all memory for one variable, so it is a search in a graph of what flows where. It must
-   follow every flow that ir/verify/escape.c does. */
+   follow every flow that ir/verify/escape.c does. A memcpy flows from memory to memory, so it
+   needs no edge. */
 #include "ir/verify/verify.h"
 
 struct flow {
-  struct place *target;
+  struct node *target;
   struct flow *next;
 };
 
 /* A local, or memory. */
-struct place {
+struct node {
   struct flow *flows; /* out of it */
   bool is_reached, feeds_tail;
 };
 
 struct graph {
   struct dvt_arena *arena;
-  struct place *locals;
-  struct place memory, frame; /* FRAME is where the addresses come from */
+  struct node *locals;
+  struct node memory, frame; /* FRAME is where the addresses come from */
 };
 
-static void add_flow(struct graph *graph, struct place *source, struct place *target)
+static void add_flow(struct graph *graph, struct node *source, struct node *target)
 {
   struct flow *flow = DVT_NEW(graph->arena, struct flow);
   *flow = (struct flow){target, source->flows};
@@ -31,7 +32,7 @@ static void add_operand(struct graph *graph, const struct dvt_instruction *instr
                         uint32_t index)
 {
   const enum dvt_op op = instruction->op;
-  struct place *source = &graph->locals[instruction->args[index].local->index];
+  struct node *source = &graph->locals[instruction->args[index].local->index];
   if (op == DVT_OP_TAIL)
     source->feeds_tail = true;
   else if (op == DVT_OP_STORE ? index == 0 : op == DVT_OP_CUT && index > 0)
@@ -49,7 +50,7 @@ static void add_instruction(struct graph *graph, const struct dvt_instruction *i
     if (instruction->args[i].kind == DVT_OPERAND_LOCAL)
       add_operand(graph, instruction, i);
   for (uint32_t i = 0; i < instruction->dest_count; i++) {
-    struct place *dest = &graph->locals[instruction->dests[i]->index];
+    struct node *dest = &graph->locals[instruction->dests[i]->index];
     if (op == DVT_OP_ALLOCA || op == DVT_OP_CONTINUATION)
       add_flow(graph, &graph->frame, dest);
     else if (op == DVT_OP_LOAD || op == DVT_OP_RECEIVE)
@@ -59,13 +60,13 @@ static void add_instruction(struct graph *graph, const struct dvt_instruction *i
 
 static bool reaches_tail(struct graph *graph)
 {
-  DVT_VECTOR(struct place *) pending = {0};
+  DVT_VECTOR(struct node *) pending = {0};
   DVT_PUSH(graph->arena, pending, &graph->frame);
   while (pending.count) {
-    const struct place *place = pending.items[--pending.count];
-    if (place->feeds_tail)
+    const struct node *node = pending.items[--pending.count];
+    if (node->feeds_tail)
       return true;
-    for (const struct flow *flow = place->flows; flow; flow = flow->next)
+    for (const struct flow *flow = node->flows; flow; flow = flow->next)
       if (!flow->target->is_reached) {
         flow->target->is_reached = true;
         DVT_PUSH(graph->arena, pending, flow->target);
@@ -77,7 +78,7 @@ static bool reaches_tail(struct graph *graph)
 bool dvt_function_may_leak_frame(const struct dvt_function *function)
 {
   struct graph graph = {.arena = dvt_arena_new(function->module->ctx)};
-  graph.locals = DVT_ARRAY(graph.arena, struct place, function->locals.count);
+  graph.locals = DVT_ARRAY(graph.arena, struct node, function->locals.count);
   for (uint32_t i = 0; i < function->blocks.count; i++) {
     const struct dvt_block *block = function->blocks.items[i];
     for (uint32_t j = 0; j < block->code.count; j++)

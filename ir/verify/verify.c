@@ -7,7 +7,6 @@
 
 #include <inttypes.h>
 #include <string.h>
-#include <strings.h>
 
 struct verifier {
   dvt_context *ctx;
@@ -62,13 +61,22 @@ static bool verify_formals(dvt_context *ctx, dvt_location where, const char *wha
   return dvt_verify_list_size(ctx, where, what, count, size);
 }
 
+/* Whether NAME is LOWER, but for the case of its letters. strcasecmp would ask the locale. */
+static bool is_miscased(const char *name, const char *lower)
+{
+  size_t i = 0;
+  while (lower[i] && (name[i] | 0x20) == lower[i])
+    i++;
+  return !lower[i] && !name[i] && strcmp(name, lower) != 0;
+}
+
 /* Other names are checked against the target's conventions when the module is compiled. */
 static bool verify_convention(dvt_context *ctx, const struct dvt_signature *signature)
 {
   static const char *const everywhere[] = {"tail", "c"};
   const char *name = signature->convention;
   for (size_t i = 0; i < DVT_LENGTH(everywhere); i++)
-    if (!*name || (strcasecmp(name, everywhere[i]) == 0 && strcmp(name, everywhere[i]) != 0)) {
+    if (!*name || is_miscased(name, everywhere[i])) {
       dvt_error(ctx, signature->where, "there is no convention \"%s\"; did you mean \"%s\"?", name,
                 everywhere[i]);
       return false;
