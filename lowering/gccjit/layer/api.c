@@ -1,6 +1,6 @@
 /* The public face of the layer: each function sets a guard, checks what it is given, and hands
    over to the inside. A misuse leaves through the guard. */
-#include "lowering/gccjit/layer/layer.h"
+#include "lowering/gccjit/layer/check.h"
 
 #include "dovetail/ir.h"
 #include "lowering/gccjit/module/lower.h"
@@ -11,17 +11,8 @@
 
 enum { MAX_PARAMS = 1 << 24 };
 
-/* Opens a public function that returns FAILURE on an error. It must end `guard`. */
-#define ENTER(layer, failure)                                                                      \
-  struct dvt_guard guard;                                                                          \
-  if (!(layer))                                                                                    \
-    return failure;                                                                                \
-  if (setjmp(dvt_guard_begin((layer)->ctx, &guard)->landing))                                      \
-    return failure;                                                                                \
-  begin(layer)
-
 /* After an error libgccjit hands out NULLs, and compiles nothing. */
-static void begin(const dvt_gccjit *layer)
+void dvt_gccjit_begin(const dvt_gccjit *layer)
 {
   if (gcc_jit_context_get_first_error(layer->jit))
     dvt_guard_escape(layer->ctx);
@@ -47,15 +38,14 @@ static dvt_location location_of(const dvt_gccjit *layer, gcc_jit_location *where
 }
 
 /* libgccjit has no call that records an error, but its complaint about a field quotes the name. */
-static void spoil(const dvt_gccjit *layer, gcc_jit_location *where, const char *message)
+void dvt_gccjit_spoil(const dvt_gccjit *layer, gcc_jit_location *where, const char *message)
 {
   gcc_jit_context_new_field(layer->jit, where, layer->void_type,
                             dvt_arena_printf(layer->scratch, "dovetail: %s", message));
 }
 
-DVT_PRINTF(3, 4)
-static _Noreturn void misuse(const dvt_gccjit *layer, gcc_jit_location *where, const char *format,
-                             ...)
+_Noreturn void dvt_gccjit_misuse(const dvt_gccjit *layer, gcc_jit_location *where,
+                                 const char *format, ...)
 {
   struct dvt_text message = {.arena = layer->scratch};
   va_list arguments;
@@ -63,22 +53,22 @@ static _Noreturn void misuse(const dvt_gccjit *layer, gcc_jit_location *where, c
   dvt_text_vprintf(&message, format, arguments);
   va_end(arguments);
   dvt_error(layer->ctx, location_of(layer, where), "%s", dvt_text_string(&message));
-  spoil(layer, where, dvt_text_string(&message));
+  dvt_gccjit_spoil(layer, where, dvt_text_string(&message));
   dvt_guard_escape(layer->ctx);
 }
 
-static void need(const dvt_gccjit *layer, gcc_jit_location *where, const void *object,
-                 const char *what)
+void dvt_gccjit_need(const dvt_gccjit *layer, gcc_jit_location *where, const void *object,
+                     const char *what)
 {
   if (object)
     return;
   if (dvt_context_error_count(layer->ctx) > 0)
     dvt_guard_escape(layer->ctx);
-  misuse(layer, where, "%s is NULL", what);
+  dvt_gccjit_misuse(layer, where, "%s is NULL", what);
 }
 
 /* Passes on what libgccjit found wrong in the call that is ending. */
-static void finish(const dvt_gccjit *layer, gcc_jit_location *where, struct dvt_guard *guard)
+void dvt_gccjit_finish(const dvt_gccjit *layer, gcc_jit_location *where, struct dvt_guard *guard)
 {
   const char *error = gcc_jit_context_get_first_error(layer->jit);
   if (error) {
@@ -99,20 +89,20 @@ static void need_in_reach(const dvt_gccjit *layer, gcc_jit_location *where, cons
   for (const dvt_gccjit *ancestor = layer; ancestor; ancestor = ancestor->parent)
     if (ancestor == owner)
       return;
-  misuse(layer, where, "%s was made by neither this layer nor one of its parents", what);
+  dvt_gccjit_misuse(layer, where, "%s was made by neither this layer nor one of its parents", what);
 }
 
 static void need_signature(const dvt_gccjit *layer, gcc_jit_location *where,
                            const dvt_gccjit_signature *signature)
 {
-  need(layer, where, signature, "the signature");
+  dvt_gccjit_need(layer, where, signature, "the signature");
   need_in_reach(layer, where, signature->layer, "the signature");
 }
 
 static void need_function(const dvt_gccjit *layer, gcc_jit_location *where,
                           const dvt_gccjit_function *function)
 {
-  need(layer, where, function, "the function");
+  dvt_gccjit_need(layer, where, function, "the function");
   need_in_reach(layer, where, function->layer, function->name);
 }
 
@@ -120,17 +110,18 @@ static void need_code(const dvt_gccjit *layer, gcc_jit_location *where,
                       const dvt_gccjit_function *function)
 {
   if (!function->code)
-    misuse(layer, where,
-           "%s is a member, which only a tail call from within its host can reach; make it with "
-           "dvt_gccjit_function_new",
-           function->name);
+    dvt_gccjit_misuse(
+        layer, where,
+        "%s is a member, which only a tail call from within its host can reach; make it with "
+        "dvt_gccjit_function_new",
+        function->name);
 }
 
 static void need_body(const dvt_gccjit_function *function, gcc_jit_location *where)
 {
   if (!function->frame)
-    misuse(function->layer, where, "%s is defined elsewhere, so it has no body here",
-           function->name);
+    dvt_gccjit_misuse(function->layer, where, "%s is defined elsewhere, so it has no body here",
+                      function->name);
 }
 
 /* libgccjit's own test takes a vector of integers for one of them. */
@@ -184,35 +175,36 @@ void dvt_gccjit_release(dvt_gccjit *layer)
 static void need_complete(const dvt_gccjit *layer, gcc_jit_location *where, gcc_jit_type *type)
 {
   if (type == layer->void_type)
-    misuse(layer, where, "a parameter cannot be void");
+    dvt_gccjit_misuse(layer, where, "a parameter cannot be void");
   if (!gcc_jit_context_new_field(layer->jit, where, type, "argument or result"))
-    misuse(layer, where, "%s has no size yet; set its fields first, or pass a pointer",
-           name_of(type));
+    dvt_gccjit_misuse(layer, where, "%s has no size yet; set its fields first, or pass a pointer",
+                      name_of(type));
 }
 
 dvt_gccjit_signature *dvt_gccjit_signature_new(dvt_gccjit *layer, gcc_jit_location *where,
                                                gcc_jit_type *result, size_t param_count,
                                                gcc_jit_type *const *params)
 {
-  ENTER(layer, NULL);
-  need(layer, where, result, "the result's type");
+  DVT_GCCJIT_ENTER(layer, NULL);
+  dvt_gccjit_need(layer, where, result, "the result's type");
   if (param_count > MAX_PARAMS)
-    misuse(layer, where, "%zu parameters are too many; the limit is %d", param_count, MAX_PARAMS);
+    dvt_gccjit_misuse(layer, where, "%zu parameters are too many; the limit is %d", param_count,
+                      MAX_PARAMS);
   if (param_count > 0)
-    need(layer, where, params, "the array of parameter types");
+    dvt_gccjit_need(layer, where, params, "the array of parameter types");
   gcc_jit_type **types = DVT_ARRAY(layer->scratch, gcc_jit_type *, param_count + 1);
   types[0] = dvt_gccjit_unqualified(result);
   if (types[0] != layer->void_type)
     need_complete(layer, where, types[0]);
   for (size_t i = 0; i < param_count; i++) {
-    need(layer, where, params[i], "a parameter's type");
+    dvt_gccjit_need(layer, where, params[i], "a parameter's type");
     gcc_jit_type *bare = dvt_gccjit_unqualified(params[i]);
     need_complete(layer, where, bare);
     /* A parameter keeps its alignment, but a jump could not assign a const one. */
     types[i + 1] = gcc_jit_compatible_types(params[i], bare) ? params[i] : bare;
   }
   dvt_gccjit_signature *signature = dvt_gccjit_signature_of(layer, types, (uint32_t)param_count);
-  finish(layer, where, &guard);
+  dvt_gccjit_finish(layer, where, &guard);
   return signature;
 }
 
@@ -225,15 +217,15 @@ static void need_declaration(const dvt_gccjit *layer,
                              const struct dvt_gccjit_declaration *declaration)
 {
   need_signature(layer, declaration->where, declaration->signature);
-  need(layer, declaration->where, declaration->name, "the function's name");
+  dvt_gccjit_need(layer, declaration->where, declaration->name, "the function's name");
   if (!*declaration->name)
-    misuse(layer, declaration->where, "the function's name is empty");
+    dvt_gccjit_misuse(layer, declaration->where, "the function's name is empty");
 }
 
 static void claim_export(dvt_gccjit *layer, gcc_jit_location *where, const char *name)
 {
   if (!dvt_gccjit_claim(layer, dvt_symbol_label(layer->scratch, name, DVT_GCCJIT_ABI)))
-    misuse(layer, where, "%s is already exported; give this one another name", name);
+    dvt_gccjit_misuse(layer, where, "%s is already exported; give this one another name", name);
 }
 
 dvt_gccjit_function *dvt_gccjit_function_new(dvt_gccjit *layer, gcc_jit_location *where,
@@ -241,7 +233,7 @@ dvt_gccjit_function *dvt_gccjit_function_new(dvt_gccjit *layer, gcc_jit_location
                                              const dvt_gccjit_signature *signature,
                                              const char *name, const char *const *param_names)
 {
-  ENTER(layer, NULL);
+  DVT_GCCJIT_ENTER(layer, NULL);
   struct dvt_gccjit_declaration declaration = {.where = where,
                                                .kind = kind,
                                                .signature = signature,
@@ -251,12 +243,12 @@ dvt_gccjit_function *dvt_gccjit_function_new(dvt_gccjit *layer, gcc_jit_location
   if (kind == GCC_JIT_FUNCTION_EXPORTED)
     claim_export(layer, where, name);
   else if (kind != GCC_JIT_FUNCTION_INTERNAL && kind != GCC_JIT_FUNCTION_IMPORTED)
-    misuse(layer, where,
-           "%s must be exported, internal or imported; to inline it, make it with "
-           "dvt_gccjit_function_new_member",
-           name);
+    dvt_gccjit_misuse(layer, where,
+                      "%s must be exported, internal or imported; to inline it, make it with "
+                      "dvt_gccjit_function_new_member",
+                      name);
   dvt_gccjit_function *function = dvt_gccjit_function_make(layer, &declaration);
-  finish(layer, where, &guard);
+  dvt_gccjit_finish(layer, where, &guard);
   return function;
 }
 
@@ -265,9 +257,10 @@ static void need_same_result(const dvt_gccjit *layer, gcc_jit_location *where,
                              const dvt_gccjit_signature *signature)
 {
   if (!accepts(frame->result, signature->result))
-    misuse(layer, where,
-           "%s returns %s, but its caller returns %s; make an ordinary call and convert the result",
-           callee, name_of(signature->result), name_of(frame->result));
+    dvt_gccjit_misuse(
+        layer, where,
+        "%s returns %s, but its caller returns %s; make an ordinary call and convert the result",
+        callee, name_of(signature->result), name_of(frame->result));
 }
 
 dvt_gccjit_function *dvt_gccjit_function_new_member(dvt_gccjit_function *host,
@@ -276,7 +269,7 @@ dvt_gccjit_function *dvt_gccjit_function_new_member(dvt_gccjit_function *host,
                                                     const char *name,
                                                     const char *const *param_names)
 {
-  ENTER(host ? host->layer : NULL, NULL);
+  DVT_GCCJIT_ENTER(host ? host->layer : NULL, NULL);
   struct dvt_gccjit_declaration declaration = {
       .where = where, .signature = signature, .name = name, .param_names = param_names};
   need_declaration(host->layer, &declaration);
@@ -284,7 +277,7 @@ dvt_gccjit_function *dvt_gccjit_function_new_member(dvt_gccjit_function *host,
   need_same_result(host->layer, where, host->frame, name, signature);
   dvt_gccjit_function *function =
       dvt_gccjit_member_make(host->layer, host->frame, &declaration, NULL);
-  finish(host->layer, where, &guard);
+  dvt_gccjit_finish(host->layer, where, &guard);
   return function;
 }
 
@@ -292,23 +285,24 @@ dvt_gccjit_function *dvt_gccjit_function_from_result(dvt_gccjit *layer, gcc_jit_
                                                      const dvt_gccjit_signature *signature,
                                                      gcc_jit_result *result, const char *name)
 {
-  ENTER(layer, NULL);
+  DVT_GCCJIT_ENTER(layer, NULL);
   struct dvt_gccjit_declaration declaration = {
       .where = where, .signature = signature, .name = name};
   need_declaration(layer, &declaration);
-  need(layer, where, result, "the gcc_jit_result");
+  dvt_gccjit_need(layer, where, result, "the gcc_jit_result");
   void *code =
       gcc_jit_result_get_code(result, dvt_symbol_label(layer->scratch, name, DVT_GCCJIT_ABI));
   if (!code)
-    misuse(layer, where, "that compilation exported no function %s through this layer", name);
+    dvt_gccjit_misuse(layer, where, "that compilation exported no function %s through this layer",
+                      name);
   dvt_gccjit_function *function = dvt_gccjit_loaded_make(layer, &declaration, code);
-  finish(layer, where, &guard);
+  dvt_gccjit_finish(layer, where, &guard);
   return function;
 }
 
 gcc_jit_function *dvt_gccjit_function_body(dvt_gccjit_function *function)
 {
-  ENTER(function ? function->layer : NULL, NULL);
+  DVT_GCCJIT_ENTER(function ? function->layer : NULL, NULL);
   need_body(function, NULL);
   dvt_guard_end(&guard);
   return function->frame->jit;
@@ -321,18 +315,18 @@ gcc_jit_block *dvt_gccjit_function_block(dvt_gccjit_function *function)
 
 gcc_jit_lvalue *dvt_gccjit_function_param(dvt_gccjit_function *function, size_t index)
 {
-  ENTER(function ? function->layer : NULL, NULL);
+  DVT_GCCJIT_ENTER(function ? function->layer : NULL, NULL);
   need_body(function, NULL);
   if (index >= function->signature->param_count)
-    misuse(function->layer, NULL, "%s has no parameter %zu: it has %u, counted from 0",
-           function->name, index, function->signature->param_count);
+    dvt_gccjit_misuse(function->layer, NULL, "%s has no parameter %zu: it has %u, counted from 0",
+                      function->name, index, function->signature->param_count);
   dvt_guard_end(&guard);
   return function->params[index];
 }
 
 gcc_jit_rvalue *dvt_gccjit_function_address(dvt_gccjit_function *function)
 {
-  ENTER(function ? function->layer : NULL, NULL);
+  DVT_GCCJIT_ENTER(function ? function->layer : NULL, NULL);
   need_code(function->layer, NULL, function);
   dvt_guard_end(&guard);
   return function->address;
@@ -373,12 +367,12 @@ gcc_jit_function *dvt_gccjit_entry_new(dvt_gccjit *layer, gcc_jit_location *wher
                                        enum gcc_jit_function_kind kind,
                                        dvt_gccjit_function *function, const char *name)
 {
-  ENTER(layer, NULL);
+  DVT_GCCJIT_ENTER(layer, NULL);
   need_function(layer, where, function);
   need_code(layer, where, function);
-  need(layer, where, name, "the entry's name");
+  dvt_gccjit_need(layer, where, name, "the entry's name");
   if (kind == GCC_JIT_FUNCTION_IMPORTED)
-    misuse(layer, where, "the entry %s is defined here, so it cannot be imported", name);
+    dvt_gccjit_misuse(layer, where, "the entry %s is defined here, so it cannot be imported", name);
   const dvt_gccjit_signature *signature = function->signature;
   gcc_jit_type **types = DVT_ARRAY(layer->scratch, gcc_jit_type *, signature->param_count);
   for (uint32_t i = 0; i < signature->param_count; i++)
@@ -389,16 +383,17 @@ gcc_jit_function *dvt_gccjit_entry_new(dvt_gccjit *layer, gcc_jit_location *wher
           .returns = signature->result, .count = signature->param_count, .types = types});
   if (entry)
     fill_entry(layer, where, entry, function);
-  finish(layer, where, &guard);
+  dvt_gccjit_finish(layer, where, &guard);
   return entry;
 }
 
 static struct dvt_gccjit_site site_at(dvt_gccjit *layer, gcc_jit_block *block,
                                       gcc_jit_location *where)
 {
-  need(layer, where, block, "the block");
+  dvt_gccjit_need(layer, where, block, "the block");
   if (gcc_jit_object_get_context(gcc_jit_block_as_object(block)) != layer->jit)
-    misuse(layer, where, "the block is in another gcc_jit_context; use that context's layer");
+    dvt_gccjit_misuse(layer, where,
+                      "the block is in another gcc_jit_context; use that context's layer");
   return (struct dvt_gccjit_site){layer, block, where};
 }
 
@@ -406,11 +401,12 @@ static const struct dvt_gccjit_frame *need_frame(const struct dvt_gccjit_site *s
 {
   const struct dvt_gccjit_frame *frame = dvt_gccjit_frame_at(site);
   if (!frame)
-    misuse(site->layer, site->where,
-           "%s is a plain libgccjit function; make it with dvt_gccjit_function_new, or use "
-           "dvt_gccjit_call and libgccjit's own return",
-           gcc_jit_object_get_debug_string(
-               gcc_jit_function_as_object(gcc_jit_block_get_function(site->block))));
+    dvt_gccjit_misuse(
+        site->layer, site->where,
+        "%s is a plain libgccjit function; make it with dvt_gccjit_function_new, or use "
+        "dvt_gccjit_call and libgccjit's own return",
+        gcc_jit_object_get_debug_string(
+            gcc_jit_function_as_object(gcc_jit_block_get_function(site->block))));
   return frame;
 }
 
@@ -428,17 +424,17 @@ static gcc_jit_rvalue **evaluate_arguments(const struct dvt_gccjit_site *site, c
 {
   const dvt_gccjit *layer = site->layer;
   if (count != signature->param_count)
-    misuse(layer, site->where, "%s takes %u argument%s, but is given %zu", callee,
-           signature->param_count, signature->param_count == 1 ? "" : "s", count);
+    dvt_gccjit_misuse(layer, site->where, "%s takes %u argument%s, but is given %zu", callee,
+                      signature->param_count, signature->param_count == 1 ? "" : "s", count);
   if (count > 0)
-    need(layer, site->where, arguments, "the array of arguments");
+    dvt_gccjit_need(layer, site->where, arguments, "the array of arguments");
   gcc_jit_rvalue **values = DVT_ARRAY(layer->scratch, gcc_jit_rvalue *, count);
   for (size_t i = 0; i < count; i++) {
-    need(layer, site->where, arguments[i], "an argument");
+    dvt_gccjit_need(layer, site->where, arguments[i], "an argument");
     gcc_jit_type *type = gcc_jit_rvalue_get_type(arguments[i]);
     if (!accepts(signature->params[i], type))
-      misuse(layer, site->where, "argument %zu of %s has type %s, but must have type %s", i + 1,
-             callee, name_of(type), name_of(signature->params[i]));
+      dvt_gccjit_misuse(layer, site->where, "argument %zu of %s has type %s, but must have type %s",
+                        i + 1, callee, name_of(type), name_of(signature->params[i]));
     values[i] = evaluate(site, signature->params[i], arguments[i]);
   }
   return values;
@@ -450,11 +446,12 @@ static gcc_jit_rvalue *evaluate_pointer(const struct dvt_gccjit_site *site,
 {
   const dvt_gccjit *layer = site->layer;
   need_signature(layer, site->where, signature);
-  need(layer, site->where, pointer, "the pointer");
+  dvt_gccjit_need(layer, site->where, pointer, "the pointer");
   gcc_jit_type *type = dvt_gccjit_unqualified(gcc_jit_rvalue_get_type(pointer));
   if (type != signature->pointer_type && type != layer->address_type)
-    misuse(layer, site->where, "the pointer has type %s, but must have type %s or void *",
-           name_of(type), name_of(signature->pointer_type));
+    dvt_gccjit_misuse(layer, site->where,
+                      "the pointer has type %s, but must have type %s or void *", name_of(type),
+                      name_of(signature->pointer_type));
   return evaluate(site, type, pointer);
 }
 
@@ -473,7 +470,7 @@ bool dvt_gccjit_tail_call(dvt_gccjit *layer, gcc_jit_block *block, gcc_jit_locat
                           dvt_gccjit_function *callee, size_t count,
                           gcc_jit_rvalue *const *arguments)
 {
-  ENTER(layer, false);
+  DVT_GCCJIT_ENTER(layer, false);
   struct dvt_gccjit_site site = site_at(layer, block, where);
   const struct dvt_gccjit_frame *frame = need_frame(&site);
   need_function(layer, where, callee);
@@ -486,7 +483,7 @@ bool dvt_gccjit_tail_call(dvt_gccjit *layer, gcc_jit_block *block, gcc_jit_locat
     need_code(layer, where, callee);
     dvt_gccjit_emit_sibling(&site, callee->signature, callee->code, values);
   }
-  finish(layer, where, &guard);
+  dvt_gccjit_finish(layer, where, &guard);
   return true;
 }
 
@@ -494,31 +491,31 @@ bool dvt_gccjit_tail_call_pointer(dvt_gccjit *layer, gcc_jit_block *block, gcc_j
                                   const dvt_gccjit_signature *signature, gcc_jit_rvalue *pointer,
                                   size_t count, gcc_jit_rvalue *const *arguments)
 {
-  ENTER(layer, false);
+  DVT_GCCJIT_ENTER(layer, false);
   struct dvt_gccjit_site site = site_at(layer, block, where);
   const struct dvt_gccjit_frame *frame = need_frame(&site);
   gcc_jit_rvalue *code = evaluate_pointer(&site, signature, pointer);
   need_same_result(layer, where, frame, "the callee", signature);
   dvt_gccjit_emit_sibling(&site, signature, code,
                           evaluate_arguments(&site, "the callee", signature, count, arguments));
-  finish(layer, where, &guard);
+  dvt_gccjit_finish(layer, where, &guard);
   return true;
 }
 
 bool dvt_gccjit_return(dvt_gccjit *layer, gcc_jit_block *block, gcc_jit_location *where,
                        gcc_jit_rvalue *value)
 {
-  ENTER(layer, false);
+  DVT_GCCJIT_ENTER(layer, false);
   struct dvt_gccjit_site site = site_at(layer, block, where);
   const struct dvt_gccjit_frame *frame = need_frame(&site);
   if (frame->result != layer->void_type)
-    need(layer, where, value, "the value to return");
+    dvt_gccjit_need(layer, where, value, "the value to return");
   if (value && (frame->result == layer->void_type ||
                 !accepts(frame->result, gcc_jit_rvalue_get_type(value))))
-    misuse(layer, where, "the value has type %s, but the function returns %s",
-           name_of(gcc_jit_rvalue_get_type(value)), name_of(frame->result));
+    dvt_gccjit_misuse(layer, where, "the value has type %s, but the function returns %s",
+                      name_of(gcc_jit_rvalue_get_type(value)), name_of(frame->result));
   dvt_gccjit_emit_return(&site, value ? evaluate(&site, frame->result, value) : NULL);
-  finish(layer, where, &guard);
+  dvt_gccjit_finish(layer, where, &guard);
   return true;
 }
 
@@ -526,14 +523,14 @@ gcc_jit_rvalue *dvt_gccjit_call(dvt_gccjit *layer, gcc_jit_block *block, gcc_jit
                                 dvt_gccjit_function *callee, size_t count,
                                 gcc_jit_rvalue *const *arguments)
 {
-  ENTER(layer, NULL);
+  DVT_GCCJIT_ENTER(layer, NULL);
   struct dvt_gccjit_site site = site_at(layer, block, where);
   need_function(layer, where, callee);
   need_code(layer, where, callee);
   gcc_jit_rvalue *result =
       call_and_keep(&site, callee->signature, callee->code,
                     evaluate_arguments(&site, callee->name, callee->signature, count, arguments));
-  finish(layer, where, &guard);
+  dvt_gccjit_finish(layer, where, &guard);
   return result;
 }
 
@@ -543,29 +540,29 @@ gcc_jit_rvalue *dvt_gccjit_call_pointer(dvt_gccjit *layer, gcc_jit_block *block,
                                         gcc_jit_rvalue *pointer, size_t count,
                                         gcc_jit_rvalue *const *arguments)
 {
-  ENTER(layer, NULL);
+  DVT_GCCJIT_ENTER(layer, NULL);
   struct dvt_gccjit_site site = site_at(layer, block, where);
   gcc_jit_rvalue *code = evaluate_pointer(&site, signature, pointer);
   gcc_jit_rvalue *result = call_and_keep(
       &site, signature, code, evaluate_arguments(&site, "the callee", signature, count, arguments));
-  finish(layer, where, &guard);
+  dvt_gccjit_finish(layer, where, &guard);
   return result;
 }
 
 bool dvt_gccjit_add_module(dvt_gccjit *layer, struct dvt_module *module)
 {
-  ENTER(layer, false);
-  need(layer, NULL, module, "the module");
+  DVT_GCCJIT_ENTER(layer, false);
+  dvt_gccjit_need(layer, NULL, module, "the module");
   if (module->ctx != layer->ctx)
-    misuse(layer, NULL, "the module belongs to another dvt_context than the layer");
+    dvt_gccjit_misuse(layer, NULL, "the module belongs to another dvt_context than the layer");
   struct dvt_arena *arena = dvt_arena_new(layer->ctx);
   struct dvt_gccjit_request request = {
       .arena = arena, .module = module, .optimise = true, .locations = true};
   if (!dvt_module_verify(module) || !dvt_gccjit_lower(layer, &request)) {
-    spoil(layer, NULL, "a module has errors, which its dvt_context lists");
+    dvt_gccjit_spoil(layer, NULL, "a module has errors, which its dvt_context lists");
     dvt_guard_escape(layer->ctx);
   }
   dvt_arena_free(arena);
-  finish(layer, NULL, &guard);
+  dvt_gccjit_finish(layer, NULL, &guard);
   return true;
 }

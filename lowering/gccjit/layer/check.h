@@ -1,0 +1,30 @@
+/* What the layer's public functions share. Each sets a guard, checks what it is given, and hands
+   over to the inside of the layer. A misuse is recorded, and leaves through the guard. */
+#ifndef DVT_LOWERING_GCCJIT_LAYER_CHECK_H
+#define DVT_LOWERING_GCCJIT_LAYER_CHECK_H
+
+#include "lowering/gccjit/layer/layer.h"
+
+/* Opens a public function that returns FAILURE on an error. The function must end `guard`. */
+#define DVT_GCCJIT_ENTER(layer, failure)                                                           \
+  struct dvt_guard guard;                                                                          \
+  if (!(layer))                                                                                    \
+    return failure;                                                                                \
+  if (setjmp(dvt_guard_begin((layer)->ctx, &guard)->landing))                                      \
+    return failure;                                                                                \
+  dvt_gccjit_begin(layer)
+
+void dvt_gccjit_begin(const dvt_gccjit *layer);
+/* Passes on what libgccjit found wrong in the call that is ending, or else ends GUARD. */
+void dvt_gccjit_finish(const dvt_gccjit *layer, gcc_jit_location *where, struct dvt_guard *guard);
+
+/* Records an error on the gcc_jit_context alone, so that it will not compile. */
+void dvt_gccjit_spoil(const dvt_gccjit *layer, gcc_jit_location *where, const char *message);
+/* Records an error on both contexts. */
+_Noreturn void dvt_gccjit_misuse(const dvt_gccjit *layer, gcc_jit_location *where,
+                                 const char *format, ...) DVT_PRINTF(3, 4);
+/* OBJECT, which messages call WHAT, must not be NULL. */
+void dvt_gccjit_need(const dvt_gccjit *layer, gcc_jit_location *where, const void *object,
+                     const char *what);
+
+#endif
