@@ -8,7 +8,13 @@ libcore_la_SOURCES += \
   lowering/gccjit/layer/function.c \
   lowering/gccjit/layer/layer.c lowering/gccjit/layer/layer.h \
   lowering/gccjit/layer/signature.c \
-  lowering/gccjit/module/body.c \
+  lowering/gccjit/module/arithmetic.c \
+  lowering/gccjit/module/bits.c \
+  lowering/gccjit/module/body.c lowering/gccjit/module/body.h \
+  lowering/gccjit/module/floats.c \
+  lowering/gccjit/module/host.h \
+  lowering/gccjit/module/memory.c \
+  lowering/gccjit/module/operand.c \
   lowering/gccjit/module/compile.c \
   lowering/gccjit/module/contify.c \
   lowering/gccjit/module/data.c \

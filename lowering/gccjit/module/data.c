@@ -50,11 +50,12 @@ static void add_datum(const struct dvt_gccjit_lowering *lowering, struct dvt_tex
   else
     dvt_text_printf(text, "\t.%ubyte\t", size);
   if (scalar->kind == DVT_OPERAND_CONSTANT)
-    dvt_text_printf(text, "%#" PRIx64 "\n", scalar->bits);
+    dvt_text_printf(text, "%#" PRIx64, scalar->bits);
+  else if (scalar->global->is_function)
+    dvt_text_add(text, lowering->containers[scalar->global->index].label);
   else
-    dvt_text_printf(text, "%s\n",
-                    scalar->global->is_function ? lowering->containers[scalar->global->index].label
-                                                : symbols[scalar->global->index].label);
+    dvt_text_add(text, symbols[scalar->global->index].label);
+  dvt_text_printf(text, "%s\n", dvt_symbol_addend(lowering->arena, datum->addend, size));
 }
 
 static void define(const struct dvt_gccjit_lowering *lowering, struct dvt_text *text,

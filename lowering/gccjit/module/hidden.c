@@ -77,7 +77,8 @@ static void note_use(struct analysis *analysis, const struct dvt_instruction *in
     note_index(analysis, instruction, holder);
   else if (op == DVT_OP_COPY || op == DVT_OP_SELECT)
     derive(analysis, holder, instruction->dests[op == DVT_OP_COPY ? position : 0]);
-  else if (!dvt_op_is_comparison(op) && op != DVT_OP_BR)
+  else if (!dvt_op_is_comparison(op) && op != DVT_OP_BR && op != DVT_OP_MEMCPY &&
+           op != DVT_OP_MEMMOVE && op != DVT_OP_MEMSET)
     analysis->holds[node(holder, STRAYS)] = true;
 }
 

@@ -60,7 +60,7 @@ struct dvt_gccjit_lowering {
   bool merges_hard_sccs;                   /* so GCC's value numbering must not run */
   gcc_jit_rvalue **data;                   /* addresses, by data */
   const bool *hides_data;                  /* by data: whether GCC must not see that address */
-  gcc_jit_type *scalars[DVT_PTR + 1];
+  gcc_jit_type *scalars[DVT_PTR + 1];      /* the integers are unsigned */
   struct dvt_names types, structures, tuples, signatures, c_types;
 };
 
@@ -108,7 +108,7 @@ void dvt_gccjit_choose_hidden(struct dvt_gccjit_lowering *lowering);
 
 /* types.c */
 void dvt_gccjit_start_types(struct dvt_gccjit_lowering *lowering);
-/* Integers are unsigned. */
+/* The type of a local, a parameter or a field. */
 gcc_jit_type *dvt_gccjit_type(struct dvt_gccjit_lowering *lowering, const struct dvt_type *type);
 gcc_jit_type *dvt_gccjit_signed_type(const struct dvt_gccjit_lowering *lowering,
                                      const struct dvt_type *type);
@@ -140,16 +140,6 @@ gcc_jit_location *dvt_gccjit_location(const struct dvt_gccjit_lowering *lowering
 void dvt_gccjit_lower_body(struct dvt_gccjit_lowering *lowering,
                            const struct dvt_gccjit_container *container,
                            const struct dvt_function *function);
-gcc_jit_rvalue *dvt_gccjit_operand(struct dvt_gccjit_body *body, const struct dvt_operand *operand);
-/* POINTER, with no way for GCC to tell where it points. */
-gcc_jit_rvalue *dvt_gccjit_hide(struct dvt_gccjit_body *body, gcc_jit_rvalue *pointer);
-gcc_jit_lvalue *dvt_gccjit_field(struct dvt_gccjit_body *body, gcc_jit_lvalue *whole,
-                                 const struct dvt_field *field);
-
-/* transfer.c: call, tail and ret */
-void dvt_gccjit_lower_call(struct dvt_gccjit_body *body, const struct dvt_instruction *call);
-void dvt_gccjit_lower_tail(struct dvt_gccjit_body *body, const struct dvt_instruction *tail);
-void dvt_gccjit_lower_return(struct dvt_gccjit_body *body, const struct dvt_instruction *ret);
 
 /* explain.c: these add to the request's report, if it has one. */
 void dvt_gccjit_explain_jump(struct dvt_gccjit_body *body, const struct dvt_instruction *tail,

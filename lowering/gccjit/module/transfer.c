@@ -1,6 +1,6 @@
 /* call, tail and ret. Between "tail" functions the layer does the work. A native function is
    called as C would call it. Several results travel as the struct of them. */
-#include "lowering/gccjit/module/lower.h"
+#include "lowering/gccjit/module/body.h"
 
 static gcc_jit_rvalue *widen(struct dvt_gccjit_body *body, gcc_jit_rvalue *value,
                              struct dvt_formal formal, const struct dvt_type *wide)

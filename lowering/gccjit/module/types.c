@@ -76,6 +76,10 @@ static gcc_jit_type *make_structure(struct dvt_gccjit_lowering *lowering, const 
 
 gcc_jit_type *dvt_gccjit_type(struct dvt_gccjit_lowering *lowering, const struct dvt_type *type)
 {
+  /* A debugger should show -1 as that. No host passes these two widths by their signedness. */
+  if (lowering->request->locations && !lowering->request->optimise &&
+      (type->kind == DVT_I32 || type->kind == DVT_I64))
+    return dvt_gccjit_signed_type(lowering, type);
   if (dvt_type_is_scalar(type))
     return lowering->scalars[type->kind];
   gcc_jit_type *made = dvt_gccjit_recall(&lowering->types, &type, sizeof type);
