@@ -2,8 +2,6 @@
    over to the inside. A misuse leaves through the guard. */
 #include "lowering/gccjit/layer/check.h"
 
-#include "dovetail/ir.h"
-#include "lowering/gccjit/module/lower.h"
 #include "lowering/symbol.h"
 
 #include <stdlib.h>
@@ -547,22 +545,4 @@ gcc_jit_rvalue *dvt_gccjit_call_pointer(dvt_gccjit *layer, gcc_jit_block *block,
       &site, signature, code, evaluate_arguments(&site, "the callee", signature, count, arguments));
   dvt_gccjit_finish(layer, where, &guard);
   return result;
-}
-
-bool dvt_gccjit_add_module(dvt_gccjit *layer, struct dvt_module *module)
-{
-  DVT_GCCJIT_ENTER(layer, false);
-  dvt_gccjit_need(layer, NULL, module, "the module");
-  if (module->ctx != layer->ctx)
-    dvt_gccjit_misuse(layer, NULL, "the module belongs to another dvt_context than the layer");
-  struct dvt_arena *arena = dvt_arena_new(layer->ctx);
-  struct dvt_gccjit_request request = {
-      .arena = arena, .module = module, .optimise = true, .locations = true};
-  if (!dvt_module_verify(module) || !dvt_gccjit_lower(layer, &request)) {
-    dvt_gccjit_spoil(layer, NULL, "a module has errors, which its dvt_context lists");
-    dvt_guard_escape(layer->ctx);
-  }
-  dvt_arena_free(arena);
-  dvt_gccjit_finish(layer, NULL, &guard);
-  return true;
 }
