@@ -31,12 +31,16 @@ struct dvt_guard *dvt_guard_begin(struct dvt_context *ctx, struct dvt_guard *gua
   guard->outer = ctx->guard;
   guard->first_arena = ctx->arenas_made;
   ctx->guard = guard;
+  if (!guard->outer)
+    dvt_environment_enter(&guard->callers);
   return guard;
 }
 
 void dvt_guard_end(struct dvt_guard *guard)
 {
   guard->ctx->guard = guard->outer;
+  if (!guard->outer)
+    dvt_environment_leave(&guard->callers);
 }
 
 _Noreturn void dvt_guard_escape(struct dvt_context *ctx)

@@ -10,9 +10,12 @@
      dvt_guard_end(&guard);
 
    Arenas made under a guard are freed if it is left that way, so such code holds no other
-   resource while it allocates. */
+   resource while it allocates. It runs in the default floating-point modes and the "C" locale,
+   whatever the caller has set. */
 #ifndef DVT_SUPPORT_ARENA_H
 #define DVT_SUPPORT_ARENA_H
+
+#include "support/environment.h"
 
 #include <setjmp.h>
 #include <stdbool.h>
@@ -26,7 +29,8 @@ struct dvt_guard {
   jmp_buf landing;
   struct dvt_context *ctx;
   struct dvt_guard *outer;
-  uint64_t first_arena; /* the serial number of the first arena made under this guard */
+  uint64_t first_arena;           /* the serial number of the first arena made under this guard */
+  struct dvt_environment callers; /* kept by the outermost guard */
 };
 
 struct dvt_guard *dvt_guard_begin(struct dvt_context *ctx, struct dvt_guard *guard);
