@@ -1,33 +1,97 @@
-/* The assembly back end: its passes, in order. */
+/* The assembly back end: its passes, in order.
+
+   The optimiser takes the whole module. Then each function in turn is lowered to the low IR, goes
+   through the table of passes below, and is written out. */
+#include "lowering/asm/asm.h"
+
 #include "lowering/asm/emit/emit.h"
 #include "lowering/asm/explain.h"
 #include "lowering/asm/lower/lower.h"
 #include "lowering/asm/passes/cfg.h"
 #include "lowering/asm/passes/frame.h"
 #include "lowering/asm/passes/liveness.h"
+#include "lowering/asm/passes/print.h"
 #include "lowering/asm/passes/select.h"
 #include "lowering/asm/regalloc/allocate.h"
+#include "lowering/asm/regalloc/check.h"
 #include "lowering/optimise/optimise.h"
+
+#include <string.h>
+
+struct pass {
+  const char *name; /* for dump_after; none is also the name of one of the optimiser's passes */
+  void (*run)(struct lir_function *function);
+  enum lir_check_stage check; /* what verify_passes checks afterwards */
+};
+
+static const struct pass passes[] = {
+    {"lower", dvt_cfg_sort, LIR_CHECK_NOTHING}, /* with dvt_lower, which makes the function */
+    {"liveness", dvt_liveness_find, LIR_CHECK_NOTHING},
+    {"renumber", dvt_renumber, LIR_CHECK_NOTHING},
+    {"isel", dvt_select_instructions, LIR_CHECK_NOTHING},
+    {"frequencies", dvt_estimate_frequencies, LIR_CHECK_NOTHING},
+    {"sink-got", dvt_sink_got, LIR_CHECK_NOTHING},
+    {"regalloc", dvt_allocate_registers, LIR_CHECK_REGISTERS},
+    {"frame", dvt_frame_lay_out, LIR_CHECK_FRAME},
+    {"shrink-wrap", dvt_shrink_wrap, LIR_CHECK_PROLOGUES},
+    {"block-placement", dvt_place_blocks, LIR_CHECK_NOTHING},
+};
+
+bool dvt_asm_has_pass(const char *name)
+{
+  for (size_t i = 0; i < DVT_LENGTH(passes); i++)
+    if (strcmp(name, passes[i].name) == 0)
+      return true;
+  return false;
+}
+
+/* Among the optimiser's dumps the low IR is a comment, so that each of those still parses. */
+static void dump(const struct lir_function *function, const struct pass *pass)
+{
+  struct dvt_job *job = function->unit->job;
+  const char *wanted = job->settings->dump_after;
+  const bool wants_all = wanted && strcmp(wanted, "all") == 0;
+  if (!wants_all && !(wanted && strcmp(wanted, pass->name) == 0))
+    return;
+  dvt_text_add(&job->dumps, "# low IR of ");
+  dvt_lir_print_name(&job->dumps, function->source->global.name);
+  dvt_text_printf(&job->dumps, " after %s\n", pass->name);
+  dvt_lir_print_function(&job->dumps, function, wants_all ? "#  " : "");
+}
+
+static void check(const struct lir_function *function, const struct lir_reference *reference,
+                  const struct pass *pass)
+{
+  const char *fault = dvt_check_allocation(function, reference, pass->check);
+  if (fault)
+    dvt_error(function->unit->ctx, function->source->global.where,
+              "internal error: after pass '%s', in @%s: %s", pass->name,
+              function->source->global.name, fault);
+}
 
 static bool compile_function(struct lir_emitter *emitter, struct dvt_arena *arena,
                              const struct dvt_function *source)
 {
+  const struct dvt_job *job = emitter->unit->job;
   struct lir_function *function = dvt_lower(emitter->unit, arena, source);
   if (!function)
     return false;
-  dvt_cfg_sort(function);
-  dvt_liveness_find(function);
-  dvt_renumber(function);
-  dvt_select_instructions(function);
-  dvt_estimate_frequencies(function);
-  dvt_sink_got(function);
-  dvt_allocate_registers(function);
-  if (!dvt_frame_lay_out(function))
-    return false;
-  dvt_shrink_wrap(function);
-  if (emitter->unit->job->report)
-    dvt_explain_function(function);
-  dvt_place_blocks(function);
+  const size_t errors = dvt_context_error_count(job->ctx);
+  const struct lir_reference *reference = NULL;
+  for (const struct pass *pass = passes; pass != passes + DVT_LENGTH(passes); pass++) {
+    const bool is_checked = job->settings->verify_passes && pass->check != LIR_CHECK_NOTHING;
+    if (is_checked && !reference)
+      reference = dvt_check_keep(function);
+    /* Placement copies and drops blocks, and the report describes each tail call once. */
+    if (job->report && pass->run == dvt_place_blocks)
+      dvt_explain_function(function);
+    pass->run(function);
+    dump(function, pass);
+    if (is_checked && dvt_context_error_count(job->ctx) == errors)
+      check(function, reference, pass);
+    if (dvt_context_error_count(job->ctx) != errors)
+      return false;
+  }
   dvt_emit_function(emitter, function);
   return true;
 }

@@ -3,7 +3,7 @@
 pkginclude_HEADERS += include/dovetail/walk.h
 
 libcore_la_SOURCES += \
-  lowering/asm/asm.c \
+  lowering/asm/asm.c lowering/asm/asm.h \
   lowering/asm/conventions.c lowering/asm/conventions.h \
   lowering/asm/explain.c lowering/asm/explain.h \
   lowering/asm/lir.c lowering/asm/lir.h \

@@ -165,7 +165,7 @@ static bool solve(struct lir_function *function)
   return false;
 }
 
-bool dvt_frame_lay_out(struct lir_function *function)
+void dvt_frame_lay_out(struct lir_function *function)
 {
   struct lir_frame *frame = &function->frame;
   const struct dvt_machine *machine = function->machine;
@@ -174,11 +174,11 @@ bool dvt_frame_lay_out(struct lir_function *function)
   frame->saved =
       (changed_registers(function) & function->preserved) | (frame->makes_calls ? link : 0);
   if (!solve(function))
-    return false;
+    return;
   frame->is_far = machine->near_frame &&
                   frame->inbound + frame->inbound_size - frame->low_end > machine->near_frame;
   if (!frame->is_far || frame->makes_calls)
-    return true;
+    return;
   frame->saved |= link;
-  return solve(function);
+  solve(function);
 }

@@ -4,9 +4,9 @@
 
 #include "lowering/asm/lir.h"
 
-/* Finds the registers to save, and has the convention's layout give every slot its offset. False
-   once it has recorded an error. */
-bool dvt_frame_lay_out(struct lir_function *function);
+/* Finds the registers to save, and has the convention's layout give every slot its offset. Records
+   an error if the layout has no solution, or the frame is too large. */
+void dvt_frame_lay_out(struct lir_function *function);
 
 /* Shrink-wrapping: marks the blocks that run in the frame, and those that make and unmake it. */
 void dvt_shrink_wrap(struct lir_function *function);

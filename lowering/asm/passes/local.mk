@@ -6,6 +6,7 @@ libcore_la_SOURCES += \
   lowering/asm/passes/frame.c lowering/asm/passes/frame.h \
   lowering/asm/passes/got.c \
   lowering/asm/passes/liveness.c lowering/asm/passes/liveness.h \
+  lowering/asm/passes/print.c lowering/asm/passes/print.h \
   lowering/asm/passes/renumber.c \
   lowering/asm/passes/select.c lowering/asm/passes/select.h \
   lowering/asm/passes/shrink_wrap.c

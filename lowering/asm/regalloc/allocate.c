@@ -110,7 +110,7 @@ static struct lir_shuffle resolution(struct walk *walk, const struct lir_block *
       continue;
     }
     /* A narrower value may come from a narrower slot. */
-    if (move.from.kind == LIR_SLOT && move.to.kind == LIR_REGISTER)
+    if (move.from.kind == LIR_SLOT)
       move.to.type = move.from.type;
     if (!shuffle.moves)
       shuffle.moves = DVT_ARRAY(function->arena, struct lir_move, next->live_in.count - i);

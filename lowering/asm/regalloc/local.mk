@@ -3,6 +3,8 @@
 libcore_la_SOURCES += \
   lowering/asm/regalloc/allocate.c lowering/asm/regalloc/allocate.h \
   lowering/asm/regalloc/assign.c \
+  lowering/asm/regalloc/cells.c lowering/asm/regalloc/cells.h \
+  lowering/asm/regalloc/check.c lowering/asm/regalloc/check.h \
   lowering/asm/regalloc/coalesce.c \
   lowering/asm/regalloc/intervals.c lowering/asm/regalloc/intervals.h \
   lowering/asm/regalloc/occupancy.c lowering/asm/regalloc/occupancy.h \
@@ -10,3 +12,4 @@ libcore_la_SOURCES += \
   lowering/asm/regalloc/shuffle.c lowering/asm/regalloc/shuffle.h \
   lowering/asm/regalloc/state.c lowering/asm/regalloc/state.h \
   lowering/asm/regalloc/transfer.c
+include testsuite/regalloc/local.mk
