@@ -7,8 +7,10 @@ EXTRA_DIST += testsuite/oracle/interpreter.exp testsuite/oracle/generator.exp \
 check_LTLIBRARIES += testsuite/oracle/liboracle.la
 testsuite_oracle_liboracle_la_SOURCES = \
   testsuite/oracle/generator/arithmetic.c \
+  testsuite/oracle/generator/blocks.c \
   testsuite/oracle/generator/calls.c \
   testsuite/oracle/generator/constants.c \
+  testsuite/oracle/generator/extensions.c \
   testsuite/oracle/generator/flow.c \
   testsuite/oracle/generator/generator.c testsuite/oracle/generator/generator.h \
   testsuite/oracle/generator/memory.c \

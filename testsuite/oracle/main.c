@@ -30,13 +30,16 @@ static const char usage[] =
     "  --long                 each with a chain long enough to show a leak (else one in ten)\n"
     "  --mix=NAME,...         with these conventions beside \"tail\" and \"c\"\n"
     "  --core                 with no arrays, type punning or extensions\n"
+    "  --extensions           with bit counts, overflow checks, memcpy and their like\n"
     "  --scalar-results       with no function that returns more than one scalar\n"
     "  --small                a third of the size, for a slow compiler\n"
     "  --max-arity=N          (70; 24 with --core)\n"
     "  --max-modules=N        1 to 4\n"
     "how they are built; module N at -ON unless told otherwise:\n"
     "  --target= --backend= --convention= --conventions= --shuffle= --frame-tables\n"
-    "  -O0 to -O3, -g, -static     as for dovetail\n"
+    "  -fcf-protection[=] -mbranch-protection= -O0 to -O3, -static     as for dovetail\n"
+    "  -g                     likewise; the programs also get `loc` lines\n"
+    "  --no-verify-passes     without the compiler's checks of its own work\n"
     "  --together             all modules in one compile, as \"padded\" needs\n"
     "  --shared               all modules but that of main in a shared library\n"
     "soaking:\n"
@@ -82,6 +85,7 @@ static bool read_plain_option(const char *word, struct request *request)
                {"--c-tails", &generator->c_tails},
                {"--long", &generator->long_chains},
                {"--core", &generator->core},
+               {"--extensions", &generator->extensions},
                {"--small", &generator->small},
                {"--scalar-results", &generator->scalar_results},
                {"--frame-tables", &build->frame_tables},
@@ -96,6 +100,8 @@ static bool read_plain_option(const char *word, struct request *request)
   } texts[] = {{"--convention=", &build->convention},
                {"--conventions=", &build->conventions_file},
                {"--shuffle=", &build->shuffle},
+               {"-fcf-protection=", &build->cf_protection},
+               {"-mbranch-protection=", &build->branch_protection},
                {"--keep=", &request->keep}};
   const struct {
     const char *name;
@@ -143,12 +149,19 @@ static bool read_option(dvt_context *ctx, const char *word, struct request *requ
     request->build.level = (int)level;
     return true;
   }
-  return read_plain_option(word, request);
+  if (strcmp(word, "--verify-passes") == 0 || strcmp(word, "--no-verify-passes") == 0) {
+    request->build.verify_passes = !value_of(word, "--no-");
+    return true;
+  }
+  return read_plain_option(strcmp(word, "-fcf-protection") == 0 ? "-fcf-protection=full" : word,
+                           request);
 }
 
 static void settle(struct request *request)
 {
   struct generator_options *generator = &request->generator;
+  generator->extensions &= !generator->core;
+  generator->locations = generator->extensions && request->build.debug;
   if (!generator->max_arity)
     generator->max_arity = generator->core ? 24 : 70;
   if (request->build.convention && strcmp(request->build.convention, "padded") == 0)
@@ -218,14 +231,15 @@ static int dispatch(dvt_context *ctx, const struct request *request, char **word
 
 static int run(dvt_context *ctx, int argc, char **argv)
 {
-  struct request request = {.generator = {.max_modules = MAX_MODULES},
-                            .build = {.target = dvt_target_host(), .level = -1, .seconds = 10},
-                            .seed = 1,
-                            .count = 1,
-                            .batch = 50,
-                            .jobs = 1,
-                            .max_failures = 3,
-                            .keep = "soak-failures"};
+  struct request request = {
+      .generator = {.max_modules = MAX_MODULES},
+      .build = {.target = dvt_target_host(), .level = -1, .verify_passes = true, .seconds = 10},
+      .seed = 1,
+      .count = 1,
+      .batch = 50,
+      .jobs = 1,
+      .max_failures = 3,
+      .keep = "soak-failures"};
   size_t count = 0; /* the words that are not options move to the front */
   for (int i = 1; i < argc; i++) {
     if (strcmp(argv[i], "--help") == 0) {

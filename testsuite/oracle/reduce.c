@@ -1,6 +1,6 @@
-/* Shrinks a failing program, by its lines. A change is kept if the program still verifies, is still
-   defined and portable, and still fails in the same way. The first two tests are cheap and stop
-   most changes, so few reach the compiler. */
+/* Shrinks a failing program, by its lines (delta debugging). A change is kept if the program still
+   verifies, is still defined and portable, and still fails in the same way. The first two tests are
+   cheap and stop most changes, so few reach the compiler. */
 #include "testsuite/oracle/oracle.h"
 
 #include "support/context.h"
@@ -161,7 +161,8 @@ static void straighten_branches(struct reducer *reducer)
 {
   for (unsigned i = reducer->lines.count; i-- > 0;) {
     const char *text = text_at(reducer, i);
-    if (!starts_with(text, "  br ") && !starts_with(text, "  switch "))
+    if (!starts_with(text, "  br ") && !starts_with(text, "  br.") &&
+        !starts_with(text, "  switch "))
       continue;
     unsigned tries = 3;
     for (const char *next = strchr(text, ','); next && tries-- > 0; next = strchr(next + 1, ',')) {
@@ -200,6 +201,8 @@ static void simplify_assignments(struct reducer *reducer)
     if (*text != ' ' || !right || (starts_with(right, " = copy ") && !strchr(right, '%')))
       continue;
     const char *constant = text[2] == 'f' ? "1.0" : text[2] == 'i' ? "1" : "0";
+    if (strstr(right, ".overflow "))
+      constant = "1, 0";
     if (!try_replacing(reducer, i, i + 1,
                        dvt_arena_printf(reducer->arena, "%.*s = copy %s", (int)(right - text), text,
                                         constant)) &&
@@ -208,13 +211,28 @@ static void simplify_assignments(struct reducer *reducer)
   }
 }
 
+/* A hint or an access's suffix is kept only if the failure needs it. */
+static void remove_suffixes(struct reducer *reducer)
+{
+  static const char *const suffixes[] = {".likely ", ".unlikely ", ".volatile ", ".unaligned "};
+  for (unsigned i = reducer->lines.count; i-- > 0;)
+    for (size_t j = 0; j < DVT_LENGTH(suffixes); j++) {
+      const char *text = text_at(reducer, i), *suffix = strstr(text, suffixes[j]);
+      if (suffix)
+        try_replacing(reducer, i, i + 1,
+                      dvt_arena_printf(reducer->arena, "%.*s %s", (int)(suffix - text), text,
+                                       suffix + strlen(suffixes[j])));
+    }
+}
+
 int reduce(dvt_context *ctx, const struct build *build, const struct program *program,
            const char *folder)
 {
   static void (*const passes[])(struct reducer *) = {
       empty_functions, remove_items, straighten_branches,  remove_blocks,
       empty_functions, remove_items, remove_instructions,  remove_blocks,
-      empty_functions, remove_items, simplify_assignments, remove_instructions};
+      empty_functions, remove_items, simplify_assignments, remove_instructions,
+      remove_suffixes};
   struct reducer reducer = {.arena = dvt_arena_new(ctx), .build = *build};
   reducer.scratch = dvt_arena_new(ctx);
   reducer.build.max_steps = MAX_STEPS;

@@ -102,6 +102,9 @@ static dvt_options *options_for(dvt_context *ctx, const struct build *build, uns
   dvt_options_set_level(options, level_of(build, module));
   dvt_options_set_debug(options, build->debug);
   dvt_options_set_executable_only(options, build->together && !build->shared);
+  dvt_options_set_verify_passes(options, build->verify_passes);
+  dvt_options_set_cf_protection(options, build->cf_protection);
+  dvt_options_set_branch_protection(options, build->branch_protection);
   if (build->frame_tables)
     dvt_options_set_frame_tables(options, true);
   if (build->convention)
@@ -152,6 +155,10 @@ static struct command command_for(struct dvt_arena *arena, const struct build *b
     command.small_stack = true;
   } else {
     add_word(&command, dvt_target_emulator(build->target));
+    if (build->branch_protection) { /* the processor that enforces it */
+      add_word(&command, "-cpu");
+      add_word(&command, "max");
+    }
     add_word(&command, "-s");
     add_word(&command, dvt_arena_printf(arena, "%d", SMALL_STACK));
     add_word(&command, "-L");
@@ -290,6 +297,9 @@ static void add_compiler(struct dvt_text *script, const struct build *build)
                                                          : "",
                   build->debug ? " -g" : "", build->frame_tables ? " --frame-tables" : "",
                   build->is_static ? " -static" : "");
+  dvt_text_add(script, build->verify_passes ? " --verify-passes" : "");
+  add_quoted(script, "-fcf-protection=", build->cf_protection);
+  add_quoted(script, "-mbranch-protection=", build->branch_protection);
   add_quoted(script, "--conventions=", build->conventions_file);
   add_quoted(script, "--convention=", build->convention);
   add_quoted(script, "--shuffle=", build->shuffle);

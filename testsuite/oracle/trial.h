@@ -13,8 +13,9 @@ struct build {
   int level;     /* or -1: module N is compiled at -ON */
   bool together; /* in one call, with the others in sight, as `padded` needs */
   bool shared;   /* all modules but that of `main` go into one shared library */
-  bool debug, frame_tables, is_static;
+  bool debug, frame_tables, is_static, verify_passes;
   const char *convention, *shuffle, *conventions_file;
+  const char *cf_protection, *branch_protection;
   unsigned seconds;
   uint64_t max_steps; /* for the interpreter, or 0 */
 };

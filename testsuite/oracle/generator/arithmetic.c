@@ -88,12 +88,12 @@ void write_division(struct plan *plan)
     if (chance(plan, 30)) { /* an optimiser must not hoist this one */
       const char *divide = new_label(plan);
       const char *after = new_label(plan);
-      emit(plan, "br %s, %s, %s", undefined, after, divide);
-      place(plan, divide);
+      branch(plan, undefined, after, divide);
+      begin_block(plan, divide);
       assign(plan, shape, "%c%s %s, %s", is_signed ? 's' : 'u', chance(plan, 50) ? "div" : "rem",
              dividend, divisor);
       emit(plan, "jump %s", after);
-      place(plan, after);
+      begin_block(plan, after);
       return;
     }
     divisor = compute(plan, shape, "select %s, 3, %s", undefined, divisor);
@@ -282,11 +282,15 @@ void write_sweep(struct plan *plan)
       const char *after = new_label(plan);
       const char *test = compute(plan, SCALAR(plan, DVT_I32), "%s", comparison(plan));
       bool if_true = chance(plan, 50);
-      emit(plan, "br %s, %s, %s", test, if_true ? taken : after, if_true ? after : taken);
-      place(plan, taken);
+      branch(plan, test, if_true ? taken : after, if_true ? after : taken);
+      begin_block(plan, taken);
       stir(plan);
       emit(plan, "jump %s", after);
-      place(plan, after);
+      begin_block(plan, after);
+    } else if (extended(plan, 40)) {
+      (is_float(shape)    ? write_float_function
+       : chance(plan, 50) ? write_bit_operation
+                          : write_overflow_check)(plan);
     } else {
       (is_float(shape) ? PICK(plan, on_floats) : PICK(plan, on_integers))(plan);
     }

@@ -4,7 +4,7 @@
 #include <inttypes.h>
 
 enum {
-  CALL_BUDGET = 4000,   /* instructions, for a call in a routine */
+  CALL_BUDGET = 4000,   /* instructions, for a call in a function */
   ENTRY_BUDGET = 30000, /* and for one in the entry */
   LEAK_TRIPS = 17000,   /* 16 bytes lost on each overflow a stack of 256 KiB */
   MAX_LONG_FUEL = 140000
@@ -13,17 +13,17 @@ enum {
 /* How a call's arguments relate to the caller's own parameters. */
 enum passing { PASS_UNCHANGED, PASS_SHIFTED, PASS_PERMUTED, PASS_ANYTHING, PASSING_COUNT };
 
-static bool is_plain_parameter(const struct routine *routine, unsigned index)
+static bool is_plain_parameter(const struct function *function, unsigned index)
 {
-  return index < routine->params.count && (int)index != routine->fuel_at &&
-         (int)index != routine->handler_at;
+  return index < function->params.count && (int)index != function->fuel_at &&
+         (int)index != function->handler_at;
 }
 
 /* The first parameter of SHAPE from START on, and round again, that is not yet TAKEN. */
 static const char *take_parameter(struct plan *plan, const struct shape *shape, unsigned start,
                                   bool *taken)
 {
-  const struct routine *caller = plan->body.routine;
+  const struct function *caller = plan->body.function;
   for (unsigned i = 0; i < caller->params.count; i++) {
     unsigned index = (start + i) % caller->params.count;
     if (!taken[index] && is_plain_parameter(caller, index) &&
@@ -35,10 +35,10 @@ static const char *take_parameter(struct plan *plan, const struct shape *shape, 
   return NULL;
 }
 
-static const char *arguments_for(struct plan *plan, const struct routine *callee, const char *fuel,
+static const char *arguments_for(struct plan *plan, const struct function *callee, const char *fuel,
                                  const char *handler)
 {
-  const struct routine *caller = plan->body.routine;
+  const struct function *caller = plan->body.function;
   enum passing passing = caller ? below(plan, PASSING_COUNT) : PASS_ANYTHING;
   unsigned own = caller ? caller->params.count : 0;
   unsigned shift = passing != PASS_SHIFTED ? 0 : chance(plan, 50) ? 1 : own - 1;
@@ -66,20 +66,20 @@ static const char *arguments_for(struct plan *plan, const struct routine *callee
   return dvt_text_string(&text);
 }
 
-static struct symbol *table_for(struct plan *plan, struct routine *routine)
+static struct symbol *table_for(struct plan *plan, struct function *function)
 {
-  if (!routine->table) {
-    routine->table = new_data(plan, "table", chance(plan, 50));
-    routine->symbol->users |= 1U << routine->table->home;
-    routine->twin->symbol->users |= 1U << routine->table->home;
-    dvt_text_printf(&routine->table->definition, "ptr %s, ptr %s }\n", routine->symbol->name,
-                    routine->twin->symbol->name);
+  if (!function->table) {
+    function->table = new_data(plan, "table", chance(plan, 50));
+    function->symbol->users |= 1U << function->table->home;
+    function->twin->symbol->users |= 1U << function->table->home;
+    dvt_text_printf(&function->table->definition, "ptr %s, ptr %s }\n", function->symbol->name,
+                    function->twin->symbol->name);
   }
-  return routine->table;
+  return function->table;
 }
 
 /* What stands between `call` or `tail` and the arguments. */
-static const char *callee_text(struct plan *plan, struct routine *callee)
+static const char *callee_text(struct plan *plan, struct function *callee)
 {
   const struct shape *pointer = SCALAR(plan, DVT_PTR);
   const char *target = NULL;
@@ -137,18 +137,18 @@ static const char *write_continuation(struct plan *plan, const char *landing)
   if (chance(plan, 15)) {
     const char *own = new_label(plan);
     const char *onward = new_label(plan);
-    emit(plan, "br %s, %s, %s", condition(plan), own, onward);
-    place(plan, own);
+    branch(plan, condition(plan), own, onward);
+    begin_block(plan, own);
     write_cut(plan, handler);
-    place(plan, onward);
+    begin_block(plan, onward);
   }
   return handler;
 }
 
 static void call_web(struct plan *plan, const struct web *web, const char *fuel)
 {
-  const struct routine *caller = plan->body.routine;
-  struct routine *callee = web->routines.items[below(plan, web->routines.count)];
+  const struct function *caller = plan->body.function;
+  struct function *callee = web->functions.items[below(plan, web->functions.count)];
   const char *landing = NULL;
   const char *handler = "%handler";
   if (web->has_handler && !(caller && caller->web->has_handler && chance(plan, 50))) {
@@ -163,10 +163,10 @@ static void call_web(struct plan *plan, const struct web *web, const char *fuel)
   if (landing) {
     const char *after = new_label(plan);
     emit(plan, "jump %s", after);
-    place(plan, landing);
+    begin_block(plan, landing);
     take_values(plan, plan->thrown, "receive");
     emit(plan, "jump %s", after);
-    place(plan, after);
+    begin_block(plan, after);
   }
 }
 
@@ -196,12 +196,12 @@ static void absorb_extras(struct plan *plan, struct shapes extras)
   const char *index = compute(plan, word, "copy 0");
   absorb(plan, word, count);
   emit(plan, "jump %s", head);
-  place(plan, head);
+  begin_block(plan, head);
   plan->body.weight *= 8;
   for (unsigned i = 0; i < extras.count; i++) {
     const char *read = new_label(plan);
-    emit(plan, "br %s, %s, %s", compute(plan, word, "slt %s, %s", index, count), read, after);
-    place(plan, read);
+    branch(plan, compute(plan, word, "slt %s, %s", index, count), read, after);
+    begin_block(plan, read);
     const char *value = destination(plan, extras.items[i]);
     emit(plan, "%s %s = vaarg %s", extras.items[i]->name, value, index);
     absorb(plan, extras.items[i], value);
@@ -211,16 +211,16 @@ static void absorb_extras(struct plan *plan, struct shapes extras)
   }
   plan->body.weight /= 8;
   emit(plan, "jump %s", head);
-  place(plan, after);
+  begin_block(plan, after);
 }
 
-static void absorb_parameters(struct plan *plan, const struct routine *routine, uint64_t which)
+static void absorb_parameters(struct plan *plan, const struct function *function, uint64_t which)
 {
-  for (unsigned i = 0; i < routine->params.count; i++)
-    if (is_plain_parameter(routine, i) && which >> i % 64 & 1)
-      absorb(plan, routine->params.items[i], FORMAT(plan, "%%a%u", i));
-  if (routine->extras.count && which & 1)
-    absorb_extras(plan, routine->extras);
+  for (unsigned i = 0; i < function->params.count; i++)
+    if (is_plain_parameter(function, i) && which >> i % 64 & 1)
+      absorb(plan, function->params.items[i], FORMAT(plan, "%%a%u", i));
+  if (function->extras.count && which & 1)
+    absorb_extras(plan, function->extras);
 }
 
 /* With 1 or 2 units of fuel left, an ordinary call back into the web. */
@@ -229,12 +229,11 @@ static void write_recursion(struct plan *plan, const struct web *web)
   const char *recurse = new_label(plan);
   const char *after = new_label(plan);
   const char *less = compute(plan, SCALAR(plan, DVT_I32), "sub %%fuel, 1");
-  emit(plan, "br %s, %s, %s", compute(plan, SCALAR(plan, DVT_I32), "ult %s, 2", less), recurse,
-       after);
-  place(plan, recurse);
+  branch(plan, compute(plan, SCALAR(plan, DVT_I32), "ult %s, 2", less), recurse, after);
+  begin_block(plan, recurse);
   call_web(plan, web, less);
   emit(plan, "jump %s", after);
-  place(plan, after);
+  begin_block(plan, after);
 }
 
 static void commit_hash(struct plan *plan)
@@ -245,21 +244,21 @@ static void commit_hash(struct plan *plan)
   emit(plan, "store i64 %%hash, %s", state);
 }
 
-static void write_work(struct plan *plan, const struct routine *routine, bool restarts)
+static void write_work(struct plan *plan, const struct function *function, bool restarts)
 {
-  const struct web *web = routine->web;
+  const struct web *web = function->web;
   uint64_t early = chance(plan, 50) ? UINT64_MAX : random_bits(&plan->random);
   if (chance(plan, 15))
     write_frame_slot(plan);
-  absorb_parameters(plan, routine, early);
+  absorb_parameters(plan, function, early);
   write_statements(plan, chance(plan, 20) ? 0 : between(plan, 1, plan->options->small ? 2 : 6));
   if (web->is_recursive && chance(plan, 60))
     write_recursion(plan, web);
-  absorb_parameters(plan, routine, ~early);
+  absorb_parameters(plan, function, ~early);
   if (restarts) {
     emit(plan, "i16 %%again = xor %%again, 256");
     emit(plan, "br %%again, start, onward");
-    place(plan, "onward");
+    begin_block(plan, "onward");
     plan->body.cost *= 2;
   }
   /* A function that has results may be pure. */
@@ -271,9 +270,9 @@ static void write_return(struct plan *plan, const struct web *web)
 {
   if (web->has_handler && chance(plan, 75)) {
     emit(plan, "br %s, throw, return", hash_below(plan, 3));
-    place(plan, "throw");
+    begin_block(plan, "throw");
     write_cut(plan, "%handler");
-    place(plan, "return");
+    begin_block(plan, "return");
   }
   struct dvt_text text = {.arena = plan->arena};
   for (unsigned i = 0; i < web->results.count; i++) {
@@ -284,11 +283,11 @@ static void write_return(struct plan *plan, const struct web *web)
   emit(plan, "ret%s", dvt_text_string(&text));
 }
 
-static void write_tails(struct plan *plan, const struct routine *routine)
+static void write_tails(struct plan *plan, const struct function *function)
 {
-  struct web *web = routine->web;
+  struct web *web = function->web;
   unsigned position = 0;
-  while (web->routines.items[position] != routine)
+  while (web->functions.items[position] != function)
     position++;
   emit(plan, "i32 %%fuel = sub %%fuel, 1");
   if (web->fuel == FUEL_GLOBAL)
@@ -300,10 +299,10 @@ static void write_tails(struct plan *plan, const struct routine *routine)
     emit(plan, "switch %s, exit0, 1: exit1, 2: exit2", hash_below(plan, 4));
   unsigned known = plan->body.variables.count;
   for (unsigned i = 0; i < count; i++) {
-    unsigned next = i ? below(plan, web->routines.count) : (position + 1) % web->routines.count;
-    struct routine *callee = web->routines.items[next];
+    unsigned next = i ? below(plan, web->functions.count) : (position + 1) % web->functions.count;
+    struct function *callee = web->functions.items[next];
     if (count > 1)
-      place(plan, FORMAT(plan, "exit%u", i));
+      begin_block(plan, FORMAT(plan, "exit%u", i));
     const char *arguments = arguments_for(plan, callee, "%fuel", "%handler");
     emit(plan, "tail %s(%s)", callee_text(plan, callee), arguments);
     plan->body.variables.count = known;
@@ -316,7 +315,7 @@ static void declare_unassigned(struct plan *plan)
 {
   if (!plan->body.unassigned.count)
     return;
-  place(plan, "unreached");
+  begin_block(plan, "unreached");
   for (unsigned i = 0; i < plan->body.unassigned.count; i++) {
     const struct variable *variable = &plan->body.unassigned.items[i];
     emit(plan, "%s %s = load %s", variable->shape->name, variable->name, use(plan, plan->memory));
@@ -324,21 +323,21 @@ static void declare_unassigned(struct plan *plan)
   emit(plan, "trap");
 }
 
-void write_routine(struct plan *plan, struct routine *routine)
+void write_function(struct plan *plan, struct function *function)
 {
-  struct web *web = routine->web;
-  begin_body(plan, routine->symbol, signature_text(plan, routine, true));
-  plan->body.routine = routine;
+  struct web *web = function->web;
+  begin_body(plan, function->symbol, signature_text(plan, function, true));
+  plan->body.function = function;
   plan->body.callable = web->index;
-  for (unsigned i = 0; i < routine->params.count; i++)
-    if (is_plain_parameter(routine, i))
-      add_variable(plan, routine->params.items[i], FORMAT(plan, "%%a%u", i));
+  for (unsigned i = 0; i < function->params.count; i++)
+    if (is_plain_parameter(function, i))
+      add_variable(plan, function->params.items[i], FORMAT(plan, "%%a%u", i));
 
-  /* A thin routine only hands its arguments on, so it needs no frame. */
-  bool is_thin = web->routines.items[0] != routine && chance(plan, 25);
+  /* A thin function only hands its arguments on, so it needs no frame. */
+  bool is_thin = web->functions.items[0] != function && chance(plan, 25);
   bool restarts = !is_thin && chance(plan, 12);
   if (restarts)
-    place(plan, "start");
+    begin_block(plan, "start");
   if (web->fuel == FUEL_GLOBAL)
     emit(plan, "i32 %%fuel = load %s, %u", use(plan, plan->state), fuel_offset(web));
   if (web->fuel == FUEL_NONE) {
@@ -353,15 +352,15 @@ void write_routine(struct plan *plan, struct routine *routine)
   if (hurries) {
     emit(plan, "br %s, more, work",
          compute(plan, SCALAR(plan, DVT_I32), "ugt %%fuel, %u", SHORT_FUEL));
-    place(plan, "work");
+    begin_block(plan, "work");
   }
   if (!is_thin)
-    write_work(plan, routine, restarts);
+    write_work(plan, function, restarts);
   if (web->fuel != FUEL_NONE) {
     emit(plan, "br %%fuel, more, done");
-    place(plan, "more");
-    write_tails(plan, routine);
-    place(plan, "done");
+    begin_block(plan, "more");
+    write_tails(plan, function);
+    begin_block(plan, "done");
   }
   write_return(plan, web);
   declare_unassigned(plan);
@@ -382,7 +381,7 @@ void write_entry(struct plan *plan, struct symbol *entry, uint64_t seed)
   emit(plan, "i64 %%hash = copy %" PRIu64, random_bits(&plan->random));
   for (unsigned i = 0; i < plan->webs.count; i++) {
     const struct web *web = plan->webs.items[i];
-    unsigned fuel = ENTRY_BUDGET / 2 / web->cost + web->routines.count;
+    unsigned fuel = ENTRY_BUDGET / 2 / web->cost + web->functions.count;
     if (fuel > SHORT_FUEL)
       fuel = SHORT_FUEL - below(plan, 8);
     struct loop loop = is_small ? (struct loop){0} : begin_loop(plan, 2);

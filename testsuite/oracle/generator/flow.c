@@ -8,7 +8,7 @@ enum { MAX_DEPTH = 2, MAX_CASES = 40, MAX_MAZE = 5 };
 static void write_arm(struct plan *plan, const char *label, unsigned count)
 {
   unsigned known = plan->body.variables.count;
-  place(plan, label);
+  begin_block(plan, label);
   write_statements(plan, count);
   if (chance(plan, 70))
     plan->body.variables.count = known;
@@ -23,16 +23,16 @@ static void write_branch(struct plan *plan)
   if (chance(plan, 20)) /* between a comparison and its branch, its operands may change */
     write_integer_operation(plan);
   if (chance(plan, 50))
-    emit(plan, "br %s, %s, %s", test, taken, other);
+    branch(plan, test, taken, other);
   else
-    emit(plan, "br %s, %s, %s", test, other, taken);
+    branch(plan, test, other, taken);
   write_arm(plan, taken, between(plan, 1, 2));
   emit(plan, "jump %s", after);
   if (other != after && other != taken) {
     write_arm(plan, other, below(plan, 3));
     emit(plan, "jump %s", after);
   }
-  place(plan, after);
+  begin_block(plan, after);
 }
 
 static void write_loop(struct plan *plan)
@@ -52,19 +52,19 @@ static void write_maze(struct plan *plan)
   for (unsigned i = 0; i < MAX_MAZE; i++)
     rooms[i] = new_label(plan);
   const char *left = compute(plan, SCALAR(plan, DVT_I8), "copy %u", steps);
-  emit(plan, "br %s, %s, %s", condition(plan), rooms[0], rooms[1]);
+  branch(plan, condition(plan), rooms[0], rooms[1]);
   plan->body.weight *= steps;
   for (unsigned i = 0; i < count; i++) {
     const char *onward = new_label(plan);
     write_arm(plan, rooms[i], 1);
     emit(plan, "i8 %s = sub %s, 1", left, left);
-    emit(plan, "br %s, %s, %s", left, onward, after);
-    place(plan, onward);
+    branch(plan, left, onward, after);
+    begin_block(plan, onward);
     const char *test = condition(plan);
-    emit(plan, "br %s, %s, %s", test, rooms[(i + 1) % count], rooms[below(plan, count)]);
+    branch(plan, test, rooms[(i + 1) % count], rooms[below(plan, count)]);
   }
   plan->body.weight /= steps;
-  place(plan, after);
+  begin_block(plan, after);
 }
 
 /* Runs of neighbouring values, each from an edge. Returns how many are distinct. */
@@ -138,7 +138,7 @@ static void write_switch(struct plan *plan)
     emit(plan, "i64 %%hash = add %%hash, %u", between(plan, 1, 1000));
     emit(plan, "jump %s", arms[chance(plan, 80) ? arm_count - 1 : i + 1]);
   }
-  place(plan, arms[arm_count - 1]);
+  begin_block(plan, arms[arm_count - 1]);
   if (loop.trips)
     end_loop(plan, loop);
 }
@@ -174,37 +174,53 @@ static void write_pressure(struct plan *plan)
   }
 }
 
+/* The extensions come last. */
 static const struct statement {
   void (*write)(struct plan *plan);
   unsigned share;
   bool nests;
+  bool is_extension;
 } statements[] = {
-    {write_integer_operation, 22, false},
-    {write_division, 7, false},
-    {write_float_operation, 9, false},
-    {write_comparison, 7, false},
-    {write_conversion, 14, false},
-    {write_selection, 5, false},
-    {write_parallel_copy, 2, false},
-    {write_access, 7, false},
-    {write_pointer_operation, 3, false},
-    {write_punning, 2, false},
-    {write_struct_operation, 5, false},
-    {write_library_call, 1, false},
-    {write_call, 7, true},
-    {write_alloca, 3, true},
-    {write_branch, 8, true},
-    {write_loop, 7, true},
-    {write_maze, 2, true},
-    {write_switch, 4, true},
-    {write_pressure, 2, true},
+    {write_integer_operation, 22, .nests = false},
+    {write_division, 7, .nests = false},
+    {write_float_operation, 9, .nests = false},
+    {write_comparison, 7, .nests = false},
+    {write_conversion, 14, .nests = false},
+    {write_selection, 5, .nests = false},
+    {write_parallel_copy, 2, .nests = false},
+    {write_access, 7, .nests = false},
+    {write_pointer_operation, 3, .nests = false},
+    {write_punning, 2, .nests = false},
+    {write_struct_operation, 5, .nests = false},
+    {write_library_call, 1, .nests = false},
+    {write_call, 7, .nests = true},
+    {write_alloca, 3, .nests = true},
+    {write_branch, 8, .nests = true},
+    {write_loop, 7, .nests = true},
+    {write_maze, 2, .nests = true},
+    {write_switch, 4, .nests = true},
+    {write_pressure, 2, .nests = true},
+    {write_bit_operation, 12, .is_extension = true},
+    {write_overflow_check, 9, .is_extension = true},
+    {write_float_function, 5, .is_extension = true},
+    {write_block_move, 4, .is_extension = true},
+    {write_unaligned_access, 3, .is_extension = true},
 };
+
+static void write_location(struct plan *plan)
+{
+  static const char *const files[] = {"a.scm", "lib/b c.ml", "\\\"q\\\\\\n", "\xc3\xa9#;.x", ""};
+  static const unsigned limits[] = {3, 300, 70000, 0x7fffffff};
+  const char *file = PICK(plan, files);
+  const unsigned line = below(plan, PICK(plan, limits));
+  emit(plan, "loc \"%s\", %u, %u", file, line, below(plan, PICK(plan, limits)));
+}
 
 void write_statements(struct plan *plan, unsigned count)
 {
   unsigned total = 0;
   for (unsigned i = 0; i < DVT_LENGTH(statements); i++)
-    total += statements[i].share;
+    total += plan->options->extensions || !statements[i].is_extension ? statements[i].share : 0;
   plan->body.depth++;
   while (count > 0) {
     const struct statement *statement = statements;
@@ -212,6 +228,8 @@ void write_statements(struct plan *plan, unsigned count)
       ticket -= statement->share;
     if (statement->nests && plan->body.depth > MAX_DEPTH)
       continue;
+    if (plan->options->locations && chance(plan, 30))
+      write_location(plan);
     statement->write(plan);
     count--;
   }

@@ -9,7 +9,9 @@
 enum { MAX_MODULES = 4, MAX_CONVENTIONS = 16 };
 
 struct generator_options {
-  bool core;           /* no arrays, extensions, type punning, or words for infinity and NaN */
+  bool core;           /* no arrays, quoted names, type punning, or words for infinity and NaN */
+  bool extensions;     /* bit counts, overflow checks, memcpy, branch hints and their like */
+  bool locations;      /* `loc` lines */
   bool variadic;       /* variadic "tail" functions */
   bool continuations;  /* `continuation`, `receive` and `cut` */
   bool c_tails;        /* tail calls among "c" functions of one short signature */

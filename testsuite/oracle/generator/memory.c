@@ -3,6 +3,7 @@
 #include "testsuite/oracle/generator/plan.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 static void write_poke(struct plan *plan)
 {
@@ -26,11 +27,11 @@ static void write_text_hasher(struct plan *plan)
   begin_body(plan, plan->hash_text, "(ptr %text, i64 %hash) -> i64");
   emit(plan, "i8 %%byte = load %%text");
   emit(plan, "br %%byte, more, done");
-  place(plan, "more");
+  begin_block(plan, "more");
   absorb(plan, SCALAR(plan, DVT_I8), "%byte");
   emit(plan, "ptr %%text = index %%text, 1, i8");
   emit(plan, "tail %s(%%text, %%hash)", name);
-  place(plan, "done");
+  begin_block(plan, "done");
   emit(plan, "ret %%hash");
   end_body(plan);
   plan->body = interrupted;
@@ -59,8 +60,15 @@ void plan_memory(struct plan *plan)
 
   plan->links = new_data(plan, "links", chance(plan, 50));
   plan->memory->users |= 1U << plan->links->home;
-  dvt_text_printf(&plan->links->definition, "ptr %s, ptr 0, ptr %s }\n", plan->memory->name,
+  dvt_text_printf(&plan->links->definition, "ptr %s, ptr 0, ptr %s", plan->memory->name,
                   plan->memory->name);
+  if (plan->options->extensions) { /* another cell, and a tagged pointer */
+    static const int tags[] = {-1, 1, 7, -4096, 32767, -32769, 0x123457, -0x1234567};
+    plan->tag = PICK(plan, tags);
+    dvt_text_printf(&plan->links->definition, " + %u, ptr %s %c %d", 8 * below(plan, CELLS),
+                    plan->memory->name, plan->tag < 0 ? '-' : '+', abs(plan->tag));
+  }
+  dvt_text_add(&plan->links->definition, " }\n");
   write_poke(plan);
 }
 
@@ -140,6 +148,11 @@ static const char *non_null_pointer(struct plan *plan)
                  use(plan, plan->memory));
 }
 
+static const char *access_suffix(struct plan *plan)
+{
+  return !extended(plan, 25) ? "" : chance(plan, 60) ? ".volatile" : ".unaligned";
+}
+
 /* A few accesses together, so that they may or may not alias. */
 void write_access(struct plan *plan)
 {
@@ -156,13 +169,14 @@ void write_access(struct plan *plan)
       cell = some_cell(plan, shape, base, region_of(shape));
     unsigned way = below(plan, 100);
     if (way < 45) {
-      assign(plan, shape, "load %s", cell);
+      assign(plan, shape, "load%s %s", access_suffix(plan), cell);
     } else if (way < 85 || !is_integer(shape)) {
-      emit(plan, "store %s %s, %s", shape->name, operand(plan, shape), cell);
+      const char *value = operand(plan, shape);
+      emit(plan, "store%s %s %s, %s", access_suffix(plan), shape->name, value, cell);
     } else {
-      const char *old = compute(plan, shape, "load %s", cell);
+      const char *old = compute(plan, shape, "load%s %s", access_suffix(plan), cell);
       const char *sum = compute(plan, shape, "add %s, %s", old, operand(plan, shape));
-      emit(plan, "store %s %s, %s", shape->name, sum, cell);
+      emit(plan, "store%s %s %s, %s", access_suffix(plan), shape->name, sum, cell);
     }
   }
 }
@@ -173,9 +187,13 @@ void write_pointer_operation(struct plan *plan)
   const struct shape *word = SCALAR(plan, DVT_I32);
   const struct shape *wide = SCALAR(plan, DVT_I64);
   unsigned way = below(plan, 4);
-  if (way == 0) {
-    const char *link =
-        compute(plan, pointer, "index %s, %s, ptr", use(plan, plan->links), hash_below(plan, 3));
+  if (way == 0 && extended(plan, 40)) {
+    const char *link = compute(plan, pointer, "index %s, 3, ptr", use(plan, plan->links));
+    const char *tagged = compute(plan, pointer, "load %s", link);
+    assign(plan, pointer, "index %s, %d, 1", tagged, -plan->tag);
+  } else if (way == 0) {
+    const char *index = extended(plan, 30) ? "2" : hash_below(plan, 3);
+    const char *link = compute(plan, pointer, "index %s, %s, ptr", use(plan, plan->links), index);
     assign(plan, pointer, "load %s", link);
   } else if (way == 1) {
     const char *address = compute(plan, wide, "ptrtoint %s", use(plan, plan->memory));
@@ -192,8 +210,11 @@ void write_pointer_operation(struct plan *plan)
       element = SCALAR(plan, DVT_I8);
     const char *base = compute(plan, pointer, "inttoptr %s", local_operand(plan, word));
     const char *step = plan->options->core ? "1" : typed_operand(plan, any_integer(plan));
+    static const char *const strides[] = {"0",  "1",  "2",    "3",     "8",
+                                          "12", "16", "1000", "65537", "0x40000000"};
+    const char *stride = extended(plan, 50) ? PICK(plan, strides) : element->name;
     assign(plan, word, "ptrtoint %s",
-           compute(plan, pointer, "index %s, %s, %s", base, step, element->name));
+           compute(plan, pointer, "index %s, %s, %s", base, step, stride));
   }
 }
 
@@ -226,11 +247,11 @@ void write_punning(struct plan *plan)
 void write_alloca(struct plan *plan)
 {
   static const unsigned large[] = {1000, 2100, 4096, 4200, 9000, 33000};
-  const struct routine *routine = plan->body.routine;
+  const struct function *function = plan->body.function;
   const struct shape *shape = any_scalar(plan);
   unsigned cells = between(plan, 1, 12);
   unsigned align = shape->size << below(plan, 6);
-  if (!plan->large_slots && !(routine && routine->web->is_recursive) && chance(plan, 50)) {
+  if (!plan->large_slots && !(function && function->web->is_recursive) && chance(plan, 50)) {
     plan->large_slots++;
     cells = PICK(plan, large) / shape->size;
     align = 8U << below(plan, 10);
@@ -244,10 +265,11 @@ void write_alloca(struct plan *plan)
   const char *mask =
       hidden_choice(plan, SCALAR(plan, DVT_I32), hide(plan, SCALAR(plan, DVT_I32), &bits, 1), 1);
   trap_if(plan, compute(plan, SCALAR(plan, DVT_I32), "and %s, %s", address, mask));
-  emit(plan, "store %s %s, %s", shape->name, operand(plan, shape), slot);
+  const char *value = operand(plan, shape);
+  emit(plan, "store%s %s %s, %s", access_suffix(plan), shape->name, value, slot);
   emit(plan, "store %s %s, %s, %u", shape->name, operand(plan, shape), slot, last);
   write_statements(plan, below(plan, 3));
-  absorb(plan, shape, compute(plan, shape, "load %s", slot));
+  absorb(plan, shape, compute(plan, shape, "load%s %s", access_suffix(plan), slot));
   absorb(plan, shape, compute(plan, shape, "load %s, %u", slot, last));
 }
 
@@ -284,12 +306,18 @@ void write_struct_operation(struct plan *plan)
   unsigned field = below(plan, shape->members.count);
   const struct member *member = &shape->members.items[field];
   unsigned way = below(plan, 3);
-  if (way == 0 && !member->length)
+  if (!member->length && extended(plan, 35)) {
+    const char *old = local_operand(plan, shape);
+    assign(plan, shape, "insert %s, %u, %s", old, field, operand(plan, member->shape));
+    if (chance(plan, 30))
+      absorb(plan, shape, old);
+  } else if (way == 0 && !member->length) {
     assign(plan, member->shape, "extract %s, %u", local_operand(plan, shape), field);
-  else if (way == 1)
+  } else if (way == 1) {
     assign(plan, shape, "copy %s", from_hash(plan, shape));
-  else
+  } else {
     write_struct_in_memory(plan, shape);
+  }
 }
 
 static void write_formatting(struct plan *plan)

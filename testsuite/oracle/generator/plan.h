@@ -64,11 +64,11 @@ struct variable {
 
 enum fuel { FUEL_NONE, FUEL_PARAMETER, FUEL_GLOBAL };
 
-struct routine {
+struct function {
   struct symbol *symbol, *signature;
-  struct symbol *table; /* holds this routine and its twin */
+  struct symbol *table; /* holds this function and its twin */
   struct web *web;
-  struct routine *twin; /* one with the same signature; perhaps itself */
+  struct function *twin; /* one with the same signature; perhaps itself */
   struct shapes params;
   uint64_t signs;          /* which narrow parameters are `signed`, by position modulo 64 */
   int fuel_at, handler_at; /* positions among the parameters, or -1 */
@@ -79,9 +79,9 @@ struct web {
   unsigned index;
   const char *convention;
   struct shapes results;
-  DVT_VECTOR(struct routine *) routines;
+  DVT_VECTOR(struct function *) functions;
   enum fuel fuel;
-  bool has_handler; /* its routines pass a continuation along, and may cut to it */
+  bool has_handler; /* its functions pass a continuation along, and may cut to it */
   bool is_long;     /* it is run once for long enough to show any leak of stack */
   bool is_recursive;
   unsigned tail_sites;
@@ -91,8 +91,8 @@ struct web {
 /* The function being written. */
 struct body {
   struct symbol *symbol;
-  const struct routine *routine; /* NULL in a helper or the entry */
-  unsigned callable;             /* it may call this many webs, from the first */
+  const struct function *function; /* NULL in a helper or the entry */
+  unsigned callable;               /* it may call this many webs, from the first */
   DVT_VECTOR(struct variable) variables;
   DVT_VECTOR(struct variable) unassigned; /* read already, and still to be given their type */
   const char *slot;                       /* CELLS initialised words in the frame, or NULL */
@@ -121,7 +121,9 @@ struct plan {
   struct symbol *memory; /* what loads and stores work on */
   struct symbol *links;  /* data that holds pointers */
   struct symbol *edges;  /* constants that no optimiser can see */
-  struct symbol *poke, *hash_text;
+  struct symbol *poke, *hash_text, *hash_bytes;
+  struct symbol *noise, *buffer; /* random bytes, constant and not; NULL until needed */
+  int tag;                       /* the offset of the last pointer in LINKS from MEMORY */
   unsigned edge_bytes;
   unsigned edge_tables[SCALAR_COUNT]; /* offsets in EDGES; 0 until needed */
   unsigned large_slots;
@@ -146,6 +148,12 @@ static inline unsigned between(struct plan *plan, unsigned low, unsigned high)
 static inline bool chance(struct plan *plan, unsigned percent)
 {
   return below(plan, 100) < percent;
+}
+
+/* The same, for one of the IR's extensions. */
+static inline bool extended(struct plan *plan, unsigned percent)
+{
+  return plan->options->extensions && chance(plan, percent);
 }
 
 static inline bool is_integer(const struct shape *shape)
@@ -180,7 +188,9 @@ const char *new_temporary(struct plan *plan);
 const char *compute(struct plan *plan, const struct shape *shape, const char *format, ...)
     DVT_PRINTF(3, 4);
 const char *new_label(struct plan *plan);
-void place(struct plan *plan, const char *label);
+void begin_block(struct plan *plan, const char *label);
+/* A `br`, perhaps with a hint, which is as often wrong as right. */
+void branch(struct plan *plan, const char *condition, const char *if_true, const char *if_false);
 /* Goes on only if CONDITION is zero. */
 void trap_if(struct plan *plan, const char *condition);
 
@@ -246,6 +256,15 @@ void write_selection(struct plan *plan);
 void write_parallel_copy(struct plan *plan);
 void write_sweep(struct plan *plan);
 
+/* extensions.c */
+void write_bit_operation(struct plan *plan);
+void write_overflow_check(struct plan *plan);
+void write_float_function(struct plan *plan);
+
+/* blocks.c */
+void write_block_move(struct plan *plan);
+void write_unaligned_access(struct plan *plan);
+
 /* memory.c */
 void plan_memory(struct plan *plan);
 void absorb_memory(struct plan *plan);
@@ -262,12 +281,12 @@ void write_statements(struct plan *plan, unsigned count);
 
 /* calls.c */
 void write_call(struct plan *plan);
-void write_routine(struct plan *plan, struct routine *routine);
+void write_function(struct plan *plan, struct function *function);
 void write_entry(struct plan *plan, struct symbol *entry, uint64_t seed);
 
 /* webs.c */
 void plan_web(struct plan *plan, bool is_long);
 /* What follows a function's name. */
-const char *signature_text(struct plan *plan, const struct routine *routine, bool with_names);
+const char *signature_text(struct plan *plan, const struct function *function, bool with_names);
 
 #endif

@@ -102,7 +102,7 @@ const char *local_operand(struct plan *plan, const struct shape *shape)
     plan->body.pair[0] = plan->body.pair[1];
     return plan->body.pair[1] = name;
   }
-  if (plan->body.routine && chance(plan, 3)) {
+  if (plan->body.function && chance(plan, 3)) {
     const char *name = add_variable(plan, shape, NULL);
     DVT_PUSH(plan->arena, plan->body.unassigned, (struct variable){name, shape});
     return name;

@@ -29,10 +29,10 @@ static struct shapes choose_list(struct plan *plan, struct shapes palette, struc
   return list;
 }
 
-static int insert_parameter(struct plan *plan, struct routine *routine, enum dvt_type_kind kind,
+static int insert_parameter(struct plan *plan, struct function *function, enum dvt_type_kind kind,
                             unsigned earliest)
 {
-  struct shapes *params = &routine->params;
+  struct shapes *params = &function->params;
   unsigned position = chance(plan, 50) ? earliest : between(plan, earliest, params->count);
   DVT_PUSH(plan->arena, *params, NULL);
   for (unsigned i = params->count - 1; i > position; i--)
@@ -51,10 +51,10 @@ static bool may_be_variadic(const struct web *web)
   return strcmp(web->convention, "tail") == 0 || strstr(web->convention, "-args");
 }
 
-static void choose_parameters(struct plan *plan, struct routine *routine, struct shapes palette,
+static void choose_parameters(struct plan *plan, struct function *function, struct shapes palette,
                               struct shapes *model)
 {
-  const struct web *web = routine->web;
+  const struct web *web = function->web;
   unsigned reserved = (web->fuel == FUEL_PARAMETER) + web->has_handler;
   unsigned most = plan->options->max_arity > reserved ? plan->options->max_arity - reserved : 0;
   unsigned way = below(plan, 100);
@@ -65,74 +65,75 @@ static void choose_parameters(struct plan *plan, struct routine *routine, struct
     count %= 3;
   *model = choose_list(plan, palette, chance(plan, 70) ? *model : (struct shapes){0}, count);
   for (unsigned i = 0; i < count; i++)
-    DVT_PUSH(plan->arena, routine->params, model->items[i]);
+    DVT_PUSH(plan->arena, function->params, model->items[i]);
   if (web->fuel == FUEL_PARAMETER)
-    routine->fuel_at = insert_parameter(plan, routine, DVT_I32, 0);
+    function->fuel_at = insert_parameter(plan, function, DVT_I32, 0);
   if (web->has_handler)
-    routine->handler_at = insert_parameter(plan, routine, DVT_PTR, routine->fuel_at + 1);
+    function->handler_at = insert_parameter(plan, function, DVT_PTR, function->fuel_at + 1);
   if (is_c(web) && !plan->options->core)
-    routine->signs = random_bits(&plan->random);
+    function->signs = random_bits(&plan->random);
   if (plan->options->variadic && may_be_variadic(web) && chance(plan, 40))
     for (unsigned period = between(plan, 1, 3); period > 0; period--)
-      DVT_PUSH(plan->arena, routine->extras, any_scalar(plan));
+      DVT_PUSH(plan->arena, function->extras, any_scalar(plan));
 }
 
-static const char *sign_of(const struct routine *routine, const struct shape *shape, unsigned index)
+static const char *sign_of(const struct function *function, const struct shape *shape,
+                           unsigned index)
 {
-  return shape->kind <= DVT_I16 && routine->signs >> index % 64 & 1 ? "signed " : "";
+  return shape->kind <= DVT_I16 && function->signs >> index % 64 & 1 ? "signed " : "";
 }
 
-const char *signature_text(struct plan *plan, const struct routine *routine, bool with_names)
+const char *signature_text(struct plan *plan, const struct function *function, bool with_names)
 {
-  const struct web *web = routine->web;
+  const struct web *web = function->web;
   struct dvt_text text = {.arena = plan->arena};
   dvt_text_add_char(&text, '(');
-  for (unsigned i = 0; i < routine->params.count; i++) {
-    const struct shape *shape = routine->params.items[i];
-    dvt_text_printf(&text, "%s%s%s", i ? ", " : "", sign_of(routine, shape, i), shape->name);
-    if (with_names && (int)i == routine->fuel_at)
+  for (unsigned i = 0; i < function->params.count; i++) {
+    const struct shape *shape = function->params.items[i];
+    dvt_text_printf(&text, "%s%s%s", i ? ", " : "", sign_of(function, shape, i), shape->name);
+    if (with_names && (int)i == function->fuel_at)
       dvt_text_add(&text, " %fuel");
-    else if (with_names && (int)i == routine->handler_at)
+    else if (with_names && (int)i == function->handler_at)
       dvt_text_add(&text, " %handler");
     else if (with_names)
       dvt_text_printf(&text, " %%a%u", i);
   }
-  if (routine->extras.count)
-    dvt_text_add(&text, routine->params.count ? ", ..." : "...");
+  if (function->extras.count)
+    dvt_text_add(&text, function->params.count ? ", ..." : "...");
   dvt_text_add_char(&text, ')');
   for (unsigned i = 0; i < web->results.count; i++) {
     const struct shape *shape = web->results.items[i];
-    dvt_text_printf(&text, "%s%s%s", i ? ", " : " -> ", sign_of(routine, shape, 63), shape->name);
+    dvt_text_printf(&text, "%s%s%s", i ? ", " : " -> ", sign_of(function, shape, 63), shape->name);
   }
   if (strcmp(web->convention, "tail") != 0)
     dvt_text_printf(&text, " cc \"%s\"", web->convention);
   return text.bytes;
 }
 
-static void add_routine(struct plan *plan, struct web *web, struct shapes palette,
-                        struct shapes *model)
+static void add_function(struct plan *plan, struct web *web, struct shapes palette,
+                         struct shapes *model)
 {
-  struct routine *routine = DVT_NEW(plan->arena, struct routine);
-  struct routine *previous =
-      web->routines.count ? web->routines.items[web->routines.count - 1] : NULL;
+  struct function *function = DVT_NEW(plan->arena, struct function);
+  struct function *previous =
+      web->functions.count ? web->functions.items[web->functions.count - 1] : NULL;
   if (previous && (is_c(web) || chance(plan, 25))) {
-    *routine = *previous;
-    routine->twin = previous;
-    previous->twin = routine;
+    *function = *previous;
+    function->twin = previous;
+    previous->twin = function;
   } else {
-    *routine = (struct routine){.web = web, .twin = routine, .fuel_at = -1, .handler_at = -1};
-    choose_parameters(plan, routine, palette, model);
-    routine->signature = new_symbol(plan, "type");
-    routine->signature->name = FORMAT(plan, "%stype%u", plan->prefix, plan->symbols.count);
-    routine->signature->declaration =
-        FORMAT(plan, "sig %s%s", routine->signature->name, signature_text(plan, routine, false));
+    *function = (struct function){.web = web, .twin = function, .fuel_at = -1, .handler_at = -1};
+    choose_parameters(plan, function, palette, model);
+    function->signature = new_symbol(plan, "type");
+    function->signature->name = FORMAT(plan, "%stype%u", plan->prefix, plan->symbols.count);
+    function->signature->declaration =
+        FORMAT(plan, "sig %s%s", function->signature->name, signature_text(plan, function, false));
   }
-  routine->symbol = new_symbol(plan, "step");
+  function->symbol = new_symbol(plan, "step");
   if (previous && chance(plan, 40))
-    routine->symbol->home = previous->symbol->home;
-  routine->symbol->declaration =
-      FORMAT(plan, "extern func %s%s", routine->symbol->name, signature_text(plan, routine, false));
-  DVT_PUSH(plan->arena, web->routines, routine);
+    function->symbol->home = previous->symbol->home;
+  function->symbol->declaration = FORMAT(plan, "extern func %s%s", function->symbol->name,
+                                         signature_text(plan, function, false));
+  DVT_PUSH(plan->arena, web->functions, function);
 }
 
 static void choose_kind(struct plan *plan, struct web *web)
@@ -178,8 +179,8 @@ void plan_web(struct plan *plan, bool is_long)
 
   struct shapes model = {0};
   for (unsigned count = web->fuel == FUEL_NONE ? 1 : between(plan, 1, 4); count > 0; count--)
-    add_routine(plan, web, palette, &model);
+    add_function(plan, web, palette, &model);
   DVT_PUSH(plan->arena, plan->webs, web);
-  for (unsigned i = 0; i < web->routines.count; i++)
-    write_routine(plan, web->routines.items[i]);
+  for (unsigned i = 0; i < web->functions.count; i++)
+    write_function(plan, web->functions.items[i]);
 }

@@ -83,19 +83,25 @@ const char *new_label(struct plan *plan)
   return FORMAT(plan, "b%u", plan->body.names++);
 }
 
-void place(struct plan *plan, const char *label)
+void begin_block(struct plan *plan, const char *label)
 {
   dvt_text_printf(&plan->body.symbol->definition, "%s:\n", label);
+}
+
+void branch(struct plan *plan, const char *condition, const char *if_true, const char *if_false)
+{
+  const char *hint = !extended(plan, 30) ? "" : chance(plan, 50) ? ".likely" : ".unlikely";
+  emit(plan, "br%s %s, %s, %s", hint, condition, if_true, if_false);
 }
 
 void trap_if(struct plan *plan, const char *condition)
 {
   const char *wrong = new_label(plan);
   const char *right = new_label(plan);
-  emit(plan, "br %s, %s, %s", condition, wrong, right);
-  place(plan, wrong);
+  branch(plan, condition, wrong, right);
+  begin_block(plan, wrong);
   emit(plan, "trap");
-  place(plan, right);
+  begin_block(plan, right);
 }
 
 struct loop begin_loop(struct plan *plan, unsigned trips)
@@ -104,7 +110,7 @@ struct loop begin_loop(struct plan *plan, unsigned trips)
   loop.counter = compute(plan, SCALAR(plan, DVT_I32), "copy 0");
   loop.head = new_label(plan);
   emit(plan, "jump %s", loop.head);
-  place(plan, loop.head);
+  begin_block(plan, loop.head);
   plan->body.weight *= trips;
   return loop;
 }
@@ -117,7 +123,7 @@ void end_loop(struct plan *plan, struct loop loop)
   emit(plan, "i32 %s = add %s, 1", loop.counter, loop.counter);
   const char *more = compute(plan, SCALAR(plan, DVT_I32), "%s %s, %u", PICK(plan, tests),
                              loop.counter, loop.trips);
-  emit(plan, "br %s, %s, %s", more, loop.head, after);
+  branch(plan, more, loop.head, after);
   plan->body.weight /= loop.trips;
-  place(plan, after);
+  begin_block(plan, after);
 }

@@ -1,5 +1,5 @@
-/* Runs one instruction after another. Values pass between frames only through the parcel: all are
-   read into it before any is written, which is all there is to a parallel move. */
+/* Runs one instruction after another. Values pass between frames only through one list: all are
+   values: all are read into it before any is written, which is all there is to a parallel move. */
 #include "testsuite/oracle/interpreter/machine.h"
 
 enum { MAX_DEPTH = 1 << 20 };
@@ -23,7 +23,7 @@ void fault(struct machine *machine, const char *format, ...)
 
 static inline uint64_t *local_at(const struct machine *machine, const struct dvt_local *local)
 {
-  return &machine->frame->words[machine->frame->procedure->places[local->index]];
+  return &machine->frame->words[machine->frame->procedure->first_words[local->index]];
 }
 
 static inline const uint64_t *operand_at(const struct machine *machine,
@@ -52,43 +52,43 @@ static inline void move(const struct machine *machine, const struct dvt_type *ty
     *target = *source;
 }
 
-static void reserve(struct machine *machine, struct parcel *parcel, size_t items, size_t words)
+static void reserve(struct machine *machine, struct value_list *list, size_t items, size_t words)
 {
-  if (parcel->item_room < items) {
-    parcel->item_room = 2 * items;
-    parcel->items = DVT_ARRAY(machine->arena, struct argument, parcel->item_room);
+  if (list->item_room < items) {
+    list->item_room = 2 * items;
+    list->items = DVT_ARRAY(machine->arena, struct argument, list->item_room);
   }
-  if (parcel->word_room <= words) {
-    parcel->word_room = 2 * words + 1;
-    parcel->words = DVT_ARRAY(machine->arena, uint64_t, parcel->word_room);
+  if (list->word_room <= words) {
+    list->word_room = 2 * words + 1;
+    list->words = DVT_ARRAY(machine->arena, uint64_t, list->word_room);
   }
-  parcel->count = items;
+  list->count = items;
 }
 
-/* Reads the current instruction's operands, from FIRST on, into the parcel. */
+/* Reads the current instruction's operands, from FIRST on, into the list of passed values. */
 static void gather(struct machine *machine, uint32_t first)
 {
   const struct dvt_operand *operands = machine->now->args;
   uint32_t count = machine->now->arg_count;
-  struct parcel *parcel = &machine->parcel;
+  struct value_list *list = &machine->passed;
   size_t words = 0;
   for (uint32_t i = first; i < count; i++)
     words += words_of(machine, operands[i].type);
-  reserve(machine, parcel, count - first, words);
+  reserve(machine, list, count - first, words);
   words = 0;
   for (uint32_t i = first; i < count; i++) {
-    parcel->items[i - first] = (struct argument){operands[i].type, words};
-    move(machine, operands[i].type, &parcel->words[words], operand_at(machine, &operands[i]));
+    list->items[i - first] = (struct argument){operands[i].type, words};
+    move(machine, operands[i].type, &list->words[words], operand_at(machine, &operands[i]));
     words += words_of(machine, operands[i].type);
   }
 }
 
 static void scatter(struct machine *machine, struct dvt_local *const *locals, uint32_t count)
 {
-  const struct parcel *parcel = &machine->parcel;
+  const struct value_list *list = &machine->passed;
   for (uint32_t i = 0; i < count; i++)
     move(machine, locals[i]->type, local_at(machine, locals[i]),
-         &parcel->words[parcel->items[i].place]);
+         &list->words[list->items[i].first_word]);
 }
 
 static const struct dvt_instruction *enter(struct machine *machine,
@@ -109,9 +109,9 @@ static const struct dvt_instruction *enter(struct machine *machine,
   frame->first_object = machine->stack.live;
   scatter(machine, function->locals.items, function->signature->param_count);
   if (function->signature->variadic) {
-    struct parcel spare = frame->extras;
-    frame->extras = machine->parcel;
-    machine->parcel = spare;
+    struct value_list spare = frame->extras;
+    frame->extras = machine->passed;
+    machine->passed = spare;
   }
   return function->blocks.items[0]->code.items;
 }
@@ -123,11 +123,11 @@ static void leave(struct machine *machine)
   machine->frame = machine->depth ? machine->frame - 1 : NULL;
 }
 
-/* Hands the parcel to the call that is waiting for it. */
+/* Hands the list of passed values to the call that is waiting for it. */
 static const struct dvt_instruction *resume(struct machine *machine)
 {
   if (!machine->frame)
-    halt(machine, machine->parcel.count ? (uint8_t)machine->parcel.words[0] : 0);
+    halt(machine, machine->passed.count ? (uint8_t)machine->passed.words[0] : 0);
   const struct dvt_instruction *call = machine->frame->call;
   scatter(machine, call->dests, call->dest_count);
   return call + 1;
@@ -136,17 +136,17 @@ static const struct dvt_instruction *resume(struct machine *machine)
 static void call_library(struct machine *machine, const struct library_function *function,
                          const struct dvt_signature *signature)
 {
-  if (machine->parcel.count < function->arity || signature->result_count > 1 ||
+  if (machine->passed.count < function->arity || signature->result_count > 1 ||
       strcmp(signature->convention, "c") != 0)
     fault(machine, "this is not the signature of C's %s", function->name);
   uint64_t result = function->run(machine, signature);
-  reserve(machine, &machine->parcel, signature->result_count, 1);
+  reserve(machine, &machine->passed, signature->result_count, 1);
   if (signature->result_count) {
     const struct dvt_type *type = signature->results[0].type;
     if (type->kind == DVT_STRUCT)
       fault(machine, "C's %s returns no struct", function->name);
-    machine->parcel.items[0] = (struct argument){type, 0};
-    machine->parcel.words[0] = result & UINT64_MAX >> (64 - 8 * size_of(machine, type));
+    machine->passed.items[0] = (struct argument){type, 0};
+    machine->passed.words[0] = result & UINT64_MAX >> (64 - 8 * size_of(machine, type));
   }
 }
 
@@ -196,10 +196,10 @@ static const struct dvt_instruction *run_cut(struct machine *machine)
     fault(machine, "this cuts to something that is not a live continuation");
   const struct dvt_instruction *receive = object->maker->targets[0]->code.items;
   gather(machine, 1);
-  if (receive->dest_count != machine->parcel.count)
+  if (receive->dest_count != machine->passed.count)
     fault(machine, "the continuation receives another number of values");
   for (uint32_t i = 0; i < receive->dest_count; i++)
-    if (!same_type(receive->dests[i]->type, machine->parcel.items[i].type))
+    if (!same_type(receive->dests[i]->type, machine->passed.items[i].type))
       fault(machine, "the continuation receives other types");
   while (machine->depth > object->frame)
     leave(machine);
@@ -227,7 +227,7 @@ static uint64_t extra_argument(struct machine *machine, const struct dvt_type *t
       &frame->extras.items[frame->procedure->function->signature->param_count + index];
   if (item->type->kind != type->kind)
     fault(machine, "the extra argument was passed as %s", item->type->name);
-  return frame->extras.words[item->place];
+  return frame->extras.words[item->first_word];
 }
 
 static const struct dvt_block *switch_target(const struct dvt_switch *table, uint64_t value)
@@ -241,6 +241,23 @@ static const struct dvt_block *switch_target(const struct dvt_switch *table, uin
 static uint64_t displaced(const struct machine *machine, unsigned base, uint64_t distance)
 {
   return (scalar(machine, base) + distance) & machine->address_mask;
+}
+
+static void run_insert(struct machine *machine, const struct dvt_instruction *insert)
+{
+  const struct dvt_type *type = insert->dests[0]->type;
+  uint64_t *target = local_at(machine, insert->dests[0]);
+  move(machine, type, target, operand_at(machine, &insert->args[0]));
+  pack(machine, insert->args[1].type, operand_at(machine, &insert->args[1]),
+       (uint8_t *)target + type->fields[insert->field].offset[machine->options.model]);
+}
+
+static void run_overflow_check(struct machine *machine, const struct dvt_instruction *check)
+{
+  const struct checked checked = evaluate_checked(check->op, size_of(machine, check->args[0].type),
+                                                  scalar(machine, 0), scalar(machine, 1));
+  *local_at(machine, check->dests[0]) = checked.wrapped;
+  *local_at(machine, check->dests[1]) = checked.overflowed;
 }
 
 /* Runs an instruction that has one destination, and is not a call or a copy. */
@@ -277,6 +294,9 @@ static inline void run_assignment(struct machine *machine, const struct dvt_inst
                now->args[0].type->fields[now->field].offset[model],
            target);
     break;
+  case DVT_OP_INSERT:
+    run_insert(machine, now);
+    break;
   case DVT_OP_VACOUNT:
     *target = extra_count(machine->frame);
     break;
@@ -303,6 +323,14 @@ static inline const struct dvt_instruction *step(struct machine *machine,
     store(machine, now->args[0].type, displaced(machine, 1, (uint64_t)now->offset),
           operand_at(machine, &now->args[0]));
     return now + 1;
+  case DVT_OP_MEMCPY:
+  case DVT_OP_MEMMOVE:
+    move_bytes(machine, scalar(machine, 0), scalar(machine, 1), scalar(machine, 2),
+               now->op == DVT_OP_MEMMOVE);
+    return now + 1;
+  case DVT_OP_MEMSET:
+    fill_bytes(machine, scalar(machine, 0), (uint8_t)scalar(machine, 1), scalar(machine, 2));
+    return now + 1;
   case DVT_OP_CALL:
   case DVT_OP_TAIL:
     return run_call(machine);
@@ -323,7 +351,10 @@ static inline const struct dvt_instruction *step(struct machine *machine,
   case DVT_OP_RECEIVE:
     fault(machine, "only a cut may enter this block");
   default:
-    run_assignment(machine, now);
+    if (dvt_op_checks_overflow(now->op))
+      run_overflow_check(machine, now);
+    else
+      run_assignment(machine, now);
     return now + 1;
   }
 }
@@ -339,11 +370,11 @@ static void pass_command_line(struct machine *machine, const struct dvt_signatur
   struct object *vector = new_object(machine, &machine->heap, 17, 16);
   memset(vector->states, BYTE_WRITTEN, vector->size);
   encode(machine, vector->bytes, size_of(machine, pointer), vector->address + 16);
-  reserve(machine, &machine->parcel, 2, 2);
-  machine->parcel.items[0] = (struct argument){&dvt_scalar_types[DVT_I32], 0};
-  machine->parcel.items[1] = (struct argument){pointer, 1};
-  machine->parcel.words[0] = 1;
-  machine->parcel.words[1] = vector->address;
+  reserve(machine, &machine->passed, 2, 2);
+  machine->passed.items[0] = (struct argument){&dvt_scalar_types[DVT_I32], 0};
+  machine->passed.items[1] = (struct argument){pointer, 1};
+  machine->passed.words[0] = 1;
+  machine->passed.words[1] = vector->address;
 }
 
 static _Noreturn void run(struct machine *machine, struct dvt_module *const *modules, size_t count)

@@ -7,8 +7,8 @@
 static uint64_t argument(const struct machine *machine, const struct dvt_signature *signature,
                          size_t index)
 {
-  const struct argument *item = &machine->parcel.items[index];
-  uint64_t bits = machine->parcel.words[item->place];
+  const struct argument *item = &machine->passed.items[index];
+  uint64_t bits = machine->passed.words[item->first_word];
   if (index < signature->param_count && signature->params[index].is_signed)
     return (uint32_t)sign_extend(bits, size_of(machine, item->type));
   return bits;
@@ -35,10 +35,10 @@ static void write_bytes(struct machine *machine, uint64_t address, const char *b
 static void convert(struct machine *machine, struct dvt_text *text, const char *flags, size_t longs,
                     char conversion, size_t index)
 {
-  if (index >= machine->parcel.count)
+  if (index >= machine->passed.count)
     fault(machine, "the format needs more arguments");
-  const struct dvt_type *type = machine->parcel.items[index].type;
-  uint64_t bits = machine->parcel.words[machine->parcel.items[index].place];
+  const struct dvt_type *type = machine->passed.items[index].type;
+  uint64_t bits = machine->passed.words[machine->passed.items[index].first_word];
   unsigned bytes = longs == 0 ? 4 : longs == 1 ? size_of(machine, &dvt_scalar_types[DVT_PTR]) : 8;
   bool is_word = (size_of(machine, type) < 4 ? 4 : size_of(machine, type)) == bytes &&
                  (dvt_type_is_integer(type) || type->kind == DVT_PTR);
@@ -155,20 +155,15 @@ static uint64_t run_free(struct machine *machine, const struct dvt_signature *si
 
 static uint64_t run_memset(struct machine *machine, const struct dvt_signature *signature)
 {
-  uint64_t size = argument(machine, signature, 2);
-  struct span span = reach(machine, argument(machine, signature, 0), size, true);
-  memset(span.bytes, (uint8_t)argument(machine, signature, 1), size);
-  memset(span.states, BYTE_WRITTEN, size);
+  fill_bytes(machine, argument(machine, signature, 0), (uint8_t)argument(machine, signature, 1),
+             argument(machine, signature, 2));
   return argument(machine, signature, 0);
 }
 
 static uint64_t run_memmove(struct machine *machine, const struct dvt_signature *signature)
 {
-  uint64_t size = argument(machine, signature, 2);
-  struct span target = reach(machine, argument(machine, signature, 0), size, true);
-  struct span source = reach(machine, argument(machine, signature, 1), size, false);
-  memmove(target.bytes, source.bytes, size);
-  memmove(target.states, source.states, size);
+  move_bytes(machine, argument(machine, signature, 0), argument(machine, signature, 1),
+             argument(machine, signature, 2), true);
   return argument(machine, signature, 0);
 }
 

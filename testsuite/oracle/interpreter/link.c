@@ -49,9 +49,9 @@ static uint64_t add_procedure(struct machine *machine, const struct dvt_function
                               const struct linked_module *module)
 {
   struct procedure procedure = {.function = function, .module = module};
-  procedure.places = DVT_ARRAY(machine->arena, uint32_t, function->locals.count + 1);
+  procedure.first_words = DVT_ARRAY(machine->arena, uint32_t, function->locals.count + 1);
   for (uint32_t i = 0; i < function->locals.count; i++) {
-    procedure.places[i] = procedure.words;
+    procedure.first_words[i] = procedure.words;
     procedure.words += words_of(machine, function->locals.items[i]->type);
   }
   if (!module)
@@ -159,6 +159,7 @@ static void fill(struct machine *machine, const struct dvt_data *data,
                        : scalar->global->is_function
                            ? linked->function_addresses[scalar->global->index]
                            : linked->data_addresses[scalar->global->index];
+      value += (uint64_t)datum->addend;
       pack(machine, scalar->type, &value, object->bytes + offset);
       mark_written(machine, scalar->type,
                    (struct span){object->bytes + offset, object->states + offset});

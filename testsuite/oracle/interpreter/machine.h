@@ -17,7 +17,7 @@ struct procedure {
   const struct dvt_function *function;
   const struct linked_module *module; /* NULL for the C library's */
   const struct library_function *library;
-  uint32_t *places; /* each local's first word in the frame */
+  uint32_t *first_words; /* each local's first word in the frame */
   uint32_t words;
 };
 
@@ -45,11 +45,11 @@ struct segment {
 
 struct argument {
   const struct dvt_type *type;
-  size_t place; /* in the words that it travels with */
+  size_t first_word; /* in the words that it travels with */
 };
 
 /* Values on their way to a callee, a caller or a continuation. */
-struct parcel {
+struct value_list {
   struct argument *items;
   uint64_t *words;
   size_t count, item_room, word_room;
@@ -60,8 +60,8 @@ struct frame {
   const struct dvt_instruction *call; /* that it is waiting in */
   uint64_t *words;
   size_t room;
-  uint32_t first_object; /* on the stack */
-  struct parcel extras;  /* for a variadic function: all its arguments */
+  uint32_t first_object;    /* on the stack */
+  struct value_list extras; /* for a variadic function: all its arguments */
 };
 
 struct machine {
@@ -79,7 +79,7 @@ struct machine {
   uint32_t depth;
   struct frame *frame;
   const struct dvt_instruction *now;
-  struct parcel parcel;
+  struct value_list passed; /* to a callee, a caller or a continuation */
 };
 
 enum { CODE_START = 0x10000, CODE_STRIDE = 16 };
@@ -137,16 +137,27 @@ void unpack(const struct machine *machine, const struct dvt_type *type, const ui
             uint64_t *value);
 void pack(const struct machine *machine, const struct dvt_type *type, const uint64_t *value,
           uint8_t *bytes);
+/* These are for the current instruction, which says whether the address must be aligned. */
 void load(struct machine *machine, const struct dvt_type *type, uint64_t address, uint64_t *value);
 void store(struct machine *machine, const struct dvt_type *type, uint64_t address,
            const uint64_t *value);
+void move_bytes(struct machine *machine, uint64_t dest, uint64_t source, uint64_t size,
+                bool may_overlap);
+void fill_bytes(struct machine *machine, uint64_t dest, uint8_t byte, uint64_t size);
 void mark_written(const struct machine *machine, const struct dvt_type *type, struct span span);
 
 /* operations.c: arithmetic, comparisons and conversions. */
 uint64_t evaluate(struct machine *machine, enum dvt_op operation, const struct dvt_type *result,
                   const struct dvt_type *type, uint64_t left, uint64_t right);
+/* The two results of an overflow check on integers of BYTES bytes. */
+struct checked {
+  uint64_t wrapped;
+  bool overflowed;
+};
+struct checked evaluate_checked(enum dvt_op operation, unsigned bytes, uint64_t left,
+                                uint64_t right);
 
-/* library.c. A function reads its arguments from the parcel. */
+/* library.c. A function reads its arguments from the list of passed values. */
 struct library_function {
   const char *name;
   unsigned arity;

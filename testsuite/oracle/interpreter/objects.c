@@ -156,7 +156,8 @@ static struct span reach_value(struct machine *machine, const struct dvt_type *t
                                uint64_t address, bool to_write)
 {
   struct span span = reach(machine, address, size_of(machine, type), to_write);
-  if (address & (type->align[machine->options.model] - 1))
+  if (machine->now->access != DVT_ACCESS_UNALIGNED &&
+      address & (type->align[machine->options.model] - 1))
     fault(machine, "the address is not aligned for %s", type->name);
   return span;
 }
@@ -176,4 +177,26 @@ void store(struct machine *machine, const struct dvt_type *type, uint64_t addres
   if (type->kind == DVT_STRUCT)
     memset(span.states, BYTE_UNWRITTEN, size_of(machine, type));
   mark_written(machine, type, span);
+}
+
+void move_bytes(struct machine *machine, uint64_t dest, uint64_t source, uint64_t size,
+                bool may_overlap)
+{
+  if (!size)
+    return;
+  const struct span written = reach(machine, dest, size, true);
+  const struct span read = reach(machine, source, size, false);
+  if (!may_overlap && dest != source && dest < source + size && source < dest + size)
+    fault(machine, "the blocks of this memcpy overlap");
+  memmove(written.bytes, read.bytes, size);
+  memmove(written.states, read.states, size);
+}
+
+void fill_bytes(struct machine *machine, uint64_t dest, uint8_t byte, uint64_t size)
+{
+  if (!size)
+    return;
+  const struct span span = reach(machine, dest, size, true);
+  memset(span.bytes, byte, size);
+  memset(span.states, BYTE_WRITTEN, size);
 }
