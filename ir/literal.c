@@ -1,14 +1,13 @@
 /* Numbers as text and as bits. Neither may depend on the caller's locale or floating-point modes.
-   The C library converts between floats and text, in the "C" locale and under a guard, which sets
-   the default modes. The builder's literals are rounded with integer arithmetic. */
+   The C library converts between floats and text, in the default environment. All other rounding
+   is done with integer arithmetic. */
 #include "ir/literal.h"
 
 #include "ir/text/lexer.h"
 #include "ir/type.h"
+#include "support/environment.h"
 
 #include <inttypes.h>
-#include <locale.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,12 +15,6 @@ enum { F32_FRACTION_BITS = 23, F64_FRACTION_BITS = 52 };
 enum { F32_LEAST_EXPONENT = -149, F64_LEAST_EXPONENT = -1074 }; /* of the smallest subnormal */
 static const uint32_t f32_infinity = 0x7f800000;
 static const uint64_t f64_infinity = 0x7ff0000000000000;
-
-static void set_floats(struct dvt_literal *literal, float narrow, double wide)
-{
-  memcpy(&literal->as_f32, &narrow, sizeof narrow);
-  memcpy(&literal->as_f64, &wide, sizeof wide);
-}
 
 static void apply_sign(struct dvt_literal *literal)
 {
@@ -51,6 +44,19 @@ static uint64_t round_to_float(uint64_t significand, int exponent, bool is_narro
   /* KEPT's leading bit, and any carry out of it, add to the exponent's field. */
   const uint64_t bits = ((uint64_t)(exponent + dropped - least_exponent) << fraction_bits) + kept;
   return bits < infinity ? bits : infinity;
+}
+
+/* The f64 that equals an f32 which is no NaN. */
+static uint64_t widen(uint32_t bits)
+{
+  const uint64_t sign = (uint64_t)(bits >> 31) << 63;
+  const uint32_t leading_bit = 1U << F32_FRACTION_BITS, fraction = bits & (leading_bit - 1);
+  const int biased = (int)((bits & f32_infinity) >> F32_FRACTION_BITS);
+  if ((bits & f32_infinity) == f32_infinity)
+    return sign | f64_infinity;
+  return sign |
+         (biased ? round_to_float(leading_bit | fraction, biased - 1 + F32_LEAST_EXPONENT, false)
+                 : round_to_float(fraction, F32_LEAST_EXPONENT, false));
 }
 
 static void set_floats_from_magnitude(struct dvt_literal *literal)
@@ -90,22 +96,6 @@ struct dvt_literal dvt_literal_from_double(double value)
   return literal;
 }
 
-/* Returns the thread's locale until now, for leave_c_locale. */
-static locale_t enter_c_locale(dvt_context *ctx)
-{
-  const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-  if (!plain) {
-    dvt_error_out_of_memory(ctx);
-    dvt_guard_escape(ctx);
-  }
-  return uselocale(plain);
-}
-
-static void leave_c_locale(locale_t before)
-{
-  freelocale(uselocale(before));
-}
-
 static bool is_hexadecimal(const char *text)
 {
   return text[0] == '0' && (text[1] == 'x' || text[1] == 'X');
@@ -131,24 +121,24 @@ static bool read_integer(const char *text, const char *end, struct dvt_literal *
   return true;
 }
 
-static bool read_finite_float(dvt_context *ctx, const char *text, const char *end,
-                              struct dvt_literal *literal)
+static bool read_finite_float(const char *text, const char *end, struct dvt_literal *literal)
 {
   if (!dvt_is_digit(text[*text == '.']))
     return false;
   char *stop;
-  const locale_t before = enter_c_locale(ctx);
+  struct dvt_environment callers;
+  dvt_environment_enter(&callers);
   const float narrow = strtof(text, NULL);
-  double wide = strtod(text, &stop);
-  leave_c_locale(before);
-  if (stop + 1 == end && (*stop == 'f' || *stop == 'F'))
-    wide = narrow;
-  else if (stop != end)
-    return false;
-  literal->beyond_f32 = isinf(narrow);
-  literal->beyond_f64 = isinf(wide);
-  set_floats(literal, narrow, wide);
-  return true;
+  const double wide = strtod(text, &stop);
+  memcpy(&literal->as_f32, &narrow, sizeof narrow);
+  memcpy(&literal->as_f64, &wide, sizeof wide);
+  dvt_environment_leave(&callers);
+  const bool has_suffix = stop + 1 == end && (*stop == 'f' || *stop == 'F');
+  if (has_suffix)
+    literal->as_f64 = widen(literal->as_f32);
+  literal->beyond_f32 = literal->as_f32 == f32_infinity;
+  literal->beyond_f64 = literal->as_f64 == f64_infinity;
+  return has_suffix || stop == end;
 }
 
 /* inf, nan, or nan.0x123, which gives the bits of the fraction. */
@@ -174,8 +164,7 @@ static bool read_named_float(const char *text, const char *end, struct dvt_liter
   return true;
 }
 
-bool dvt_literal_read(dvt_context *ctx, const char *text, size_t length,
-                      struct dvt_literal *literal)
+bool dvt_literal_read(const char *text, size_t length, struct dvt_literal *literal)
 {
   const char *end = text + length;
   *literal =
@@ -184,7 +173,7 @@ bool dvt_literal_read(dvt_context *ctx, const char *text, size_t length,
   literal->is_integer = read_integer(text, end, literal);
   if (literal->is_integer && !literal->beyond_64_bits)
     set_floats_from_magnitude(literal);
-  else if (!read_named_float(text, end, literal) && !read_finite_float(ctx, text, end, literal))
+  else if (!read_named_float(text, end, literal) && !read_finite_float(text, end, literal))
     return false;
   apply_sign(literal);
   return true;
@@ -192,19 +181,18 @@ bool dvt_literal_read(dvt_context *ctx, const char *text, size_t length,
 
 static void print_finite_float(struct dvt_text *text, bool is_narrow, uint64_t bits)
 {
-  const uint32_t low_bits = (uint32_t)bits;
-  float narrow;
-  double wide;
-  memcpy(&narrow, &low_bits, sizeof narrow);
-  memcpy(&wide, &bits, sizeof wide);
+  const uint64_t wide_bits = is_narrow ? widen((uint32_t)bits) : bits;
+  double value;
+  memcpy(&value, &wide_bits, sizeof value);
   char digits[40];
-  const locale_t before = enter_c_locale(dvt_arena_context(text->arena));
+  struct dvt_environment callers;
+  dvt_environment_enter(&callers);
   for (int precision = is_narrow ? 6 : 15; precision <= 17; precision++) {
-    (void)snprintf(digits, sizeof digits, "%.*g", precision, is_narrow ? narrow : wide);
-    if (is_narrow ? strtof(digits, NULL) == narrow : strtod(digits, NULL) == wide)
+    (void)snprintf(digits, sizeof digits, "%.*g", precision, value);
+    if ((is_narrow ? strtof(digits, NULL) : strtod(digits, NULL)) == value)
       break;
   }
-  leave_c_locale(before);
+  dvt_environment_leave(&callers);
   dvt_text_add(text, digits);
   if (!strpbrk(digits, ".e"))
     dvt_text_add(text, ".0");

@@ -18,9 +18,8 @@ struct dvt_literal {
 
 struct dvt_literal dvt_literal_from_int(int64_t value);
 struct dvt_literal dvt_literal_from_double(double value);
-/* False if the text is no number. Needs a guard. */
-bool dvt_literal_read(dvt_context *ctx, const char *text, size_t length,
-                      struct dvt_literal *literal);
+/* False if the text is no number. */
+bool dvt_literal_read(const char *text, size_t length, struct dvt_literal *literal);
 void dvt_literal_report_malformed(dvt_context *ctx, dvt_location where,
                                   const struct dvt_literal *literal);
 /* Adds the shortest text that reads back as this constant, whatever the locale. */

@@ -110,10 +110,10 @@ const struct dvt_type *dvt_type_stride(struct dvt_module *module, uint32_t size)
                             .count = size,
                             .element = &dvt_scalar_types[DVT_I8],
                             .module = module,
+                            .shape = type,
                             .depth = 1};
   for (int model = 0; model < DVT_MODEL_COUNT; model++)
     type->size[model] = (uint32_t)lay_out_array(type, model);
-  type->shape = find_shape(module, type);
   return type;
 }
 

@@ -202,7 +202,7 @@ bool dvt_parse_literal(struct dvt_parser *parser, struct dvt_literal *literal)
   const struct dvt_token *token = &parser->token;
   const bool is_number = token->kind == DVT_TOKEN_NUMBER;
   if ((is_number || token->kind == DVT_TOKEN_WORD) &&
-      dvt_literal_read(parser->ctx, token->text, token->length, literal)) {
+      dvt_literal_read(token->text, token->length, literal)) {
     dvt_parser_advance(parser);
     return true;
   }

@@ -135,7 +135,7 @@ static bool read_literal(const struct dvt_parser *parser, uint64_t offset, dvt_l
 {
   const char *text = parser->source->text + offset;
   const size_t length = dvt_lexer_number_length(text);
-  if (dvt_literal_read(parser->ctx, text, length, literal))
+  if (dvt_literal_read(text, length, literal))
     return true;
   dvt_literal_report_malformed(parser->ctx, where, literal);
   return false;
