@@ -6,6 +6,7 @@
 #include "lowering/asm/lir.h"
 
 struct lir_emitter;
+struct lir_protection;
 
 enum lir_tie {
   LIR_UNTIED,
@@ -70,9 +71,10 @@ struct dvt_machine {
       computes_from_memory; /* b may be LIR_MEMORY in LIR_ADD to LIR_XOR, but an integer division */
   bool has_divide;          /* otherwise libgcc's functions are called */
   bool converts_unsigned;
-  bool selects_on_floats;    /* LIR_SELECT may compare floats */
-  bool branches_to_symbols;  /* a conditional tail call is one instruction */
-  bool dispatches_untracked; /* a jump that is_dispatch needs no landing pad */
+  bool selects_on_floats;   /* LIR_SELECT may compare floats */
+  bool branches_to_symbols; /* a conditional tail call is one instruction */
+
+  const struct lir_protection *protection; /* see emit/protection.h; NULL if it has none */
 
   const char *comment;                /* what starts one */
   uint8_t function_align, loop_align; /* powers of two */
@@ -104,9 +106,6 @@ struct dvt_machine {
   void (*begin_unit)(struct lir_emitter *emitter);
   void (*begin_function)(struct lir_emitter *emitter);
   void (*end_function)(struct lir_emitter *emitter);
-  /* Optional: writes the instruction that an indirect branch must land on, when the settings
-     protect_branches. IS_ENTRY tells a function's entry from a place inside one. */
-  void (*landing_pad)(struct lir_emitter *emitter, bool is_entry);
   /* Optional: may rework the text, once every function is in it and before any data is. */
   void (*end_code)(struct lir_emitter *emitter);
 };

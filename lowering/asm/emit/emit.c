@@ -1,7 +1,12 @@
-/* A function's blocks, in order. */
+/* Writes a function: its blocks in the order that block placement chose, with only the labels and
+   jumps that this order needs, and then its jump tables. */
 #include "lowering/asm/emit/emit.h"
 
+#include "lowering/asm/emit/dwarf.h"
 #include "lowering/asm/emit/expand.h"
+#include "lowering/asm/emit/lines.h"
+#include "lowering/asm/emit/listing.h"
+#include "lowering/asm/emit/protection.h"
 #include "lowering/asm/emit/unwind.h"
 
 static struct lir_operand label_of(const struct lir_emitter *emitter, const struct lir_block *block)
@@ -43,8 +48,10 @@ static uint32_t taken_edge(const struct lir_emitter *emitter, const struct lir_b
   return edges[1].frequency > edges[0].frequency;
 }
 
+/* How control comes to a block. */
 struct arrivals {
   bool by_label, by_falling;
+  bool needs_landing_pad;
   float falling;  /* how often the block before runs into it */
   float backward; /* how often a later block jumps to it */
 };
@@ -53,18 +60,22 @@ static const struct arrivals *find_arrivals(const struct lir_emitter *emitter)
 {
   const struct lir_function *function = emitter->function;
   struct arrivals *arrivals = DVT_ARRAY(function->arena, struct arrivals, function->blocks.count);
+  const struct lir_protection *protection = emitter->machine->protection;
+  const bool tracks_dispatch = protection && !protection->dispatches_untracked;
   arrivals[0].by_falling = true;
   for (uint32_t i = 0; i < function->blocks.count; i++) {
     const struct lir_block *block = function->blocks.items[i];
     const enum lir_op last = lir_last(block)->op;
     const uint32_t taken = last == LIR_BRANCH ? taken_edge(emitter, block) : UINT32_MAX;
     arrivals[i].by_label |= block->is_continuation;
+    arrivals[i].needs_landing_pad |= block->is_continuation;
     for (uint32_t edge = 0; edge < block->successors.count; edge++) {
       const struct lir_edge *out = &block->successors.items[edge];
       if (edge == taken && bare_tail_call(emitter, out->to))
         continue;
       const bool falls = last != LIR_DISPATCH && edge != taken && follows(out->to, block);
       *(falls ? &arrivals[out->to->index].by_falling : &arrivals[out->to->index].by_label) = true;
+      arrivals[out->to->index].needs_landing_pad |= last == LIR_DISPATCH && tracks_dispatch;
       arrivals[out->to->index].falling += falls ? out->frequency : 0;
       arrivals[out->to->index].backward += out->to->index <= i ? out->frequency : 0;
     }
@@ -130,22 +141,31 @@ static void emit_instruction(struct lir_emitter *emitter, const struct lir_block
     dvt_expand_exit(emitter, instruction, block->framed);
     break;
   case LIR_CUT:
-    dvt_expand_simple(
-        emitter, LIR_MOVE, 1,
-        LIR_OPERANDS(lir_register(instruction->operands[1].type, emitter->machine->stack_pointer),
-                     instruction->operands[1]));
-    /* This frame is gone, and the one that receives is described at its own code. */
-    dvt_emit(emitter, "\t.cfi_remember_state\n\t.cfi_undefined %d\n",
-             emitter->machine->dwarf_return_address);
-    dvt_expand_simple(emitter, LIR_JUMP, 0, instruction->operands, 1);
-    dvt_emit(emitter, "\t.cfi_restore_state\n");
+    dvt_expand_cut(emitter, instruction);
     break;
   case LIR_DISPATCH:
-    dvt_expand_simple(emitter, LIR_JUMP, 0, instruction->operands, 1);
+    dvt_expand_dispatch(emitter, instruction);
     break;
   default:
     emit_plain(emitter, instruction);
   }
+}
+
+/* A jump that falls through writes nothing, so its line would own no instruction. The prologue ends
+   at the first instruction that lowering did not attribute to the function's heading. */
+static void mark_location(struct lir_emitter *emitter, const struct lir_block *block,
+                          const struct lir_instruction *instruction)
+{
+  const dvt_location *where = instruction->where;
+  if (!where || (instruction->op == LIR_JUMP && follows(block->successors.items[0].to, block)))
+    return;
+  const bool ends_prologue =
+      emitter->in_prologue && where != &emitter->function->source->global.where;
+  if (ends_prologue) {
+    emitter->in_prologue = false;
+    dvt_dwarf_end_prologue(emitter);
+  }
+  dvt_lines_mark(emitter, where, ends_prologue);
 }
 
 static void emit_block(struct lir_emitter *emitter, const struct lir_block *block,
@@ -157,19 +177,24 @@ static void emit_block(struct lir_emitter *emitter, const struct lir_block *bloc
     dvt_emit_line(emitter, ".p2align %d", emitter->machine->loop_align);
   if (arrivals->by_label) {
     const struct lir_operand label = label_of(emitter, block);
-    dvt_emit(emitter, "%y:\n", &label);
-    emitter->previous = NULL;
+    dvt_emit_label(emitter, &label);
   }
   dvt_unwind_enter(emitter, block->framed != (block->has_prologue || block->has_epilogue),
                    block->index == 0);
+  const struct dvt_settings *settings = emitter->unit->settings;
+  const bool has_lines = settings->debug || settings->source_comments;
+  if (has_lines && block->index)
+    mark_location(emitter, block, &block->code.items[0]);
+  if (arrivals->needs_landing_pad)
+    dvt_protection_land_jump(emitter);
   if (block->has_prologue)
     dvt_expand_prologue(emitter);
   if (block->has_epilogue)
     dvt_expand_epilogue(emitter);
   for (uint32_t i = 0; i < block->code.count; i++) {
     const struct lir_instruction *instruction = &block->code.items[i];
-    if (instruction->op != LIR_JUMP || !follows(block->successors.items[0].to, block))
-      dvt_emit_location(emitter, instruction->where);
+    if (has_lines)
+      mark_location(emitter, block, instruction);
     emit_instruction(emitter, block, instruction);
   }
 }
@@ -193,7 +218,8 @@ static void emit_tables(struct lir_emitter *emitter)
   dvt_emit_line(emitter, ".text");
 }
 
-/* Each sequence that shared code spells out is counted at its longest. */
+/* A bound on the low instructions that the target will be given. Each pseudo-instruction is counted
+   at its longest expansion. */
 static uint64_t size_bound(const struct lir_function *function)
 {
   const uint64_t saves = (uint64_t)__builtin_popcountll(function->frame.saved) + 16;
@@ -201,7 +227,7 @@ static uint64_t size_bound(const struct lir_function *function)
   for (uint32_t i = 0; i < function->blocks.count; i++) {
     const struct lir_block *block = function->blocks.items[i];
     const enum lir_op last = lir_last(block)->op;
-    size += block->code.count + 1;
+    size += block->code.count + 2; /* a landing pad, and a jump after a branch */
     size += saves *
             (block->has_prologue + block->has_epilogue + (last == LIR_RETURN) + (last == LIR_TAIL));
     for (uint32_t j = 0; j < block->code.count; j++) {
@@ -212,15 +238,33 @@ static uint64_t size_bound(const struct lir_function *function)
   return size;
 }
 
+static void begin_function(struct lir_emitter *emitter)
+{
+  const struct lir_unit *unit = emitter->unit;
+  const struct dvt_global *global = &emitter->function->source->global;
+  dvt_emit_function_head(emitter);
+  const struct lir_operand names[] = {dvt_unit_symbol(unit, unit->functions[global->index].entry),
+                                      dvt_unit_address_of(unit, global)};
+  for (size_t i = 0; i < DVT_LENGTH(names); i++)
+    dvt_listing_label(emitter, &names[i], emitter->out->length);
+  if (unit->settings->debug)
+    dvt_dwarf_begin_function(emitter);
+  emitter->in_prologue = unit->settings->debug && !unit->settings->level;
+  emitter->line = DVT_NOWHERE;
+  if (unit->settings->debug || unit->settings->source_comments)
+    dvt_lines_mark(emitter, &global->where, false);
+  dvt_unwind_begin(emitter);
+  if (emitter->machine->begin_function)
+    emitter->machine->begin_function(emitter);
+  dvt_protection_enter_function(emitter);
+}
+
 void dvt_emit_function(struct lir_emitter *emitter, const struct lir_function *function)
 {
   emitter->function = function;
   emitter->size = size_bound(function);
   emitter->previous = NULL;
-  dvt_emit_function_head(emitter);
-  dvt_unwind_begin(emitter);
-  if (emitter->machine->begin_function)
-    emitter->machine->begin_function(emitter);
+  begin_function(emitter);
 
   const struct arrivals *arrivals = find_arrivals(emitter);
   for (uint32_t i = 0; i < function->blocks.count; i++)
@@ -228,8 +272,18 @@ void dvt_emit_function(struct lir_emitter *emitter, const struct lir_function *f
       emit_block(emitter, function->blocks.items[i], &arrivals[i]);
 
   dvt_emit_line(emitter, ".cfi_endproc");
+  if (emitter->unit->settings->debug)
+    dvt_dwarf_end_function(emitter);
   if (emitter->machine->end_function)
     emitter->machine->end_function(emitter);
   dvt_emit_function_foot(emitter);
   emit_tables(emitter);
+}
+
+void dvt_emit_code_end(struct lir_emitter *emitter)
+{
+  if (emitter->machine->end_code)
+    emitter->machine->end_code(emitter);
+  dvt_dwarf_finish(emitter);
+  dvt_protection_write_note(emitter);
 }

@@ -6,6 +6,8 @@
 
 /* emit.c */
 void dvt_emit_function(struct lir_emitter *emitter, const struct lir_function *function);
+/* Follows the last function: finishes the code, and writes the sections that describe it. */
+void dvt_emit_code_end(struct lir_emitter *emitter);
 
 /* sections.c: what comes before the functions and after them, and around each symbol. */
 void dvt_emit_unit_begin(struct lir_emitter *emitter, struct lir_unit *unit);

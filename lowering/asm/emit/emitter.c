@@ -1,6 +1,12 @@
 /* The formatter. It is not printf, which would be most of the compile time. */
 #include "lowering/asm/emit/emitter.h"
 
+#include "lowering/asm/emit/listing.h"
+#include "lowering/target.h"
+#include "support/source.h"
+
+#include <string.h>
+
 /* The text's room is zeroed, so it stays terminated. */
 static inline void put(struct dvt_text *out, char c)
 {
@@ -31,6 +37,15 @@ static void write_name(struct lir_emitter *emitter, const struct lir_operand *op
     dvt_text_add_int(emitter->out, operand->constant);
 }
 
+static void write_operand(struct lir_emitter *emitter, char conversion,
+                          const struct lir_operand *operand)
+{
+  const lir_registers named = operand->kind == LIR_REGISTER ? lir_bit((int)operand->number) : 0;
+  emitter->reads |= conversion == 'w' ? 0 : named;
+  emitter->writes |= conversion == 'o' ? 0 : named;
+  emitter->machine->write_operand(emitter, operand);
+}
+
 static void convert(struct lir_emitter *emitter, char conversion, va_list *arguments)
 {
   struct dvt_text *out = emitter->out;
@@ -55,7 +70,9 @@ static void convert(struct lir_emitter *emitter, char conversion, va_list *argum
     write_name(emitter, va_arg(*arguments, const struct lir_operand *));
     break;
   case 'o':
-    emitter->machine->write_operand(emitter, va_arg(*arguments, const struct lir_operand *));
+  case 'w':
+  case 'u':
+    write_operand(emitter, conversion, va_arg(*arguments, const struct lir_operand *));
     break;
   case 'a':
     emitter->machine->write_address(emitter, va_arg(*arguments, const struct lir_operand *));
@@ -87,29 +104,67 @@ void dvt_emit(struct lir_emitter *emitter, const char *format, ...)
   va_end(arguments);
 }
 
+void dvt_emit_line_from(struct lir_emitter *emitter, const char *format, va_list *arguments)
+{
+  put(emitter->out, '\t');
+  write_formatted(emitter, format, arguments, '\t');
+  put(emitter->out, '\n');
+}
+
 void dvt_emit_line(struct lir_emitter *emitter, const char *format, ...)
 {
   va_list arguments;
   va_start(arguments, format);
-  put(emitter->out, '\t');
-  write_formatted(emitter, format, &arguments, '\t');
+  dvt_emit_line_from(emitter, format, &arguments);
+  va_end(arguments);
+}
+
+void dvt_emit_cfi(struct lir_emitter *emitter, const char *format, ...)
+{
+  const size_t start = emitter->out->length;
+  va_list arguments;
+  va_start(arguments, format);
+  put_all(emitter->out, "\t.cfi_");
+  write_formatted(emitter, format, &arguments, ' ');
   put(emitter->out, '\n');
   va_end(arguments);
+  dvt_listing_record(emitter, LIR_LINE_UNWIND, start);
+}
+
+/* The length of the character at TEXT, or 0 if it must not stand in a comment. That is so of
+   control characters, Unicode's line separators and bytes that are not UTF-8. For the sake of a
+   preprocessor, it is also so of a last backslash, which would join the next line, and of a star
+   after a slash. */
+static size_t harmless_length(const char *text, size_t at, size_t length)
+{
+  uint32_t code = (unsigned char)text[at];
+  const size_t size = code < 0x80 ? 1 : dvt_utf8_decode(text + at, &code);
+  const bool is_control = code < ' ' || (code >= 0x7f && code < 0xa0) || (code | 1) == 0x2029;
+  const bool is_harmful = is_control || at + size > length || (code == '\\' && at + 1 == length) ||
+                          (code == '*' && at && text[at - 1] == '/');
+  return is_harmful ? 0 : size;
+}
+
+void dvt_emit_comment_text(struct lir_emitter *emitter, const char *text, size_t length)
+{
+  while (length && text[length - 1] == ' ')
+    length--;
+  for (size_t at = 0; at < length;) {
+    size_t size = harmless_length(text, at, length);
+    if (!size)
+      put(emitter->out, text[at++] == '\t' ? ' ' : '?');
+    for (; size; size--)
+      put(emitter->out, text[at++]);
+  }
 }
 
 void dvt_emit_remark(struct lir_emitter *emitter, const char *text)
 {
-  struct dvt_text *out = emitter->out;
-  const unsigned longest = 80;
-  out->length--;
+  const size_t longest = 80, old_length = emitter->out->length--;
   dvt_emit(emitter, "\t%s ", emitter->machine->comment);
-  /* A backslash could join the next line, and "/ *" without the space could swallow it. */
-  for (unsigned i = 0; text[i] && i < longest; i++) {
-    const bool is_plain = text[i] >= ' ' && text[i] <= '~' && text[i] != '\\' &&
-                          !(text[i] == '*' && i && text[i - 1] == '/');
-    put(out, (char)(is_plain ? text[i] : '?'));
-  }
-  put(out, '\n');
+  dvt_emit_comment_text(emitter, text, strnlen(text, longest));
+  put(emitter->out, '\n');
+  dvt_listing_extend(emitter, old_length);
 }
 
 void dvt_emit_string(struct lir_emitter *emitter, const char *bytes, size_t length)
@@ -132,4 +187,22 @@ void dvt_emit_string(struct lir_emitter *emitter, const char *bytes, size_t leng
 struct lir_operand dvt_emit_new_label(struct lir_emitter *emitter)
 {
   return (struct lir_operand){LIR_LABEL, lir_word(emitter->machine), emitter->unit->labels++, 0};
+}
+
+void dvt_emit_label(struct lir_emitter *emitter, const struct lir_operand *label)
+{
+  const size_t start = emitter->out->length;
+  write_name(emitter, label);
+  put_all(emitter->out, ":\n");
+  dvt_listing_label(emitter, label, start);
+  emitter->previous = NULL;
+}
+
+void dvt_emit_unknown(struct lir_emitter *emitter, const struct lir_instruction *instruction)
+{
+  const struct dvt_global *function = &emitter->function->source->global;
+  dvt_error(emitter->unit->ctx, instruction->where ? *instruction->where : function->where,
+            "internal error: the emitter for %s has no instruction for low operation %d, in @%s",
+            emitter->unit->target->triple, instruction->op, function->name);
+  dvt_guard_escape(emitter->unit->ctx);
 }

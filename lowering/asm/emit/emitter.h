@@ -1,4 +1,4 @@
-/* Writing assembly: the state of it, and the formatter that targets use. */
+/* The state of a unit's emission, and the formatter through which all assembly text is written. */
 #ifndef DVT_LOWERING_ASM_EMIT_EMITTER_H
 #define DVT_LOWERING_ASM_EMIT_EMITTER_H
 
@@ -12,6 +12,7 @@ struct lir_unwind_row {
   lir_registers saved;
   struct lir_operand return_address; /* a register, or a slot of the vfp's */
   bool top_is_kept;
+  bool return_is_signed;
 };
 
 struct lir_emitter {
@@ -28,26 +29,51 @@ struct lir_emitter {
   /* The rest is not for targets. */
   struct lir_instruction last;
   struct lir_operand last_operands[12];
-  int64_t sp; /* from the vfp */
+  int64_t sp;                  /* from the vfp */
+  lir_registers reads, writes; /* the registers that %o, %w and %u have written out */
+  struct lir_listing *listing; /* NULL unless the target has begun one */
+
   struct dvt_text frame_table;
   const struct dvt_function *last_in_frame_table;
-  struct dvt_names files; /* to their numbers */
-  dvt_location line;      /* the last that was marked */
+
+  struct dvt_names files;   /* to their numbers in the line table */
+  struct dvt_names sources; /* the same names to their text, for source comments */
+  dvt_location line;        /* the last that was marked */
+  struct lir_dwarf *dwarf;  /* NULL until a function has been described */
+  bool in_prologue;         /* at -O0 -g: the parameters are not yet in their slots */
+
+  const bool *address_taken; /* for each of the module's functions; NULL until it is needed */
+  bool defeats_shadow_stack; /* some code leaves a frame other than by returning to its call */
 };
 
 /* As printf, with these conversions:
      %s  a string           %d  an int                   %l  an int64_t
      %r  a register's name, from its number              %_  skips an int64_t
      %y  a label, or a symbol and its offset, from a pointer to the operand
-     %o  a pointer to an operand, and %a one to an address's base, as the machine writes them */
+     %o  a pointer to an operand, and %a one to an address's base, as the machine writes them
+     %w  as %o, for a register that the instruction writes; %u for one that it reads and writes.
+         Only a listing's user tells these apart from %o. */
 void dvt_emit(struct lir_emitter *emitter, const char *format, ...);
 /* The same, as an indented line of its own, with a tab for the first space. */
 void dvt_emit_line(struct lir_emitter *emitter, const char *format, ...);
+void dvt_emit_line_from(struct lir_emitter *emitter, const char *format, va_list *arguments);
+/* A line that holds a .cfi directive. FORMAT is what follows ".cfi_". */
+void dvt_emit_cfi(struct lir_emitter *emitter, const char *format, ...);
 /* Adds a comment to the line just written. Any bytes in TEXT stay in the comment. */
 void dvt_emit_remark(struct lir_emitter *emitter, const char *text);
+/* Continues a comment with LENGTH bytes of TEXT, less any that could end it. */
+void dvt_emit_comment_text(struct lir_emitter *emitter, const char *text, size_t length);
 /* BYTES in quotes, as the assembler reads a string. */
 void dvt_emit_string(struct lir_emitter *emitter, const char *bytes, size_t length);
+
 struct lir_operand dvt_emit_new_label(struct lir_emitter *emitter);
+/* Defines LABEL, an LIR_LABEL or an LIR_SYMBOL, at this point of the code. */
+void dvt_emit_label(struct lir_emitter *emitter, const struct lir_operand *label);
+
+/* Ends the compilation with an internal error: the target was given an instruction that it cannot
+   write. */
+_Noreturn void dvt_emit_unknown(struct lir_emitter *emitter,
+                                const struct lir_instruction *instruction);
 
 /* unwind.c. For a machine whose calls push or have delay slots: a call that names_new_sp must write
    this between its first byte and its last. */

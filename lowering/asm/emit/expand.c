@@ -1,6 +1,9 @@
+/* Pseudo-instruction expansion: prologues, epilogues, calls, stack probes and copy loops become
+   low instructions that every target has, with the unwind directives between them. */
 #include "lowering/asm/emit/expand.h"
 
 #include "lowering/asm/emit/frame_table.h"
+#include "lowering/asm/emit/protection.h"
 #include "lowering/asm/emit/unwind.h"
 #include "lowering/convention/convention.h"
 
@@ -124,8 +127,7 @@ static void loop_unless_equal(struct lir_emitter *emitter, struct lir_operand le
 static struct lir_operand begin_loop(struct lir_emitter *emitter)
 {
   const struct lir_operand label = dvt_emit_new_label(emitter);
-  dvt_emit(emitter, "%y:\n", &label);
-  emitter->previous = NULL;
+  dvt_emit_label(emitter, &label);
   return label;
 }
 
@@ -150,13 +152,13 @@ static void descend(struct lir_emitter *emitter, int64_t offset, int spare)
     point_at(emitter, end, emitter->sp - pages * LIR_PAGE);
     emitter->sp -= pages * LIR_PAGE;
     emitter->row.sp_to_cfa += pages * LIR_PAGE;
-    dvt_emit(emitter, "\t.cfi_def_cfa %d, %l\n", emitter->machine->dwarf_numbers[spare],
-             emitter->row.sp_to_cfa);
+    dvt_emit_cfi(emitter, "def_cfa %d, %l", emitter->machine->dwarf_numbers[spare],
+                 emitter->row.sp_to_cfa);
     const struct lir_operand again = begin_loop(emitter);
     add(emitter, sp, sp, word_constant(emitter, -LIR_PAGE));
     probe(emitter);
     loop_unless_equal(emitter, sp, end, again);
-    dvt_emit(emitter, "\t.cfi_def_cfa_register %d\n", emitter->machine->dwarf_numbers[sp.number]);
+    dvt_emit_cfi(emitter, "def_cfa_register %d", emitter->machine->dwarf_numbers[sp.number]);
   }
   while (emitter->sp - offset >= LIR_PAGE) {
     set_sp(emitter, emitter->sp - LIR_PAGE);
@@ -212,6 +214,7 @@ void dvt_expand_prologue(struct lir_emitter *emitter)
   const struct lir_frame *frame = &emitter->function->frame;
   const int spare = free_on_entry(emitter->function);
   const lir_registers pushed = pushed_registers(emitter);
+  dvt_protection_sign(emitter, true);
   if (pushed)
     descend(emitter, frame->saved_high, spare);
   for (lir_registers rest = pushed, step; rest; rest ^= step) {
@@ -260,6 +263,7 @@ void dvt_expand_epilogue(struct lir_emitter *emitter)
 {
   restore_registers(emitter, true);
   set_sp(emitter, 0);
+  dvt_protection_sign(emitter, false);
 }
 
 /* An above-frame function returns by its link, and hands its callee a frame pointer to that. */
@@ -275,12 +279,12 @@ static void follow_link(struct lir_emitter *emitter, bool returns)
     return;
   }
   move(emitter, pointer, in_frame(pointer.type, link));
-  dvt_emit(emitter, "\t.cfi_same_value %d\n", machine->dwarf_numbers[pointer.number]);
+  dvt_emit_cfi(emitter, "same_value %d", machine->dwarf_numbers[pointer.number]);
   if (machine->link_register == LIR_NO_REGISTER)
     return;
   move(emitter, word_register(emitter, machine->link_register),
        in_frame(pointer.type, frame->return_address));
-  dvt_emit(emitter, "\t.cfi_restore %d\n", machine->dwarf_return_address);
+  dvt_emit_cfi(emitter, "restore %d", machine->dwarf_return_address);
 }
 
 void dvt_expand_exit(struct lir_emitter *emitter, const struct lir_instruction *exit, bool framed)
@@ -294,7 +298,7 @@ void dvt_expand_exit(struct lir_emitter *emitter, const struct lir_instruction *
   const struct lir_unwind_row before = emitter->row;
   const bool remembers = before.saved || above_frame;
   if (remembers)
-    dvt_emit(emitter, "\t.cfi_remember_state\n");
+    dvt_emit_cfi(emitter, "remember_state");
 
   if (returns_by_stack && is_fixed)
     dvt_unwind_return_address(emitter, in_frame(LIR_I64, exit_sp));
@@ -302,9 +306,14 @@ void dvt_expand_exit(struct lir_emitter *emitter, const struct lir_instruction *
     restore_registers(emitter, is_fixed);
   if (above_frame)
     follow_link(emitter, exit->op == LIR_RETURN);
+  emitter->defeats_shadow_stack |= above_frame;
   if (is_fixed)
     set_sp(emitter, exit_sp);
-  else {
+  /* The CFA is a known distance from the stack pointer until a variadic function pops its extras.
+   */
+  if (framed)
+    dvt_protection_sign(emitter, false);
+  if (!is_fixed) {
     move(emitter, stack_pointer(emitter), transfer->exit_sp);
     dvt_unwind_sp(emitter, exit_sp);
     dvt_unwind_top(emitter, false);
@@ -319,7 +328,7 @@ void dvt_expand_exit(struct lir_emitter *emitter, const struct lir_instruction *
     put_as(emitter, (struct lir_instruction){.op = LIR_JUMP, .transfer = transfer},
            LIR_OPERANDS(transfer->callee));
   if (remembers) {
-    dvt_emit(emitter, "\t.cfi_restore_state\n");
+    dvt_emit_cfi(emitter, "restore_state");
     emitter->row = before;
   }
 }
@@ -340,7 +349,9 @@ static void call_above_frame(struct lir_emitter *emitter, const struct lir_instr
   /* An unwinder looks just before the label, and must find the row that holds after the call. */
   dvt_emit_row_after_call(emitter, call);
   dvt_expand_simple(emitter, LIR_TRAP, 0, NULL, 0);
-  dvt_emit(emitter, "%y:\n", &back);
+  dvt_emit_label(emitter, &back);
+  dvt_protection_land_jump(emitter);
+  emitter->defeats_shadow_stack = true;
 }
 
 void dvt_expand_call(struct lir_emitter *emitter, const struct lir_instruction *call)
@@ -365,7 +376,26 @@ void dvt_expand_call(struct lir_emitter *emitter, const struct lir_instruction *
   }
   if (emitter->unit->settings->frame_tables)
     dvt_frame_table_add(emitter, transfer);
+  if (transfer->returns_twice)
+    dvt_protection_land_jump(emitter);
   set_sp(emitter, emitter->function->frame.stable_sp);
+}
+
+void dvt_expand_dispatch(struct lir_emitter *emitter, const struct lir_instruction *dispatch)
+{
+  put_as(emitter, (struct lir_instruction){.op = LIR_JUMP, .is_dispatch = true}, dispatch->operands,
+         1);
+}
+
+void dvt_expand_cut(struct lir_emitter *emitter, const struct lir_instruction *cut)
+{
+  move(emitter, stack_pointer(emitter), cut->operands[1]);
+  /* This frame is gone, and the one that receives is described at its own code. */
+  dvt_emit_cfi(emitter, "remember_state");
+  dvt_emit_cfi(emitter, "undefined %d", emitter->machine->dwarf_return_address);
+  dvt_expand_simple(emitter, LIR_JUMP, 0, cut->operands, 1);
+  dvt_emit_cfi(emitter, "restore_state");
+  emitter->defeats_shadow_stack = true;
 }
 
 void dvt_expand_copy(struct lir_emitter *emitter, const struct lir_instruction *copy)

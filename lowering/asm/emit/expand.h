@@ -12,10 +12,13 @@ void dvt_expand_simple(struct lir_emitter *emitter, enum lir_op op, uint32_t def
 
 void dvt_expand_prologue(struct lir_emitter *emitter);
 void dvt_expand_epilogue(struct lir_emitter *emitter);
-/* For LIR_CALL; LIR_TAIL and LIR_RETURN; LIR_LOWER_STACK and LIR_COVER; and LIR_COPY_BYTES. */
+/* Each takes the instruction that it is named for. An exit is LIR_TAIL or LIR_RETURN, and
+   dvt_expand_lower_stack takes LIR_COVER too. */
 void dvt_expand_call(struct lir_emitter *emitter, const struct lir_instruction *call);
 void dvt_expand_exit(struct lir_emitter *emitter, const struct lir_instruction *exit, bool framed);
 void dvt_expand_lower_stack(struct lir_emitter *emitter, const struct lir_instruction *lowering);
+void dvt_expand_dispatch(struct lir_emitter *emitter, const struct lir_instruction *dispatch);
+void dvt_expand_cut(struct lir_emitter *emitter, const struct lir_instruction *cut);
 void dvt_expand_copy(struct lir_emitter *emitter, const struct lir_instruction *copy);
 
 #endif

@@ -1,149 +1,205 @@
+/* Recording a listing, and branch relaxation over it.
+
+   Relaxation does not iterate to a fixed point. It bounds each distance as if every branch were
+   long, bounds them again with only the branches that may then be far, and lengthens those that may
+   still be. */
 #include "lowering/asm/emit/listing.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-static bool starts_with(const char *text, const char *start)
+void dvt_listing_begin(struct lir_emitter *emitter)
 {
-  return strncmp(text, start, strlen(start)) == 0;
+  struct dvt_arena *arena = dvt_arena_new(emitter->unit->ctx);
+  emitter->listing = DVT_NEW(arena, struct lir_listing);
+  emitter->listing->arena = arena;
 }
 
-static enum lir_line_kind kind_of(const char *text)
+/* Any text before START that no line covers becomes a line first. */
+static struct lir_line *record(struct lir_emitter *emitter, enum lir_line_kind kind, size_t start)
 {
-  if (text[0] != '\t')
-    return text[0] ? LIR_LINE_LABEL : LIR_LINE_OTHER;
-  if (text[1] != '.')
-    return LIR_LINE_INSTRUCTION;
-  if (starts_with(text, "\t.cfi_"))
-    return LIR_LINE_UNWIND;
-  return starts_with(text, "\t.loc\t") || starts_with(text, "\t.file\t") ? LIR_LINE_LOCATION
-                                                                         : LIR_LINE_OTHER;
-}
-
-struct lir_listing dvt_listing_take(struct lir_emitter *emitter)
-{
-  struct dvt_text *out = emitter->out;
-  struct lir_listing listing = {.emitter = emitter, .arena = dvt_arena_new(emitter->unit->ctx)};
-  char *text = dvt_arena_copy(listing.arena, out->bytes, out->length + 1, 1);
-  for (size_t i = 0; i < out->length; i++)
-    listing.count += text[i] == '\n';
-  listing.lines = DVT_ARRAY(listing.arena, struct lir_line, listing.count);
-  for (struct lir_line *line = listing.lines; line < listing.lines + listing.count; line++) {
-    char *end = strchr(text, '\n');
-    *end = '\0';
-    *line = (struct lir_line){text, kind_of(text)};
-    if (line->kind == LIR_LINE_LABEL)
-      dvt_names_enter(listing.arena, &listing.labels, text, strcspn(text, ":"))->object = line;
-    text = end + 1;
+  struct lir_listing *listing = emitter->listing;
+  while (listing->recorded < start) {
+    const size_t gap = start - listing->recorded;
+    const uint32_t length = gap < UINT32_MAX ? (uint32_t)gap : UINT32_MAX;
+    DVT_PUSH(
+        listing->arena, listing->lines,
+        (struct lir_line){.start = listing->recorded, .length = length, .kind = LIR_LINE_OTHER});
+    listing->recorded += length;
   }
-  out->length = 0;
+  listing->recorded = emitter->out->length;
+  DVT_PUSH(listing->arena, listing->lines,
+           (struct lir_line){.start = start,
+                             .length = (uint32_t)(listing->recorded - start),
+                             .kind = kind,
+                             .link_is_saved = (emitter->row.saved &
+                                               lir_bit(emitter->machine->link_register)) != 0});
+  return &listing->lines.items[listing->lines.count - 1];
+}
+
+void dvt_listing_record(struct lir_emitter *emitter, enum lir_line_kind kind, size_t start)
+{
+  if (emitter->listing)
+    record(emitter, kind, start);
+}
+
+/* Labels and symbols are numbered apart. */
+static uint32_t label_index(const struct lir_operand *label)
+{
+  return label->number * 2 + (label->kind == LIR_SYMBOL);
+}
+
+void dvt_listing_label(struct lir_emitter *emitter, const struct lir_operand *label, size_t start)
+{
+  if (emitter->listing)
+    record(emitter, LIR_LINE_LABEL, start)->label = label_index(label);
+}
+
+void dvt_listing_extend(struct lir_emitter *emitter, size_t old_length)
+{
+  struct lir_listing *listing = emitter->listing;
+  if (!listing || listing->recorded != old_length)
+    return;
+  listing->recorded = emitter->out->length;
+  listing->lines.items[listing->lines.count - 1].length += listing->recorded - old_length;
+}
+
+struct lir_line *dvt_listing_add(struct lir_emitter *emitter, const char *format, ...)
+{
+  const size_t start = emitter->out->length;
+  emitter->reads = emitter->writes = 0;
+  va_list arguments;
+  va_start(arguments, format);
+  dvt_emit_line_from(emitter, format, &arguments);
+  va_end(arguments);
+  struct lir_line *line = record(emitter, LIR_LINE_INSTRUCTION, start);
+  line->reads = emitter->reads;
+  line->writes = emitter->writes;
+  return line;
+}
+
+/* A label's spelling has its block's name, which is gone once the function has been written. */
+static const char *spell(struct lir_emitter *emitter, const struct lir_operand *target)
+{
+  struct dvt_text *out = emitter->out, text = {.arena = emitter->listing->arena};
+  emitter->out = &text;
+  dvt_emit(emitter, "%y", target);
+  emitter->out = out;
+  return text.bytes;
+}
+
+struct lir_line *dvt_listing_branch(struct lir_emitter *emitter, struct lir_branch branch)
+{
+  branch.spelling = spell(emitter, &branch.target);
+  struct lir_line *line = record(emitter, LIR_LINE_INSTRUCTION, emitter->out->length);
+  line->branch = dvt_arena_copy(emitter->listing->arena, &branch, 1, sizeof branch);
+  line->transfers = true;
+  for (size_t i = 0; i < DVT_LENGTH(branch.operands); i++)
+    if (branch.operands[i].kind == LIR_REGISTER)
+      line->reads |= lir_bit((int)branch.operands[i].number);
+  line->writes = branch.links ? lir_bit(emitter->machine->link_register) : 0;
+  return line;
+}
+
+static void write_branch(struct lir_emitter *emitter, const char *name,
+                         const struct lir_branch *branch, const char *target)
+{
+  dvt_emit(emitter, "\t%s\t", name);
+  for (size_t i = 0; i < DVT_LENGTH(branch->operands); i++)
+    if (branch->operands[i].kind != LIR_NONE)
+      dvt_emit(emitter, "%o, ", &branch->operands[i]);
+  dvt_emit(emitter, "%s\n", target);
+}
+
+void dvt_listing_skip(struct lir_emitter *emitter, const struct lir_branch *branch,
+                      const struct lir_operand *past)
+{
+  write_branch(emitter, branch->opposite, branch, spell(emitter, past));
+}
+
+struct lir_listing *dvt_listing_close(struct lir_emitter *emitter)
+{
+  struct lir_listing *listing = emitter->listing;
+  const struct lir_unit *unit = emitter->unit;
+  record(emitter, LIR_LINE_OTHER, emitter->out->length);
+  const size_t most = unit->labels > unit->symbols.count ? unit->labels : unit->symbols.count;
+  listing->label_lines = DVT_ARRAY(listing->arena, uint32_t, 2 * most);
+  for (uint32_t i = 0; i < listing->lines.count; i++)
+    if (listing->lines.items[i].kind == LIR_LINE_LABEL)
+      listing->label_lines[listing->lines.items[i].label] = i + 1;
   return listing;
 }
 
-const char *dvt_listing_last_operand(const char *text, size_t *length)
+const struct lir_line *dvt_listing_target(const struct lir_listing *listing,
+                                          const struct lir_branch *branch)
 {
-  const char *start = strchr(text + 1, '\t') + 1, *end = start;
-  for (; *end && *end != '\t'; end++)
-    if (*end == ' ')
-      start = end + 1;
-  *length = (size_t)(end - start);
-  return start;
+  const uint32_t line = listing->label_lines[label_index(&branch->target)];
+  return line ? &listing->lines.items[line - 1] : NULL;
 }
 
-const struct lir_line *dvt_listing_target(const struct lir_listing *listing, const char *branch)
+static const struct lir_branch *branch_of(const struct lir_line *line)
 {
-  size_t length;
-  const char *label = dvt_listing_last_operand(branch, &length);
-  return dvt_names_find(&listing->labels, label, strcspn(label, "+\t"));
+  return line->kind == LIR_LINE_INSTRUCTION ? line->branch : NULL;
 }
 
-static bool is_branch(const struct lir_line *line, const struct lir_reach *reach)
-{
-  return line->kind == LIR_LINE_INSTRUCTION && reach->is_branch(line->text);
-}
-
-/* PLACES bound the distances between lines. With none, any branch may be far. */
+/* POSITIONS bound the distances between lines. With none, any branch may be far. */
 static bool may_be_far(const struct lir_listing *listing, const struct lir_reach *reach,
-                       const int64_t *places, const struct lir_line *line)
+                       const int64_t *positions, uint32_t index)
 {
-  if (!is_branch(line, reach))
+  const struct lir_branch *branch = branch_of(&listing->lines.items[index]);
+  if (!branch)
     return false;
-  if (!places)
-    return true;
-  const struct lir_line *target = dvt_listing_target(listing, line->text);
-  return target && llabs(places[target - listing->lines] - places[line - listing->lines]) >=
-                       reach->instructions - reach->longest;
+  const struct lir_line *target = positions ? dvt_listing_target(listing, branch) : NULL;
+  return !target || llabs(positions[target - listing->lines.items] - positions[index]) >=
+                        reach->instructions - reach->longest;
 }
 
-/* Where each line would be if every branch were long that, by the LOOSER bounds, may be far. */
-static const int64_t *bound_places(const struct lir_listing *listing, const struct lir_reach *reach,
-                                   const int64_t *looser)
+/* Where each line would be, in instructions, if every branch were long that may be far by the
+   LOOSER bounds. */
+static const int64_t *bound_positions(const struct lir_listing *listing,
+                                      const struct lir_reach *reach, int most_padding,
+                                      const int64_t *looser)
 {
-  const struct dvt_machine *machine = listing->emitter->machine;
-  const int most_padding = (1 << machine->function_align | 1 << machine->loop_align) / 4;
-  int64_t *places = DVT_ARRAY(listing->arena, int64_t, (size_t)listing->count + 1);
-  for (uint32_t i = 0; i < listing->count; i++) {
-    const struct lir_line *line = &listing->lines[i];
-    int64_t length = line->kind == LIR_LINE_INSTRUCTION;
-    if (may_be_far(listing, reach, looser, line))
+  int64_t *positions = DVT_ARRAY(listing->arena, int64_t, (size_t)listing->lines.count + 1);
+  for (uint32_t i = 0; i < listing->lines.count; i++) {
+    const enum lir_line_kind kind = listing->lines.items[i].kind;
+    int64_t length = kind == LIR_LINE_OTHER ? most_padding : kind == LIR_LINE_INSTRUCTION;
+    if (may_be_far(listing, reach, looser, i))
       length = reach->longest;
-    else if (line->kind == LIR_LINE_OTHER && starts_with(line->text, "\t.p2align"))
-      length = most_padding;
-    places[i + 1] = places[i] + length;
+    positions[i + 1] = positions[i] + length;
   }
-  return places;
+  return positions;
 }
 
-/* What the unwind table says of the link register. States are not remembered within others. */
-struct link_state {
-  bool is_saved, remembered;
-};
-
-static void follow_link(struct link_state *state, const char *directive, long column)
+void dvt_listing_finish(struct lir_emitter *emitter, const struct lir_reach *reach)
 {
-  if (starts_with(directive, "\t.cfi_remember_state"))
-    state->remembered = state->is_saved;
-  else if (starts_with(directive, "\t.cfi_restore_state"))
-    state->is_saved = state->remembered;
-  else if (starts_with(directive, "\t.cfi_startproc"))
-    state->is_saved = false;
-  else if ((starts_with(directive, "\t.cfi_offset ") ||
-            starts_with(directive, "\t.cfi_restore ")) &&
-           strtol(strchr(directive, ' '), NULL, 10) == column)
-    state->is_saved = starts_with(directive, "\t.cfi_offset ");
-}
+  const struct lir_listing listing = *emitter->listing;
+  const struct dvt_machine *machine = emitter->machine;
+  const int most_padding = (1 << machine->function_align | 1 << machine->loop_align) / 4;
+  const int64_t *positions = bound_positions(&listing, reach, most_padding, NULL);
+  if (positions[listing.lines.count] >= reach->instructions - reach->longest)
+    positions = bound_positions(&listing, reach, most_padding, positions);
 
-static void relax(const struct lir_listing *listing, const struct lir_reach *reach,
-                  const char *branch, bool link_is_saved)
-{
-  size_t length;
-  const char *target = dvt_listing_last_operand(branch, &length);
-  const char *mnemonic = branch + 1, *operands = strchr(mnemonic, '\t') + 1;
-  struct dvt_arena *arena = listing->arena;
-  reach->relax(listing->emitter,
-               dvt_arena_printf(arena, "%.*s", (int)(operands - 1 - mnemonic), mnemonic),
-               dvt_arena_printf(arena, "%.*s", (int)(target - operands), operands),
-               dvt_arena_printf(arena, "%.*s", (int)length, target), link_is_saved);
-}
-
-void dvt_listing_put_back(struct lir_listing *listing, const struct lir_reach *reach)
-{
-  struct lir_emitter *emitter = listing->emitter;
-  const int64_t *places = bound_places(listing, reach, NULL);
-  const bool all_reach = places[listing->count] < reach->instructions - reach->longest;
-  if (!all_reach)
-    places = bound_places(listing, reach, places);
-  struct link_state link = {0};
-  for (uint32_t i = 0; i < listing->count; i++) {
-    const struct lir_line *line = &listing->lines[i];
-    if (!all_reach && line->kind == LIR_LINE_UNWIND)
-      follow_link(&link, line->text, emitter->machine->dwarf_return_address);
-    if (!all_reach && may_be_far(listing, reach, places, line))
-      relax(listing, reach, line->text, link.is_saved);
-    else if (line->kind != LIR_LINE_DELETED) {
-      dvt_text_add(emitter->out, line->text);
-      dvt_text_add_char(emitter->out, '\n');
+  /* What relax writes is recorded in a second listing, which nothing reads. */
+  *emitter->listing = (struct lir_listing){.arena = listing.arena};
+  struct dvt_text *out = emitter->out;
+  const char *text = out->bytes;
+  *out = (struct dvt_text){.arena = out->arena};
+  for (uint32_t i = 0; i < listing.lines.count; i++) {
+    const struct lir_line *line = &listing.lines.items[i];
+    const struct lir_branch *branch = branch_of(line);
+    if (!branch) {
+      if (line->kind != LIR_LINE_DELETED)
+        dvt_text_add_bytes(out, text + line->start, line->length);
+      continue;
     }
+    const char *target = branch->skips_one
+                             ? dvt_arena_printf(listing.arena, "%s+4", branch->spelling)
+                             : branch->spelling;
+    if (may_be_far(&listing, reach, positions, i))
+      reach->relax(emitter, branch, target, line->link_is_saved);
+    else
+      write_branch(emitter, branch->name, branch, target);
   }
-  dvt_arena_free(listing->arena);
+  emitter->listing = NULL;
+  dvt_arena_free(listing.arena);
 }

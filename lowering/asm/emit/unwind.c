@@ -1,5 +1,10 @@
+/* Each function compares the row that should hold with the emitter's, and writes the directives
+   that make up the difference. */
 #include "lowering/asm/emit/unwind.h"
 
+#include "lowering/asm/emit/expression.h"
+#include "lowering/asm/emit/listing.h"
+#include "lowering/asm/emit/protection.h"
 #include "lowering/convention/convention.h"
 #include "lowering/target.h"
 
@@ -10,7 +15,7 @@ static int dwarf(const struct lir_emitter *emitter, int number)
 
 static void say_saved(struct lir_emitter *emitter, int column, int64_t offset)
 {
-  dvt_emit(emitter, "\t.cfi_offset %d, %l\n", column, offset - emitter->function->frame.cfa);
+  dvt_emit_cfi(emitter, "offset %d, %l", column, offset - emitter->function->frame.cfa);
 }
 
 static struct lir_operand at_offset(int64_t offset)
@@ -22,7 +27,7 @@ void dvt_unwind_begin(struct lir_emitter *emitter)
 {
   const struct lir_frame *frame = &emitter->function->frame;
   const int64_t pushed = lir_pushed_by_call(emitter->machine);
-  dvt_emit(emitter, "\t.cfi_startproc\n");
+  dvt_emit_line(emitter, ".cfi_startproc");
   emitter->row = (struct lir_unwind_row){
       .sp_to_cfa = pushed, .return_address = pushed ? at_offset(frame->cfa - pushed) : lir_none()};
   if (emitter->function->convention->above_frame)
@@ -38,6 +43,7 @@ void dvt_unwind_enter(struct lir_emitter *emitter, bool framed, bool is_first)
   const struct lir_frame *frame = &function->frame;
   dvt_unwind_sp(emitter, framed ? frame->stable_sp : 0);
   dvt_unwind_saved(emitter, framed ? frame->saved : 0);
+  dvt_unwind_signed(emitter, framed && lir_signs_link(emitter));
   dvt_unwind_top(emitter, !is_first && frame->kept_top.kind != LIR_NONE);
   if (!is_first && frame->kept_return_address.kind != LIR_NONE)
     dvt_unwind_return_address(emitter, frame->kept_return_address);
@@ -49,7 +55,7 @@ void dvt_unwind_sp(struct lir_emitter *emitter, int64_t sp)
 {
   const int64_t distance = emitter->function->frame.cfa - sp;
   if (distance != emitter->row.sp_to_cfa)
-    dvt_emit(emitter, "\t.cfi_def_cfa_offset %l\n", distance);
+    dvt_emit_cfi(emitter, "def_cfa_offset %l", distance);
   emitter->row.sp_to_cfa = distance;
   emitter->sp = sp;
 }
@@ -66,10 +72,17 @@ void dvt_unwind_saved(struct lir_emitter *emitter, lir_registers saved)
         say_saved(emitter, dwarf(emitter, number) + half,
                   emitter->function->frame.saved_at[number] + into);
       else
-        dvt_emit(emitter, "\t.cfi_restore %d\n", dwarf(emitter, number) + half);
+        dvt_emit_cfi(emitter, "restore %d", dwarf(emitter, number) + half);
     }
   }
   emitter->row.saved = saved;
+}
+
+void dvt_unwind_signed(struct lir_emitter *emitter, bool is_signed)
+{
+  if (is_signed != emitter->row.return_is_signed)
+    dvt_emit_cfi(emitter, "%s", emitter->machine->protection->signing_directive);
+  emitter->row.return_is_signed = is_signed;
 }
 
 void dvt_unwind_return_address(struct lir_emitter *emitter, struct lir_operand place)
@@ -80,7 +93,7 @@ void dvt_unwind_return_address(struct lir_emitter *emitter, struct lir_operand p
   if (lir_same(place, emitter->row.return_address))
     return;
   if (place.kind == LIR_REGISTER)
-    dvt_emit(emitter, "\t.cfi_register %d, %d\n", column, dwarf(emitter, (int)place.number));
+    dvt_emit_cfi(emitter, "register %d, %d", column, dwarf(emitter, (int)place.number));
   else
     say_saved(emitter, column, place.constant);
   emitter->row.return_address = place;
@@ -94,7 +107,7 @@ void dvt_unwind_top(struct lir_emitter *emitter, bool is_kept)
   if (is_kept && !emitter->row.top_is_kept)
     say_saved(emitter, column, lir_slot_offset(emitter, emitter->function->frame.kept_top));
   else if (!is_kept && emitter->row.top_is_kept)
-    dvt_emit(emitter, "\t.cfi_restore %d\n", column);
+    dvt_emit_cfi(emitter, "restore %d", column);
   emitter->row.top_is_kept = is_kept;
 }
 
@@ -103,42 +116,25 @@ void dvt_emit_row_after_call(struct lir_emitter *emitter, const struct lir_instr
   dvt_unwind_sp(emitter, emitter->sp + call->transfer->popped);
 }
 
-/* DWARF's codes. */
-enum { DEF_CFA_EXPRESSION = 0x0f, VAL_EXPRESSION = 0x16 };
-enum { DEREF = 0x06, CONSTS = 0x11, DUP = 0x12, OVER = 0x14, AND = 0x1a, MINUS = 0x1c, MUL = 0x1e };
-enum { PLUS = 0x22, EQ = 0x29, LIT0 = 0x30, BREG0 = 0x70, BREGX = 0x92 };
-
-struct expression {
-  uint8_t bytes[40];
-  unsigned length;
-};
-
-static void put(struct expression *expression, int byte)
+static void apply(struct lir_expression *expression, enum lir_dwarf_operation operation,
+                  int64_t constant)
 {
-  expression->bytes[expression->length++] = (uint8_t)byte;
+  lir_expression_with(expression, DW_OP_consts, constant);
+  lir_expression_add(expression, operation);
 }
 
-/* It serves for a value that is read as unsigned too. */
-static void put_signed(struct expression *expression, int64_t value)
+/* No directive takes an expression, so the instruction is given as bytes. COLUMN is that of the
+   register whose value the expression gives, or -1 for the CFA. */
+static void say_expression(struct lir_emitter *emitter, int column,
+                           const struct lir_expression *expression)
 {
-  for (; value >= 64 || value < -64; value = (value - (value & 127)) / 128)
-    put(expression, (int)(value & 127) | 0x80);
-  put(expression, (int)(value & 127));
-}
-
-static void apply(struct expression *expression, int operation, int64_t constant)
-{
-  put(expression, CONSTS);
-  put_signed(expression, constant);
-  put(expression, operation);
-}
-
-static void say_bytes(struct lir_emitter *emitter, const struct expression *expression)
-{
-  dvt_emit(emitter, ", %d", expression->length);
-  for (unsigned i = 0; i < expression->length; i++)
-    dvt_emit(emitter, ", %d", expression->bytes[i]);
-  dvt_emit(emitter, "\n");
+  enum { DW_CFA_def_cfa_expression = 0x0f, DW_CFA_val_expression = 0x16 };
+  const size_t start = emitter->out->length;
+  dvt_emit(emitter, column < 0 ? "\t.cfi_escape %d" : "\t.cfi_escape %d, %d",
+           column < 0 ? DW_CFA_def_cfa_expression : DW_CFA_val_expression, column);
+  dvt_emit(emitter, ", %d, ", expression->length);
+  lir_expression_write(emitter, expression);
+  dvt_listing_record(emitter, LIR_LINE_UNWIND, start);
 }
 
 /* The caller's stack pointer, worked out as lower/variadic.c does. The CFA, which is the address of
@@ -148,29 +144,25 @@ void dvt_unwind_extras(struct lir_emitter *emitter, struct lir_operand place)
   const struct lir_function *function = emitter->function;
   const enum dvt_variadic_style style = function->convention->variadic;
   const int64_t align = emitter->machine->stack_align, each = 8;
-  struct expression expression = {0};
-  if (place.kind == LIR_REGISTER) {
-    put(&expression, BREGX);
-    put_signed(&expression, dwarf(emitter, (int)place.number));
-    put(&expression, 0);
-  } else {
-    put(&expression, DUP);
-    apply(&expression, PLUS, lir_slot_offset(emitter, place) - function->frame.cfa);
-    put(&expression, DEREF);
+  struct lir_expression expression = {0};
+  if (place.kind == LIR_REGISTER)
+    lir_expression_register(&expression, dwarf(emitter, (int)place.number), 0);
+  else {
+    lir_expression_add(&expression, DW_OP_dup);
+    apply(&expression, DW_OP_plus, lir_slot_offset(emitter, place) - function->frame.cfa);
+    lir_expression_add(&expression, DW_OP_deref);
   }
   if (style == DVT_VARIADIC_VECTOR)
-    put(&expression, DEREF);
+    lir_expression_add(&expression, DW_OP_deref);
   if (style == DVT_VARIADIC_FLIPPED) {
-    put(&expression, OVER);
-    put(&expression, MINUS);
+    lir_expression_add(&expression, DW_OP_over);
+    lir_expression_add(&expression, DW_OP_minus);
   } else
-    apply(&expression, MUL, each);
-  apply(&expression, PLUS, (style == DVT_VARIADIC_COUNTED ? 0 : each) + align - 1);
-  apply(&expression, AND, -align);
-  put(&expression, PLUS);
-  dvt_emit(emitter, "\t.cfi_escape %d, %d", VAL_EXPRESSION,
-           dwarf(emitter, emitter->machine->stack_pointer));
-  say_bytes(emitter, &expression);
+    apply(&expression, DW_OP_mul, each);
+  apply(&expression, DW_OP_plus, (style == DVT_VARIADIC_COUNTED ? 0 : each) + align - 1);
+  apply(&expression, DW_OP_and, -align);
+  lir_expression_add(&expression, DW_OP_plus);
+  say_expression(emitter, dwarf(emitter, emitter->machine->stack_pointer), &expression);
 }
 
 /* One row must serve the call instruction before it runs, and the return address that it leaves;
@@ -178,23 +170,21 @@ void dvt_unwind_extras(struct lir_emitter *emitter, struct lir_operand place)
    CFA = sp + distance + (link == 0) * popped. */
 void dvt_unwind_before_linking(struct lir_emitter *emitter, int64_t popped)
 {
-  struct expression expression = {
-      {(uint8_t)(BREG0 + dwarf(emitter, emitter->machine->link_register)), 0, LIT0, EQ, CONSTS}, 5};
-  put_signed(&expression, popped);
-  expression.bytes[expression.length++] = MUL;
-  expression.bytes[expression.length++] =
-      (uint8_t)(BREG0 + dwarf(emitter, emitter->machine->stack_pointer));
-  put_signed(&expression, emitter->row.sp_to_cfa - popped);
-  expression.bytes[expression.length++] = PLUS;
-
-  dvt_emit(emitter, "\t.cfi_escape %d", DEF_CFA_EXPRESSION);
-  say_bytes(emitter, &expression);
+  struct lir_expression expression = {0};
+  lir_expression_register(&expression, dwarf(emitter, emitter->machine->link_register), 0);
+  lir_expression_add(&expression, DW_OP_lit0);
+  lir_expression_add(&expression, DW_OP_eq);
+  apply(&expression, DW_OP_mul, popped);
+  lir_expression_register(&expression, dwarf(emitter, emitter->machine->stack_pointer),
+                          emitter->row.sp_to_cfa - popped);
+  lir_expression_add(&expression, DW_OP_plus);
+  say_expression(emitter, -1, &expression);
 }
 
 void dvt_unwind_after_linking(struct lir_emitter *emitter, int64_t popped)
 {
   emitter->sp += popped;
   emitter->row.sp_to_cfa -= popped;
-  dvt_emit(emitter, "\t.cfi_def_cfa %d, %l\n", dwarf(emitter, emitter->machine->stack_pointer),
-           emitter->row.sp_to_cfa);
+  dvt_emit_cfi(emitter, "def_cfa %d, %l", dwarf(emitter, emitter->machine->stack_pointer),
+               emitter->row.sp_to_cfa);
 }

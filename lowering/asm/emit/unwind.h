@@ -14,6 +14,7 @@ void dvt_unwind_enter(struct lir_emitter *emitter, bool framed, bool is_first);
 /* Each of these follows the instruction that made it true. */
 void dvt_unwind_sp(struct lir_emitter *emitter, int64_t sp);
 void dvt_unwind_saved(struct lir_emitter *emitter, lir_registers saved);
+void dvt_unwind_signed(struct lir_emitter *emitter, bool is_signed);
 /* PLACE is a register or a slot. */
 void dvt_unwind_return_address(struct lir_emitter *emitter, struct lir_operand place);
 void dvt_unwind_top(struct lir_emitter *emitter, bool is_kept);

@@ -65,6 +65,8 @@ static void add_conventions(dvt_context *ctx, const dvt_target *target)
 const struct dvt_target dvt_aarch64_target = {.triple = "aarch64-linux-gnu",
                                               .qemu = "qemu-aarch64",
                                               .libc_package = "libc6-dev-arm64-cross",
+                                              .protection_option = DVT_BRANCH_PROTECTION,
+                                              .plt_clobbers_arguments = true,
                                               .model = DVT_MODEL_LP64,
                                               .registers = registers,
                                               .register_count = DVT_LENGTH(registers),

@@ -8,7 +8,8 @@ enum aarch64_register {
   AARCH64_SCRATCH = 16, /* the emitter's own. Veneers and the PLT clobber it, and x17. */
   AARCH64_LR = 30,
   AARCH64_SP,
-  AARCH64_V0
+  AARCH64_V0,
+  AARCH64_V31 = AARCH64_V0 + 31
 };
 
 extern const struct dvt_machine dvt_aarch64_machine;

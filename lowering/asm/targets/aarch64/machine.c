@@ -1,5 +1,5 @@
 /* ARMv8-A instructions: the forms that they take, and how they are written. */
-#include "lowering/asm/emit/emitter.h"
+#include "lowering/asm/emit/protection.h"
 #include "lowering/asm/targets/aarch64/aarch64.h"
 
 typedef const struct lir_operand operand;
@@ -25,6 +25,13 @@ static bool is_bitmask(operand constant)
   return edges == 2 * 64 / period;
 }
 
+static bool has_operation(enum lir_op op, enum lir_type type)
+{
+  if (lir_is_float(type))
+    return op == LIR_COPYSIGN || (op >= LIR_SQRT && op <= LIR_CEIL);
+  return op == LIR_ROTR || (op >= LIR_ADD_CHECKED && op <= LIR_BSWAP);
+}
+
 static bool takes_constant(const struct lir_instruction *instruction, uint32_t index)
 {
   operand constant = instruction->operands[index];
@@ -40,7 +47,9 @@ static bool takes_constant(const struct lir_instruction *instruction, uint32_t i
                                                    : is_addable(constant.constant);
   if (op >= LIR_AND && op <= LIR_XOR)
     return is_bitmask(constant);
-  return op == LIR_ADD ? is_addable(constant.constant) : op >= LIR_SHL && op <= LIR_ASHR;
+  if (op == LIR_ADD || op == LIR_ADD_CHECKED || op == LIR_SUB_CHECKED)
+    return is_addable(constant.constant);
+  return (op >= LIR_SHL && op <= LIR_ASHR) || op == LIR_ROTR;
 }
 
 static bool takes_address(const struct lir_unit *unit, const struct lir_instruction *instruction)
@@ -51,6 +60,16 @@ static bool takes_address(const struct lir_unit *unit, const struct lir_instruct
     return is_sum && lir_symbol_of(unit, base)->is_local && is_addable(base.constant);
   return base.kind == LIR_VALUE && base.constant == 0 &&
          (is_sum || index.constant == 0 || (int64_t)1 << index.constant == instruction->width);
+}
+
+/* Two operations go through a vector register. */
+static void constrain(const struct lir_instruction *instruction,
+                      struct lir_constraints *constraints)
+{
+  if (instruction->op == LIR_POPCOUNT || instruction->op == LIR_COPYSIGN)
+    constraints->clobbers = lir_bit(AARCH64_V31);
+  if (instruction->op == LIR_COPYSIGN)
+    constraints->unclobbered = 1 << 1 | 1 << 2;
 }
 
 /* Writing */
@@ -131,10 +150,12 @@ static void add_constant(struct lir_emitter *emitter, operand to, operand from, 
 static void arithmetic(struct lir_emitter *emitter, enum lir_op op, operand *operands)
 {
   static const char *const names[] = {
-      [LIR_ADD] = "add",   [LIR_SUB] = "sub",         [LIR_MUL] = "mul",        [LIR_SDIV] = "sdiv",
-      [LIR_UDIV] = "udiv", [LIR_SREM] = "sdiv",       [LIR_UREM] = "udiv",      [LIR_AND] = "and",
-      [LIR_OR] = "orr",    [LIR_XOR] = "eor",         [LIR_SHL] = "lsl",        [LIR_LSHR] = "lsr",
-      [LIR_ASHR] = "asr",  [LIR_SMUL_HIGH] = "smulh", [LIR_UMUL_HIGH] = "umulh"};
+      [LIR_ADD] = "add",   [LIR_SUB] = "sub",         [LIR_MUL] = "mul",
+      [LIR_SDIV] = "sdiv", [LIR_UDIV] = "udiv",       [LIR_SREM] = "sdiv",
+      [LIR_UREM] = "udiv", [LIR_AND] = "and",         [LIR_OR] = "orr",
+      [LIR_XOR] = "eor",   [LIR_SHL] = "lsl",         [LIR_LSHR] = "lsr",
+      [LIR_ASHR] = "asr",  [LIR_SMUL_HIGH] = "smulh", [LIR_UMUL_HIGH] = "umulh",
+      [LIR_ROTR] = "ror"};
   operand to = operands[0], left = operands[1], right = lir_as(to.type, operands[2]);
   if (lir_is_float(to.type))
     dvt_emit_line(emitter, "f%s %o, %o, %o", op == LIR_SDIV ? "div" : names[op], &to, &left,
@@ -149,38 +170,97 @@ static void arithmetic(struct lir_emitter *emitter, enum lir_op op, operand *ope
     three(emitter, names[op], to, left, right);
 }
 
+/* Adding a negative constant sets the same flags as subtracting its magnitude, and the reverse. */
+static void add_checked(struct lir_emitter *emitter, enum lir_op op, operand *operands)
+{
+  const bool negates = operands[2].kind == LIR_CONSTANT && operands[2].constant < 0;
+  three(emitter, (op == LIR_ADD_CHECKED) != negates ? "adds" : "subs", operands[0], operands[1],
+        negates ? lir_constant(operands[2].type, -operands[2].constant) : operands[2]);
+}
+
+/* Sets the flags to "not equal" if the whole product is not the extension of its low half. */
+static void multiply_checked(struct lir_emitter *emitter, operand *operands, bool is_signed)
+{
+  if (operands[0].type == LIR_I32) {
+    three(emitter, is_signed ? "smull" : "umull", scratch, operands[1], operands[2]);
+    move(emitter, operands[0], scratch);
+    dvt_emit_line(emitter, "cmp %o, %o, %sxtw", &scratch, operands, is_signed ? "s" : "u");
+    return;
+  }
+  three(emitter, is_signed ? "smulh" : "umulh", scratch, operands[1], operands[2]);
+  three(emitter, "mul", operands[0], operands[1], operands[2]);
+  dvt_emit_line(emitter, is_signed ? "cmp %o, %o, asr 63" : "cmp %o, 0", &scratch, operands);
+}
+
+static void count_ones(struct lir_emitter *emitter, operand *to, operand *from)
+{
+  dvt_emit_line(emitter, from->type == LIR_I32 ? "fmov s31, %o" : "fmov d31, %o", from);
+  dvt_emit_line(emitter, "cnt v31.8b, v31.8b");
+  dvt_emit_line(emitter, "addv b31, v31.8b");
+  dvt_emit_line(emitter, "fmov %o, s31", (operand[]){lir_as(LIR_I32, *to)});
+}
+
+/* The bits of -0.0 are the mask that picks the sign. */
+static void copy_sign(struct lir_emitter *emitter, operand *operands)
+{
+  operand mask = lir_register(operands[0].type, AARCH64_V31);
+  dvt_emit_line(emitter, "movi d31, 0");
+  dvt_emit_line(emitter, "fneg %o, %o", &mask, &mask);
+  dvt_emit_line(emitter, "bsl v31.8b, %r.8b, %r.8b", operands[2].number, operands[1].number);
+  move(emitter, operands[0], mask);
+}
+
 static const char *size_letter(unsigned width)
 {
   return width == 1 ? "b" : width == 2 ? "h" : "w";
 }
 
-static void unary(struct lir_emitter *emitter, const struct lir_instruction *instruction)
+static void extend(struct lir_emitter *emitter, const struct lir_instruction *extension)
 {
-  struct lir_operand to = instruction->operands[0], from = instruction->operands[1];
-  const bool is_signed = instruction->is_signed;
-  const char *name = "fmov", *size = "";
-  if (instruction->op == LIR_NEG || instruction->op == LIR_NOT)
-    name = instruction->op == LIR_NOT ? "mvn" : lir_is_float(to.type) ? "fneg" : "neg";
-  else if (instruction->op == LIR_EXTEND) {
-    /* Writing the low half of a register clears the high one. */
-    to.type = is_signed ? to.type : LIR_I32;
-    from.type = LIR_I32;
-    name = is_signed ? "sxt" : "uxt";
-    size = size_letter(instruction->width);
-  } else if (instruction->op == LIR_INT_TO_FLOAT)
-    name = is_signed ? "scvtf" : "ucvtf";
-  else if (instruction->op == LIR_FLOAT_TO_INT)
-    name = is_signed ? "fcvtzs" : "fcvtzu";
-  else if (instruction->op == LIR_FLOAT_TO_FLOAT)
-    name = "fcvt";
-  dvt_emit_line(emitter, "%s%s %o, %o", name, size, &to, &from);
+  /* Writing the low half of a register clears the high one. */
+  const bool is_signed = extension->is_signed;
+  operand to = is_signed ? extension->operands[0] : lir_as(LIR_I32, extension->operands[0]);
+  operand from = lir_as(LIR_I32, extension->operands[1]);
+  dvt_emit_line(emitter, "%sxt%s %o, %o", is_signed ? "s" : "u", size_letter(extension->width), &to,
+                &from);
 }
 
+/* Any operation that is one instruction with two registers. */
+static void unary(struct lir_emitter *emitter, const struct lir_instruction *instruction)
+{
+  static const char *const names[] = {[LIR_NEG] = "neg",
+                                      [LIR_NOT] = "mvn",
+                                      [LIR_INT_TO_FLOAT] = "ucvtf",
+                                      [LIR_FLOAT_TO_INT] = "fcvtzu",
+                                      [LIR_FLOAT_TO_FLOAT] = "fcvt",
+                                      [LIR_BITCAST] = "fmov",
+                                      [LIR_CLZ] = "clz",
+                                      [LIR_BSWAP] = "rev",
+                                      [LIR_SQRT] = "fsqrt",
+                                      [LIR_FABS] = "fabs",
+                                      [LIR_FLOOR] = "frintm",
+                                      [LIR_CEIL] = "frintp"};
+  const enum lir_op op = instruction->op;
+  const char *name = op < DVT_LENGTH(names) ? names[op] : NULL;
+  if (!name)
+    dvt_emit_unknown(emitter, instruction);
+  operand *to = &instruction->operands[0];
+  if (op == LIR_NEG && lir_is_float(to->type))
+    name = "fneg";
+  else if (instruction->is_signed && (op == LIR_INT_TO_FLOAT || op == LIR_FLOAT_TO_INT))
+    name = op == LIR_INT_TO_FLOAT ? "scvtf" : "fcvtzs";
+  dvt_emit_line(emitter, "%s %o, %o", name, to, to + 1);
+}
+
+/* In the order of enum lir_condition. */
 static const char *const conditions[] = {"eq", "ne", "lt", "ge", "le", "gt", "lo", "hs", "ls",
-                                         "hi", "eq", "ne", "eq", "ne", "mi", "pl", "ls", "hi"};
+                                         "hi", "eq", "ne", "eq", "ne", "mi", "pl", "ls", "hi",
+                                         "vs", "vc", "cs", "cc", "cc", "cs", "ne", "eq"};
 
 static void compare(struct lir_emitter *emitter, enum lir_condition condition, operand *pair)
 {
+  if (lir_reads_flags(condition))
+    return;
   if (condition >= LIR_TEST_ZERO)
     dvt_emit_line(emitter, condition >= LIR_FEQ ? "fcmp %o, %o" : "tst %o, %o", pair, pair + 1);
   else if (pair[1].kind == LIR_CONSTANT && pair[1].constant < 0)
@@ -202,20 +282,41 @@ static void choose(struct lir_emitter *emitter, const struct lir_instruction *in
                   (operand[]){or_zero_register(operands[4])}, condition);
 }
 
-/* A conditional branch reaches 1 MiB, and no low instruction takes over 24 bytes. */
+/* The one bit that a condition tests, or -1. *IS_SET says which way it holds. */
+static int tested_bit(enum lir_condition condition, operand *pair, bool *is_set)
+{
+  const uint64_t mask =
+      pair[0].type == LIR_I32 ? (uint32_t)pair[1].constant : (uint64_t)pair[1].constant;
+  *is_set = condition == LIR_SLT || condition == LIR_TEST_NONZERO;
+  if (pair[1].kind != LIR_CONSTANT)
+    return -1;
+  if ((condition == LIR_SLT || condition == LIR_SGE) && mask == 0)
+    return 8 * lir_size(pair[0].type) - 1;
+  const bool tests = condition == LIR_TEST_ZERO || condition == LIR_TEST_NONZERO;
+  return tests && __builtin_popcountll(mask) == 1 ? __builtin_ctzll(mask) : -1;
+}
+
+/* A conditional branch reaches 1 MiB, and one that tests a bit 32 KiB. No low instruction takes
+   over 24 bytes. */
 static void branch(struct lir_emitter *emitter, enum lir_condition condition, operand *operands)
 {
   const bool is_far = emitter->size > (1 << 20) / 24;
   operand target = is_far ? dvt_emit_new_label(emitter) : operands[2];
   condition ^= is_far;
+  bool is_set;
+  const int bit = tested_bit(condition, operands, &is_set);
   if (condition <= LIR_NE && operands[1].kind == LIR_CONSTANT && operands[1].constant == 0)
     dvt_emit_line(emitter, condition == LIR_EQ ? "cbz %o, %y" : "cbnz %o, %y", operands, &target);
+  else if (bit >= 0 && (is_far || emitter->size < (1 << 15) / 24))
+    dvt_emit_line(emitter, is_set ? "tbnz %o, %d, %y" : "tbz %o, %d, %y", operands, bit, &target);
   else {
     compare(emitter, condition, operands);
     dvt_emit_line(emitter, "b.%s %y", conditions[condition], &target);
   }
-  if (is_far)
-    dvt_emit(emitter, "\tb\t%y\n%y:\n", &operands[2], &target);
+  if (is_far) {
+    dvt_emit_line(emitter, "b %y", &operands[2]);
+    dvt_emit_label(emitter, &target);
+  }
 }
 
 static void address(struct lir_emitter *emitter, operand *operands)
@@ -258,37 +359,108 @@ static void access_memory(struct lir_emitter *emitter, const struct lir_instruct
     move(emitter, instruction->operands[0], scratch);
 }
 
-static void go_to(struct lir_emitter *emitter, const char *name, operand *target)
+/* The landing pad of a C function takes a jump only from x16 or x17. */
+static void go_to(struct lir_emitter *emitter, const struct lir_instruction *instruction)
 {
-  if (target->kind == LIR_REGISTER)
-    dvt_emit_line(emitter, "%sr %o", name, target);
-  else
+  operand *target = &instruction->operands[0];
+  const char *name = instruction->op == LIR_CALL ? "bl" : "b";
+  const bool is_tail_call = instruction->op == LIR_JUMP && instruction->transfer;
+  if (target->kind != LIR_REGISTER) {
     dvt_emit_line(emitter, "%s %y", name, target);
+    return;
+  }
+  if (is_tail_call && dvt_protection_lands(emitter)) {
+    move(emitter, scratch, *target);
+    target = &scratch;
+  }
+  dvt_emit_line(emitter, "%sr %o", name, target);
 }
 
 static void emit(struct lir_emitter *emitter, const struct lir_instruction *instruction)
 {
   operand *operands = instruction->operands;
   const enum lir_op op = instruction->op;
-  if (op == LIR_MOVE)
-    move(emitter, operands[0], operands[1]);
-  else if (op <= LIR_UMUL_HIGH)
+  if ((op >= LIR_ADD && op <= LIR_UMUL_HIGH) || op == LIR_ROTR) {
     arithmetic(emitter, op, operands);
-  else if (op <= LIR_BITCAST)
-    unary(emitter, instruction);
-  else if (op == LIR_SET || op == LIR_SELECT)
+    return;
+  }
+  switch (op) {
+  case LIR_MOVE:
+    move(emitter, operands[0], operands[1]);
+    break;
+  case LIR_EXTEND:
+    extend(emitter, instruction);
+    break;
+  case LIR_COPYSIGN:
+    copy_sign(emitter, operands);
+    break;
+  case LIR_ADD_CHECKED:
+  case LIR_SUB_CHECKED:
+    add_checked(emitter, op, operands);
+    break;
+  case LIR_MUL_CHECKED:
+    multiply_checked(emitter, operands, instruction->is_signed);
+    break;
+  case LIR_CTZ:
+    dvt_emit_line(emitter, "rbit %o, %o", operands, operands + 1);
+    dvt_emit_line(emitter, "clz %o, %o", operands, operands);
+    break;
+  case LIR_POPCOUNT:
+    count_ones(emitter, operands, operands + 1);
+    break;
+  case LIR_SET:
+  case LIR_SELECT:
     choose(emitter, instruction);
-  else if (op == LIR_ADDRESS)
+    break;
+  case LIR_ADDRESS:
     address(emitter, operands);
-  else if (op == LIR_LOAD || op == LIR_STORE)
+    break;
+  case LIR_LOAD:
+  case LIR_STORE:
     access_memory(emitter, instruction);
-  else if (op == LIR_CALL || op == LIR_JUMP)
-    go_to(emitter, op == LIR_CALL ? "bl" : "b", operands);
-  else if (op == LIR_BRANCH)
+    break;
+  case LIR_CALL:
+  case LIR_JUMP:
+    go_to(emitter, instruction);
+    break;
+  case LIR_BRANCH:
     branch(emitter, instruction->condition, operands);
-  else
+    break;
+  case LIR_RETURN:
+  case LIR_TRAP:
     dvt_emit_line(emitter, op == LIR_RETURN ? "ret" : "brk 1000");
+    break;
+  default:
+    unary(emitter, instruction);
+  }
 }
+
+/* BTI and PAC. Only instructions that older processors take for hints are used. */
+
+static void write_landing_pad(struct lir_emitter *emitter, enum lir_landing landing)
+{
+  dvt_emit_line(emitter, landing == LIR_LANDING_CALL ? "bti c" : "bti j");
+}
+
+/* The one hint that takes a modifier other than sp works on x17, with x16. */
+static void write_signing(struct lir_emitter *emitter, bool authenticates, int64_t sp_to_cfa)
+{
+  const char *name = authenticates ? "autia" : "pacia";
+  if (!sp_to_cfa) {
+    dvt_emit_line(emitter, "%ssp", name);
+    return;
+  }
+  add_constant(emitter, scratch, lir_register(LIR_I64, AARCH64_SP), sp_to_cfa);
+  dvt_emit_line(emitter, "mov x17, x30");
+  dvt_emit_line(emitter, "%s1716", name);
+  dvt_emit_line(emitter, "mov x30, x17");
+}
+
+static const struct lir_protection protection = {
+    .property = 0xc0000000, /* GNU_PROPERTY_AARCH64_FEATURE_1_AND */
+    .write_landing_pad = write_landing_pad,
+    .write_signing = write_signing,
+    .signing_directive = "negate_ra_state"};
 
 /* clang-format off */
 static const char *const names[] = {
@@ -316,16 +488,21 @@ const struct dvt_machine dvt_aarch64_machine = {.word = 8,
                                                 .register_names = names,
                                                 .dwarf_numbers = dwarf_numbers,
                                                 .dwarf_return_address = AARCH64_LR,
+                                                .unaligned_types = 1 << LIR_I32 | 1 << LIR_I64 |
+                                                                   1 << LIR_F32 | 1 << LIR_F64,
                                                 .masks_shift_counts = true,
                                                 .has_test = true,
                                                 .has_divide = true,
                                                 .converts_unsigned = true,
                                                 .selects_on_floats = true,
+                                                .protection = &protection,
                                                 .comment = "//",
                                                 .function_align = 4,
                                                 .loop_align = 3,
+                                                .has_operation = has_operation,
                                                 .takes_constant = takes_constant,
                                                 .takes_address = takes_address,
                                                 .calls_by_name = dvt_unit_calls_unless_lazy,
+                                                .constrain = constrain,
                                                 .emit = emit,
                                                 .write_operand = write_operand};

@@ -49,6 +49,11 @@ static inline bool alpha_is_literal(int64_t constant)
   return constant == (uint8_t)constant;
 }
 
+static inline bool alpha_is_unaligned(const struct lir_instruction *access)
+{
+  return access->is_unaligned && access->width > 1;
+}
+
 /* The literal of a zapnot that keeps the same bits as MASK, or -1 if it cuts a byte. */
 int dvt_alpha_whole_bytes(int64_t mask);
 

@@ -1,7 +1,6 @@
-/* Alpha instructions for integers and for control. */
+/* Alpha instructions for integers and for control. The listing serves only branch relaxation here,
+   so no instruction says which of its registers it writes. */
 #include "lowering/asm/targets/alpha/alpha.h"
-
-#include <string.h>
 
 alpha_operand dvt_alpha_scratch = {LIR_REGISTER, LIR_I64, ALPHA_AT, 0};
 alpha_operand dvt_alpha_second_scratch = {LIR_REGISTER, LIR_I64, ALPHA_GP, 0};
@@ -28,13 +27,13 @@ static const char *size_of(alpha_operand *value)
 static void operate(struct lir_emitter *emitter, const char *name, alpha_operand *left,
                     alpha_operand *right, alpha_operand *to)
 {
-  dvt_emit_line(emitter, "%s %o, %o, %o", name, left, right, to);
+  dvt_listing_add(emitter, "%s %o, %o, %o", name, left, right, to);
 }
 
 static void operate_with(struct lir_emitter *emitter, const char *name, alpha_operand *left,
                          int64_t literal, alpha_operand *to)
 {
-  dvt_emit_line(emitter, "%s %o, %l, %o", name, left, literal, to);
+  dvt_listing_add(emitter, "%s %o, %l, %o", name, left, literal, to);
 }
 
 static void move(struct lir_emitter *emitter, alpha_operand *to, alpha_operand *from)
@@ -42,9 +41,9 @@ static void move(struct lir_emitter *emitter, alpha_operand *to, alpha_operand *
   if (lir_same(*to, *from))
     return;
   if (from->kind != LIR_CONSTANT)
-    dvt_emit_line(emitter, lir_is_float(to->type) ? "fmov %o, %o" : "mov %o, %o", from, to);
+    dvt_listing_add(emitter, lir_is_float(to->type) ? "fmov %o, %o" : "mov %o, %o", from, to);
   else if (lir_is_float(to->type))
-    dvt_emit_line(emitter, "fclr %o", to);
+    dvt_listing_add(emitter, "fclr %o", to);
   else
     dvt_alpha_add(emitter, to, &dvt_alpha_zero, from->constant);
 }
@@ -55,7 +54,7 @@ void dvt_alpha_extend(struct lir_emitter *emitter, alpha_operand *to, alpha_oper
   if (!is_signed)
     operate_with(emitter, "zapnot", from, (1 << width) - 1, to);
   else if (width == 4)
-    dvt_emit_line(emitter, "sextl %o, %o", from, to);
+    dvt_listing_add(emitter, "sextl %o, %o", from, to);
   else {
     operate_with(emitter, "sll", from, 64 - 8 * width, to);
     operate_with(emitter, "sra", to, 64 - 8 * width, to);
@@ -129,9 +128,9 @@ static void divide(struct lir_emitter *emitter, enum lir_op op, alpha_operand *o
   move(emitter, &dividend, &operands[1]);
   move(emitter, &divisor, is_in_the_way ? &dvt_alpha_scratch : &operands[2]);
   dvt_alpha_find_got(emitter, &result);
-  dvt_emit_line(emitter, "ldq $27, __%s%s%s($27) !literal", op >= LIR_SREM ? "rem" : "div",
-                size_of(operands), op == LIR_UDIV || op == LIR_UREM ? "u" : "");
-  dvt_emit_line(emitter, "jsr $23, ($27), 0");
+  dvt_listing_add(emitter, "ldq $27, __%s%s%s($27) !literal", op >= LIR_SREM ? "rem" : "div",
+                  size_of(operands), op == LIR_UDIV || op == LIR_UREM ? "u" : "");
+  dvt_listing_add(emitter, "jsr $23, ($27), 0");
   move(emitter, operands, &result);
 }
 
@@ -156,8 +155,8 @@ static void arithmetic(struct lir_emitter *emitter, enum lir_op op, alpha_operan
   if (op == LIR_ADD && operands[2].kind == LIR_CONSTANT)
     add_constant(emitter, operands, &operands[1], operands[2].constant);
   else if (op <= LIR_MUL)
-    dvt_emit_line(emitter, "%s%s %o, %o, %o", names[op], size_of(operands), &operands[1],
-                  &operands[2], operands);
+    dvt_listing_add(emitter, "%s%s %o, %o, %o", names[op], size_of(operands), &operands[1],
+                    &operands[2], operands);
   else if (op <= LIR_UREM)
     divide(emitter, op, operands);
   else if (op <= LIR_XOR)
@@ -174,9 +173,9 @@ static void unary(struct lir_emitter *emitter, const struct lir_instruction *ins
 {
   alpha_operand *to = &instruction->operands[0], *from = &instruction->operands[1];
   if (instruction->op == LIR_NEG)
-    dvt_emit_line(emitter, "neg%s %o, %o", size_of(to), from, to);
+    dvt_listing_add(emitter, "neg%s %o, %o", size_of(to), from, to);
   else if (instruction->op == LIR_NOT)
-    dvt_emit_line(emitter, "not %o, %o", from, to);
+    dvt_listing_add(emitter, "not %o, %o", from, to);
   else if (instruction->op == LIR_TRUNCATE)
     dvt_alpha_extend(emitter, to, from, 4, true);
   else if (instruction->is_signed && instruction->width == 4 && from->type == LIR_I32)
@@ -217,8 +216,13 @@ static struct outcome compare(struct lir_emitter *emitter, enum lir_condition co
 
 static void branch(struct lir_emitter *emitter, struct outcome outcome, alpha_operand *target)
 {
-  dvt_emit_line(emitter, "%sb%s %o, %y", lir_is_float(outcome.value.type) ? "f" : "",
-                tests[outcome.condition], &outcome.value, target);
+  static const char *const names[][6] = {{"beq", "bne", "blt", "bge", "ble", "bgt"},
+                                         {"fbeq", "fbne", "fblt", "fbge", "fble", "fbgt"}};
+  const char *const *bank = names[lir_is_float(outcome.value.type)];
+  dvt_listing_branch(emitter, (struct lir_branch){.name = bank[outcome.condition],
+                                                  .opposite = bank[outcome.condition ^ 1],
+                                                  .operands = {outcome.value},
+                                                  .target = *target});
 }
 
 /* A conditional move needs its test in the same bank. */
@@ -233,15 +237,15 @@ static void choose(struct lir_emitter *emitter, struct outcome outcome, alpha_op
   move(emitter, to, &choices[!swaps]);
   outcome.condition ^= swaps;
   if (is_float == lir_is_float(outcome.value.type)) {
-    dvt_emit_line(emitter, "%scmov%s %o, %o, %o", is_float ? "f" : "", tests[outcome.condition],
-                  &outcome.value, &choices[swaps], to);
+    dvt_listing_add(emitter, "%scmov%s %o, %o, %o", is_float ? "f" : "", tests[outcome.condition],
+                    &outcome.value, &choices[swaps], to);
     return;
   }
   alpha_operand past = dvt_emit_new_label(emitter);
   outcome.condition ^= 1;
   branch(emitter, outcome, &past);
   move(emitter, to, &choices[swaps]);
-  dvt_emit(emitter, "%y:\n", &past);
+  dvt_emit_label(emitter, &past);
 }
 
 static void set(struct lir_emitter *emitter, enum lir_condition condition, alpha_operand *operands)
@@ -263,15 +267,20 @@ static void control(struct lir_emitter *emitter, const struct lir_instruction *i
   alpha_operand *operands = instruction->operands;
   const bool calls = instruction->op == LIR_CALL;
   if (instruction->op == LIR_TRAP)
-    dvt_emit_line(emitter, "call_pal 0x81"); /* bugchk */
+    dvt_listing_add(emitter, "call_pal 0x81"); /* bugchk */
   else if (instruction->op == LIR_RETURN)
-    dvt_emit_line(emitter, "ret $31, ($26), 1");
+    dvt_listing_add(emitter, "ret $31, ($26), 1");
   else if (instruction->op == LIR_BRANCH)
     branch(emitter, compare(emitter, instruction->condition, operands), &operands[2]);
   else if (operands[0].kind == LIR_REGISTER)
-    dvt_emit_line(emitter, calls ? "jsr $26, (%o), 0" : "jmp $31, (%o), 0", operands);
+    dvt_listing_add(emitter, calls ? "jsr $26, (%o), 0" : "jmp $31, (%o), 0", operands);
   else
-    dvt_emit_line(emitter, calls ? "bsr $26, %y" : "br $31, %y", operands);
+    dvt_listing_branch(
+        emitter,
+        (struct lir_branch){.name = calls ? "bsr" : "br",
+                            .operands = {lir_register(LIR_I64, calls ? ALPHA_RA : ALPHA_ZERO)},
+                            .target = operands[0],
+                            .links = calls});
 }
 
 void dvt_alpha_emit(struct lir_emitter *emitter, const struct lir_instruction *instruction)
@@ -280,11 +289,12 @@ void dvt_alpha_emit(struct lir_emitter *emitter, const struct lir_instruction *i
   const enum lir_op op = instruction->op;
   if (op == LIR_MOVE)
     move(emitter, &operands[0], &operands[1]);
-  else if (op <= LIR_BITCAST && (lir_is_float(operands[0].type) || lir_is_float(operands[1].type)))
+  else if (op > LIR_MOVE && op < LIR_SET &&
+           (lir_is_float(operands[0].type) || lir_is_float(operands[1].type)))
     dvt_alpha_compute_float(emitter, instruction);
-  else if (op <= LIR_UMUL_HIGH)
+  else if (op >= LIR_ADD && op <= LIR_UMUL_HIGH)
     arithmetic(emitter, op, operands);
-  else if (op <= LIR_TRUNCATE)
+  else if (op >= LIR_NEG && op <= LIR_TRUNCATE)
     unary(emitter, instruction);
   else if (op == LIR_SET)
     set(emitter, instruction->condition, operands);
@@ -294,32 +304,27 @@ void dvt_alpha_emit(struct lir_emitter *emitter, const struct lir_instruction *i
     dvt_alpha_access(emitter, instruction);
   else if (op == LIR_GOT)
     dvt_alpha_find_got(emitter, operands);
-  else
+  else if (op == LIR_CALL || (op >= LIR_JUMP && op <= LIR_TRAP))
     control(emitter, instruction);
-}
-
-static bool is_branch(const char *text)
-{
-  return (text[1] == 'b' && text[2] != 'i') || (text[1] == 'f' && text[2] == 'b');
+  else
+    dvt_emit_unknown(emitter, instruction);
 }
 
 /* A branch reaches 4 MiB. Further than that, the target is computed from the program counter. */
-static void relax(struct lir_emitter *emitter, const char *mnemonic, const char *operands,
-                  const char *target, bool link_is_saved)
+static void relax(struct lir_emitter *emitter, const struct lir_branch *branch, const char *target,
+                  bool link_is_saved)
 {
   (void)link_is_saved;
   alpha_operand here = dvt_emit_new_label(emitter), past = dvt_emit_new_label(emitter);
-  const char *test = strchr(mnemonic, 'b') + 1;
-  for (size_t i = 0; i < DVT_LENGTH(tests); i++)
-    if (strcmp(test, tests[i]) == 0)
-      dvt_emit_line(emitter, "%sb%s %s%y", mnemonic[0] == 'f' ? "f" : "", tests[i ^ 1], operands,
-                    &past);
-  dvt_emit(emitter, "\tbr\t$28, %y\n%y:\n", &here, &here);
+  if (branch->opposite)
+    dvt_listing_skip(emitter, branch, &past);
+  dvt_emit_line(emitter, "br $28, %y", &here);
+  dvt_emit_label(emitter, &here);
   dvt_emit_line(emitter, "ldah $28, ((((%s-%y+0x80008000)>>16)&0xffff)-0x8000)($28)", target,
                 &here);
   dvt_emit_line(emitter, "lda $28, (((%s-%y+0x8000)&0xffff)-0x8000)($28)", target, &here);
-  dvt_emit_line(emitter, strcmp(mnemonic, "bsr") == 0 ? "jsr $26, ($28), 0" : "jmp $31, ($28), 0");
-  dvt_emit(emitter, "%y:\n", &past);
+  dvt_emit_line(emitter, branch->links ? "jsr $26, ($28), 0" : "jmp $31, ($28), 0");
+  dvt_emit_label(emitter, &past);
 }
 
-const struct lir_reach dvt_alpha_reach = {1 << 20, 5, is_branch, relax};
+const struct lir_reach dvt_alpha_reach = {1 << 20, 5, relax};

@@ -10,15 +10,15 @@ static const char *format_of(alpha_operand *value)
 
 static void await_traps(struct lir_emitter *emitter)
 {
-  dvt_emit_line(emitter, "trapb");
+  dvt_listing_add(emitter, "trapb");
 }
 
 void dvt_alpha_compare_floats(struct lir_emitter *emitter, enum lir_condition condition,
                               alpha_operand *pair)
 {
   static const char *const names[] = {"eq", "lt", "le"};
-  dvt_emit_line(emitter, "cmpt%s/su %o, %o, $f30", names[(condition - LIR_FEQ) / 2], &pair[0],
-                &pair[1]);
+  dvt_listing_add(emitter, "cmpt%s/su %o, %o, $f30", names[(condition - LIR_FEQ) / 2], &pair[0],
+                  &pair[1]);
   await_traps(emitter);
 }
 
@@ -29,18 +29,18 @@ static void convert(struct lir_emitter *emitter, enum lir_op op, alpha_operand *
   static const char *const letters[] = {
       [LIR_I32] = "l", [LIR_I64] = "q", [LIR_F32] = "s", [LIR_F64] = "t"};
   if (op == LIR_INT_TO_FLOAT) {
-    dvt_emit_line(emitter, "stq %o, %o", from, slot);
-    dvt_emit_line(emitter, "ldt $f30, %o", slot);
-    dvt_emit_line(emitter, "cvtq%s $f30, %o", format_of(to), to);
+    dvt_listing_add(emitter, "stq %o, %o", from, slot);
+    dvt_listing_add(emitter, "ldt $f30, %o", slot);
+    dvt_listing_add(emitter, "cvtq%s $f30, %o", format_of(to), to);
     return;
   }
   if (op == LIR_FLOAT_TO_INT) {
-    dvt_emit_line(emitter, "cvttq/svc %o, $f30", from);
+    dvt_listing_add(emitter, "cvttq/svc %o, $f30", from);
     await_traps(emitter);
-    dvt_emit_line(emitter, "stt $f30, %o", slot);
+    dvt_listing_add(emitter, "stt $f30, %o", slot);
   } else
-    dvt_emit_line(emitter, "st%s %o, %o", letters[from->type], from, slot);
-  dvt_emit_line(emitter, "ld%s %o, %o", letters[to->type], to, slot);
+    dvt_listing_add(emitter, "st%s %o, %o", letters[from->type], from, slot);
+  dvt_listing_add(emitter, "ld%s %o, %o", letters[to->type], to, slot);
 }
 
 void dvt_alpha_compute_float(struct lir_emitter *emitter, const struct lir_instruction *instruction)
@@ -49,14 +49,20 @@ void dvt_alpha_compute_float(struct lir_emitter *emitter, const struct lir_instr
       [LIR_ADD] = "add", [LIR_SUB] = "sub", [LIR_MUL] = "mul", [LIR_SDIV] = "div"};
   alpha_operand *to = &instruction->operands[0], *from = &instruction->operands[1];
   const enum lir_op op = instruction->op;
-  if (op <= LIR_SDIV) {
-    dvt_emit_line(emitter, "%s%s/su %o, %o, %o", names[op], format_of(to), from, from + 1, to);
+  if (op >= LIR_ADD && op <= LIR_SDIV) {
+    dvt_listing_add(emitter, "%s%s/su %o, %o, %o", names[op], format_of(to), from, from + 1, to);
     await_traps(emitter);
   } else if (op == LIR_FLOAT_TO_FLOAT) {
-    dvt_emit_line(emitter, to->type == LIR_F32 ? "cvtts/su %o, %o" : "cvtst/s %o, %o", from, to);
+    dvt_listing_add(emitter, to->type == LIR_F32 ? "cvtts/su %o, %o" : "cvtst/s %o, %o", from, to);
     await_traps(emitter);
   } else if (op == LIR_NEG)
-    dvt_emit_line(emitter, "fneg %o, %o", from, to);
+    dvt_listing_add(emitter, "fneg %o, %o", from, to);
+  else if (op == LIR_FABS)
+    dvt_listing_add(emitter, "fabs %o, %o", from, to);
+  else if (op == LIR_COPYSIGN)
+    dvt_listing_add(emitter, "cpys %o, %o, %o", from + 1, from, to);
+  else if (op != LIR_INT_TO_FLOAT && op != LIR_FLOAT_TO_INT && op != LIR_BITCAST)
+    dvt_emit_unknown(emitter, instruction);
   else {
     struct lir_operand slot = {LIR_STACK, LIR_I64, ALPHA_SP, instruction->operands[2].constant};
     if (!alpha_is_short(slot.constant)) {

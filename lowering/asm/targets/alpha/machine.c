@@ -16,6 +16,11 @@ int dvt_alpha_whole_bytes(int64_t mask)
   return kept;
 }
 
+static bool has_operation(enum lir_op op, enum lir_type type)
+{
+  return lir_is_float(type) && (op == LIR_FABS || op == LIR_COPYSIGN);
+}
+
 static bool takes_constant(const struct lir_instruction *instruction, uint32_t index)
 {
   const int64_t constant = instruction->operands[index].constant;
@@ -42,14 +47,15 @@ static bool takes_constant(const struct lir_instruction *instruction, uint32_t i
   }
 }
 
-/* Only a sum takes an index, scaled by 4 or 8. A narrow access needs its address in a register. */
+/* Only a sum takes an index, scaled by 4 or 8. A narrow or unaligned access needs its address in a
+ * register. */
 static bool takes_address(const struct lir_unit *unit, const struct lir_instruction *instruction)
 {
   const struct lir_operand base = instruction->operands[1], index = instruction->operands[2];
   const bool is_sum = instruction->op == LIR_ADDRESS;
   if (base.kind == LIR_SYMBOL)
     return lir_symbol_of(unit, base)->is_local && alpha_is_short(base.constant) &&
-           (is_sum || instruction->width >= 4);
+           (is_sum || (instruction->width >= 4 && !instruction->is_unaligned));
   return is_sum && base.kind == LIR_VALUE && base.constant == 0 &&
          (index.constant == 2 || index.constant == 3);
 }
@@ -69,6 +75,8 @@ static void constrain(const struct lir_instruction *instruction,
   const bool is_float = instruction->def_count && lir_is_float(instruction->operands[0].type);
   if (op == LIR_INT_TO_FLOAT || op == LIR_FLOAT_TO_INT || op == LIR_BITCAST)
     constraints->scratch_slot = true;
+  else if (op == LIR_STORE)
+    constraints->temporaries = alpha_is_unaligned(instruction);
   else if (is_float && ((op >= LIR_ADD && op <= LIR_SDIV) || op == LIR_FLOAT_TO_FLOAT))
     constraints->early_clobbered = SECOND | THIRD; /* the kernel may have to do it again */
   else if (op >= LIR_SDIV && op <= LIR_UREM)
@@ -81,12 +89,13 @@ static void constrain(const struct lir_instruction *instruction,
 static void begin_unit(struct lir_emitter *emitter)
 {
   dvt_emit(emitter, "\t.arch\tev4\n\t.set\tnomacro\n\t.set\tnoat\n");
+  dvt_listing_begin(emitter);
 }
 
 static void end_code(struct lir_emitter *emitter)
 {
-  struct lir_listing listing = dvt_listing_take(emitter);
-  dvt_listing_put_back(&listing, &dvt_alpha_reach);
+  dvt_listing_close(emitter);
+  dvt_listing_finish(emitter, &dvt_alpha_reach);
 }
 
 /* clang-format off */
@@ -122,12 +131,14 @@ const struct dvt_machine dvt_alpha_machine = {.word = 8,
                                               .dwarf_return_address = 26,
                                               .has_got_pointer = true,
                                               .sign_extends_i32 = true,
+                                              .unaligned_types = 1 << LIR_I32 | 1 << LIR_I64,
                                               .masks_shift_counts = true,
                                               .has_divide = true,
                                               .selects_on_floats = true,
                                               .branches_to_symbols = true,
                                               .comment = "#",
                                               .function_align = 4,
+                                              .has_operation = has_operation,
                                               .takes_constant = takes_constant,
                                               .takes_address = takes_address,
                                               .calls_by_name = calls_by_name,

@@ -69,14 +69,26 @@ static void add_constant(struct lir_emitter *emitter, operand *to, operand *from
   } while (rest);
 }
 
-static void arithmetic(struct lir_emitter *emitter, enum lir_op op, operand *operands)
+/* Sets the flags to "not equal" if the high word is not the extension of the low one. */
+static void multiply_checked(struct lir_emitter *emitter, operand *operands, bool is_signed)
+{
+  operand *low = &operands[0], *high = &operands[3];
+  dvt_emit_line(emitter, "%smull %o, %o, %o, %o", is_signed ? "s" : "u", low, high, &operands[1],
+                &operands[2]);
+  dvt_emit_line(emitter, is_signed ? "cmp %o, %o, asr #31" : "cmp %o, #0", high, low);
+}
+
+static void arithmetic(struct lir_emitter *emitter, const struct lir_instruction *instruction)
 {
   static const char *const names[] = {
-      [LIR_ADD] = "add",      [LIR_SUB] = "sub",      [LIR_MUL] = "mul",
-      [LIR_SDIV] = "div",     [LIR_AND] = "and",      [LIR_OR] = "orr",
-      [LIR_XOR] = "eor",      [LIR_SHL] = "lsl",      [LIR_LSHR] = "lsr",
-      [LIR_ASHR] = "asr",     [LIR_ADD_LOW] = "adds", [LIR_ADD_HIGH] = "adc",
-      [LIR_SUB_LOW] = "subs", [LIR_SUB_HIGH] = "sbc", [LIR_SMUL_HIGH] = "smmul"};
+      [LIR_ADD] = "add",     [LIR_SUB] = "sub",         [LIR_MUL] = "mul",
+      [LIR_SDIV] = "div",    [LIR_AND] = "and",         [LIR_OR] = "orr",
+      [LIR_XOR] = "eor",     [LIR_SHL] = "lsl",         [LIR_LSHR] = "lsr",
+      [LIR_ASHR] = "asr",    [LIR_ADD_LOW] = "add",     [LIR_ADD_HIGH] = "adc",
+      [LIR_SUB_LOW] = "sub", [LIR_SUB_HIGH] = "sbc",    [LIR_SMUL_HIGH] = "smmul",
+      [LIR_ROTR] = "ror",    [LIR_ADD_CHECKED] = "add", [LIR_SUB_CHECKED] = "sub"};
+  const enum lir_op op = instruction->op;
+  operand *operands = instruction->operands;
   operand *to = &operands[0], *left = &operands[1], *right = &operands[2];
   const bool by_constant = right->kind == LIR_CONSTANT;
   if (lir_is_float(to->type))
@@ -87,8 +99,13 @@ static void arithmetic(struct lir_emitter *emitter, enum lir_op op, operand *ope
     dvt_emit_line(emitter, "bic %o, %o, #%l", to, left, ~right->constant);
   else if (op == LIR_UMUL_HIGH)
     dvt_emit_line(emitter, "umull %o, %o, %o, %o", &operands[3], to, left, right);
+  else if (op == LIR_MUL_CHECKED)
+    multiply_checked(emitter, operands, instruction->is_signed);
+  else if (names[op] && op != LIR_SDIV)
+    dvt_emit_line(emitter, "%s%s %o, %o, %o", names[op], lir_sets_flags(instruction) ? "s" : "", to,
+                  left, right);
   else
-    dvt_emit_line(emitter, "%s %o, %o, %o", names[op], to, left, right);
+    dvt_emit_unknown(emitter, instruction);
 }
 
 static void convert(struct lir_emitter *emitter, const struct lir_instruction *instruction)
@@ -133,18 +150,38 @@ static void unary(struct lir_emitter *emitter, const struct lir_instruction *ins
     dvt_emit_line(emitter, "vmov.f32 s%d, %o", 2 * (to->number - ARM_D0) + 1, from + 1);
     move(emitter, "", (operand[]){lir_as(LIR_F32, *to)}, from);
     break;
-  default:
+  case LIR_INT_TO_FLOAT:
+  case LIR_FLOAT_TO_INT:
+  case LIR_FLOAT_TO_FLOAT:
     convert(emitter, instruction);
+    break;
+  case LIR_CLZ:
+  case LIR_BSWAP:
+    dvt_emit_line(emitter, instruction->op == LIR_CLZ ? "clz %o, %o" : "rev %o, %o", to, from);
+    break;
+  case LIR_CTZ:
+    dvt_emit_line(emitter, "rbit %o, %o", to, from);
+    dvt_emit_line(emitter, "clz %o, %o", to, to);
+    break;
+  case LIR_SQRT:
+  case LIR_FABS:
+    dvt_emit_line(emitter, "v%s.%s %o, %o", instruction->op == LIR_SQRT ? "sqrt" : "abs",
+                  format_of(*to), to, from);
+    break;
+  default:
+    dvt_emit_unknown(emitter, instruction);
   }
 }
 
+/* In the order of enum lir_condition. */
 static const char *const conditions[] = {"eq", "ne", "lt", "ge", "le", "gt", "lo", "hs", "ls",
-                                         "hi", "eq", "ne", "eq", "ne", "mi", "pl", "ls", "hi"};
+                                         "hi", "eq", "ne", "eq", "ne", "mi", "pl", "ls", "hi",
+                                         "vs", "vc", "cs", "cc", "cc", "cs", "ne", "eq"};
 
-static void conditional(struct lir_emitter *emitter, const struct lir_instruction *instruction)
+static void compare(struct lir_emitter *emitter, enum lir_condition condition, operand *pair)
 {
-  operand *operands = instruction->operands, *pair = operands + instruction->def_count;
-  const enum lir_condition condition = instruction->condition;
+  if (lir_reads_flags(condition))
+    return;
   if (condition >= LIR_FEQ) {
     dvt_emit_line(emitter, "vcmp.%s %o, %o", format_of(*pair), pair, pair + 1);
     dvt_emit_line(emitter, "vmrs APSR_nzcv, fpscr");
@@ -153,7 +190,13 @@ static void conditional(struct lir_emitter *emitter, const struct lir_instructio
   else
     dvt_emit_line(emitter, condition >= LIR_TEST_ZERO ? "tst %o, %o" : "cmp %o, %o", pair,
                   pair + 1);
+}
 
+static void conditional(struct lir_emitter *emitter, const struct lir_instruction *instruction)
+{
+  operand *operands = instruction->operands;
+  const enum lir_condition condition = instruction->condition;
+  compare(emitter, condition, operands + instruction->def_count);
   if (instruction->op == LIR_BRANCH) {
     dvt_emit_line(emitter, "b%s %y", conditions[condition], &operands[2]);
     return;
@@ -212,10 +255,9 @@ void dvt_arm_emit(struct lir_emitter *emitter, const struct lir_instruction *ins
   const enum lir_op op = instruction->op;
   if (op == LIR_MOVE)
     move(emitter, "", operands, operands + 1);
-  else if (op <= LIR_SUB_HIGH)
-    arithmetic(emitter, op, operands);
-  else if (op <= LIR_TWO_FLOATS)
-    unary(emitter, instruction);
+  else if ((op >= LIR_ADD && op <= LIR_SUB_HIGH) || op == LIR_ROTR ||
+           (op >= LIR_ADD_CHECKED && op <= LIR_MUL_CHECKED))
+    arithmetic(emitter, instruction);
   else if (op == LIR_SET || op == LIR_SELECT || op == LIR_BRANCH)
     conditional(emitter, instruction);
   else if (op == LIR_ADDRESS)
@@ -227,6 +269,8 @@ void dvt_arm_emit(struct lir_emitter *emitter, const struct lir_instruction *ins
   else if (op == LIR_CALL || op == LIR_JUMP)
     dvt_emit_line(emitter, operands->kind == LIR_REGISTER ? "b%sx %o" : "b%s %y",
                   op == LIR_CALL ? "l" : "", operands);
-  else
+  else if (op == LIR_RETURN || op == LIR_TRAP)
     dvt_emit_line(emitter, op == LIR_RETURN ? "bx lr" : "udf #0");
+  else
+    unary(emitter, instruction);
 }

@@ -3,6 +3,18 @@
 #include "lowering/asm/targets/arm/arm.h"
 #include "lowering/convention/convention.h"
 
+/* A checked sum or difference of two words ends in adcs or sbcs. VFPv3 cannot round to an integral
+   value. */
+static bool has_operation(enum lir_op op, enum lir_type type)
+{
+  if (lir_is_float(type))
+    return op == LIR_SQRT || op == LIR_FABS;
+  if (op == LIR_ADD_CHECKED || op == LIR_SUB_CHECKED)
+    return true;
+  return type == LIR_I32 && (op == LIR_MUL_CHECKED || op == LIR_ROTR || op == LIR_CLZ ||
+                             op == LIR_CTZ || op == LIR_BSWAP);
+}
+
 static bool takes_constant(const struct lir_instruction *instruction, uint32_t index)
 {
   const int64_t constant = instruction->operands[index].constant;
@@ -15,7 +27,8 @@ static bool takes_constant(const struct lir_instruction *instruction, uint32_t i
     return arm_is_immediate(constant) || arm_is_immediate(~constant);
   if (op == LIR_ADD || (compares && instruction->condition < LIR_TEST_ZERO))
     return arm_is_immediate(constant) || arm_is_immediate(-constant);
-  return op != LIR_MUL && op != LIR_SMUL_HIGH && op != LIR_UMUL_HIGH && arm_is_immediate(constant);
+  return op != LIR_MUL && op != LIR_SMUL_HIGH && op != LIR_UMUL_HIGH && op != LIR_MUL_CHECKED &&
+         arm_is_immediate(constant);
 }
 
 static bool takes_address(const struct lir_unit *unit, const struct lir_instruction *instruction)
@@ -41,7 +54,7 @@ static void constrain(const struct lir_instruction *instruction,
   else if (op == LIR_FLOAT_TO_INT)
     constraints->clobbers = lir_bit(ARM_D7);
   else
-    constraints->temporaries = op == LIR_UMUL_HIGH;
+    constraints->temporaries = op == LIR_UMUL_HIGH || op == LIR_MUL_CHECKED;
 }
 
 static void begin_unit(struct lir_emitter *emitter)
@@ -117,6 +130,7 @@ const struct dvt_machine dvt_arm_machine = {.word = 4,
                                             .dwarf_return_address = ARM_LR,
                                             .pushes = true,
                                             .pushes_many = true,
+                                            .unaligned_types = 1 << LIR_I32,
                                             .has_carry = true,
                                             .has_test = true,
                                             .converts_unsigned = true,
@@ -124,6 +138,7 @@ const struct dvt_machine dvt_arm_machine = {.word = 4,
                                             .branches_to_symbols = true,
                                             .comment = "@",
                                             .function_align = 2,
+                                            .has_operation = has_operation,
                                             .takes_constant = takes_constant,
                                             .takes_address = takes_address,
                                             .calls_by_name = dvt_unit_calls_unless_lazy,

@@ -4,6 +4,7 @@ libcore_la_SOURCES += \
   lowering/asm/targets/mips/delay_slots.c \
   lowering/asm/targets/mips/emit.c \
   lowering/asm/targets/mips/machine.c \
+  lowering/asm/targets/mips/memory.c \
   lowering/asm/targets/mips/mips.c lowering/asm/targets/mips/mips.h \
   lowering/asm/targets/mips/relax.c
 

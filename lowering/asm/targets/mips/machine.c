@@ -1,6 +1,13 @@
 /* Which forms MIPS instructions take, and what surrounds a unit's code. */
 #include "lowering/asm/targets/mips/mips.h"
 
+static bool has_operation(enum lir_op op, enum lir_type type)
+{
+  if (lir_is_float(type))
+    return op == LIR_SQRT || op == LIR_FABS || op == LIR_COPYSIGN;
+  return type == LIR_I32 && (op == LIR_ROTR || op == LIR_CLZ || op == LIR_BSWAP);
+}
+
 /* "At most C" is written as "below C + 1". */
 static bool compares_with(enum lir_condition condition, int64_t constant)
 {
@@ -38,6 +45,7 @@ static bool takes_constant(const struct lir_instruction *instruction, uint32_t i
   case LIR_SHL:
   case LIR_LSHR:
   case LIR_ASHR:
+  case LIR_ROTR:
     return true;
   case LIR_SET:
   case LIR_SELECT:
@@ -53,7 +61,7 @@ static bool takes_address(const struct lir_unit *unit, const struct lir_instruct
 {
   const struct lir_operand base = instruction->operands[1];
   return base.kind == LIR_SYMBOL && !lir_symbol_of(unit, base)->is_global &&
-         mips_is_short(base.constant);
+         mips_is_short(base.constant) && !instruction->is_unaligned;
 }
 
 /* A lazy stub needs gp, and clobbers t7 and t8. The GOT has every function's real address. */
@@ -76,14 +84,15 @@ static void begin_unit(struct lir_emitter *emitter)
 {
   dvt_emit(emitter, "\t.module\tarch=mips32r2\n\t.module\tfp=xx\n\t.module\tnooddspreg\n"
                     "\t.abicalls\n\t.set\tnoreorder\n\t.set\tnomacro\n\t.set\tnoat\n");
+  dvt_listing_begin(emitter);
 }
 
 static void end_code(struct lir_emitter *emitter)
 {
-  struct lir_listing listing = dvt_listing_take(emitter);
+  struct lir_listing *listing = dvt_listing_close(emitter);
   if (emitter->unit->settings->level)
-    dvt_mips_fill_delay_slots(&listing);
-  dvt_listing_put_back(&listing, &dvt_mips_reach);
+    dvt_mips_fill_delay_slots(listing);
+  dvt_listing_finish(emitter, &dvt_mips_reach);
 }
 
 /* clang-format off */
@@ -114,6 +123,7 @@ const struct dvt_machine dvt_mips_machine = {.word = 4,
                                              .dwarf_return_address = 31,
                                              .dwarf_splits_floats = true,
                                              .has_got_pointer = true,
+                                             .unaligned_types = 1 << LIR_I32,
                                              .has_delay_slots = true,
                                              .masks_shift_counts = true,
                                              .has_divide = true,
@@ -121,6 +131,7 @@ const struct dvt_machine dvt_mips_machine = {.word = 4,
                                              .branches_to_symbols = true,
                                              .comment = "#",
                                              .function_align = 2,
+                                             .has_operation = has_operation,
                                              .takes_constant = takes_constant,
                                              .takes_address = takes_address,
                                              .calls_by_name = calls_by_name,

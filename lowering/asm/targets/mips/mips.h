@@ -20,7 +20,11 @@ enum mips_register {
   MIPS_ZERO,
   MIPS_F0 = 32, /* then f2, f4 and so on: FPXX code has no use of the odd ones */
   MIPS_F18 = MIPS_F0 + 9,
-  MIPS_REGISTER_COUNT = MIPS_F0 + 16
+  MIPS_REGISTER_COUNT = MIPS_F0 + 16,
+  /* What else an instruction in the listing may read or write. */
+  MIPS_FLOAT_FLAG = MIPS_REGISTER_COUNT,
+  MIPS_HI_AND_LO,
+  MIPS_MEMORY
 };
 
 extern const struct dvt_machine dvt_mips_machine;
@@ -31,8 +35,20 @@ static inline bool mips_is_short(int64_t constant)
 }
 
 /* emit.c. It puts a nop in every delay slot. */
+extern const struct lir_operand dvt_mips_scratch, dvt_mips_second_scratch, dvt_mips_link;
 void dvt_mips_emit(struct lir_emitter *emitter, const struct lir_instruction *instruction);
 void dvt_mips_write_operand(struct lir_emitter *emitter, const struct lir_operand *value);
+
+/* For the sum of FROM and a constant of any size. It may change the scratch register. */
+void dvt_mips_add(struct lir_emitter *emitter, const struct lir_operand *to,
+                  const struct lir_operand *from, int64_t constant);
+
+/* memory.c */
+void dvt_mips_find_got(struct lir_emitter *emitter, const struct lir_operand *to);
+void dvt_mips_take_address(struct lir_emitter *emitter, const struct lir_operand *to,
+                           const struct lir_operand *base);
+/* LIR_LOAD and LIR_STORE. */
+void dvt_mips_access(struct lir_emitter *emitter, const struct lir_instruction *access);
 
 /* relax.c */
 extern const struct lir_reach dvt_mips_reach;

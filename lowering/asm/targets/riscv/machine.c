@@ -18,6 +18,12 @@ static bool is_less_or_not(enum lir_condition condition)
          condition == LIR_UGE;
 }
 
+/* The bit counts, rotations and byte swap belong to Zbb, which RV64GC lacks. */
+static bool has_operation(enum lir_op op, enum lir_type type)
+{
+  return lir_is_float(type) && (op == LIR_SQRT || op == LIR_FABS || op == LIR_COPYSIGN);
+}
+
 /* Zero is a register. */
 static bool takes_constant(const struct lir_instruction *instruction, uint32_t index)
 {
@@ -94,10 +100,12 @@ static void add_constant(struct lir_emitter *emitter, operand *to, operand *from
 static void arithmetic(struct lir_emitter *emitter, enum lir_op op, operand *operands)
 {
   static const char *const names[] = {
-      [LIR_ADD] = "add",   [LIR_SUB] = "sub",        [LIR_MUL] = "mul",        [LIR_SDIV] = "div",
-      [LIR_UDIV] = "divu", [LIR_SREM] = "rem",       [LIR_UREM] = "remu",      [LIR_AND] = "and",
-      [LIR_OR] = "or",     [LIR_XOR] = "xor",        [LIR_SHL] = "sll",        [LIR_LSHR] = "srl",
-      [LIR_ASHR] = "sra",  [LIR_SMUL_HIGH] = "mulh", [LIR_UMUL_HIGH] = "mulhu"};
+      [LIR_ADD] = "add",      [LIR_SUB] = "sub",        [LIR_MUL] = "mul",
+      [LIR_SDIV] = "div",     [LIR_UDIV] = "divu",      [LIR_SREM] = "rem",
+      [LIR_UREM] = "remu",    [LIR_AND] = "and",        [LIR_OR] = "or",
+      [LIR_XOR] = "xor",      [LIR_SHL] = "sll",        [LIR_LSHR] = "srl",
+      [LIR_ASHR] = "sra",     [LIR_SMUL_HIGH] = "mulh", [LIR_UMUL_HIGH] = "mulhu",
+      [LIR_COPYSIGN] = "sgnj"};
   operand *to = &operands[0], *left = &operands[1], *right = &operands[2];
   const char *suffix = op >= LIR_AND && op <= LIR_XOR ? "" : narrowing(*to);
   const bool by_constant = right->kind == LIR_CONSTANT;
@@ -150,9 +158,18 @@ static void unary(struct lir_emitter *emitter, const struct lir_instruction *ins
   case LIR_BITCAST:
     dvt_emit_line(emitter, to_float ? "fmv.%s.x %o, %o" : "fmv.x.%s %o, %o", size, to, from);
     break;
-  default:
+  case LIR_SQRT:
+  case LIR_FABS:
+    dvt_emit_line(emitter, "f%s.%s %o, %o", instruction->op == LIR_SQRT ? "sqrt" : "abs",
+                  format_of(*to), to, from);
+    break;
+  case LIR_INT_TO_FLOAT:
+  case LIR_FLOAT_TO_FLOAT:
     dvt_emit_line(emitter, "fcvt.%s.%s%s %o, %o", format_of(*to), format_of(*from),
                   instruction->op == LIR_INT_TO_FLOAT ? sign : "", to, from);
+    break;
+  default:
+    dvt_emit_unknown(emitter, instruction);
   }
 }
 
@@ -229,7 +246,7 @@ static void branch(struct lir_emitter *emitter, enum lir_condition condition, op
   operand past = dvt_emit_new_label(emitter);
   branch_near(emitter, condition ^ 1, operands, &past);
   jump(emitter, &operands[2]);
-  dvt_emit(emitter, "%y:\n", &past);
+  dvt_emit_label(emitter, &past);
 }
 
 static void choose(struct lir_emitter *emitter, enum lir_condition condition, operand *operands)
@@ -239,7 +256,7 @@ static void choose(struct lir_emitter *emitter, enum lir_condition condition, op
   move(emitter, operands, &operands[4 - swaps]);
   branch_near(emitter, condition ^ !swaps, operands + 1, &past);
   move(emitter, operands, &operands[3 + swaps]);
-  dvt_emit(emitter, "%y:\n", &past);
+  dvt_emit_label(emitter, &past);
 }
 
 static void address(struct lir_emitter *emitter, operand *to, operand *base)
@@ -285,10 +302,8 @@ static void emit(struct lir_emitter *emitter, const struct lir_instruction *inst
   const enum lir_op op = instruction->op;
   if (op == LIR_MOVE || op == LIR_ADDRESS)
     (op == LIR_MOVE ? move : address)(emitter, operands, operands + 1);
-  else if (op <= LIR_UMUL_HIGH)
+  else if ((op >= LIR_ADD && op <= LIR_UMUL_HIGH) || op == LIR_COPYSIGN)
     arithmetic(emitter, op, operands);
-  else if (op <= LIR_BITCAST)
-    unary(emitter, instruction);
   else if (op == LIR_SET || op == LIR_SELECT)
     (op == LIR_SET ? set : choose)(emitter, instruction->condition, operands);
   else if (op == LIR_LOAD || op == LIR_STORE)
@@ -299,8 +314,10 @@ static void emit(struct lir_emitter *emitter, const struct lir_instruction *inst
     jump(emitter, operands);
   else if (op == LIR_BRANCH)
     branch(emitter, instruction->condition, operands);
-  else
+  else if (op == LIR_RETURN || op == LIR_TRAP)
     dvt_emit_line(emitter, op == LIR_RETURN ? "ret" : "ebreak");
+  else
+    unary(emitter, instruction);
 }
 
 static void begin_unit(struct lir_emitter *emitter)
@@ -339,6 +356,7 @@ const struct dvt_machine dvt_riscv64_machine = {.word = 8,
                                                 .converts_unsigned = true,
                                                 .comment = "#",
                                                 .function_align = 2,
+                                                .has_operation = has_operation,
                                                 .takes_constant = takes_constant,
                                                 .takes_address = takes_address,
                                                 .calls_by_name = dvt_unit_calls_unless_lazy,
