@@ -32,33 +32,60 @@ AC_SUBST([WARNINGS])
 
 AC_SEARCH_LIBS([dlopen], [dl], [], [AC_MSG_ERROR([dlopen is missing: install the package libc6-dev])])
 AC_SEARCH_LIBS([pthread_sigmask], [pthread])
-AC_SEARCH_LIBS([fmod], [m])
+AC_SEARCH_LIBS([fesetmode], [m])
+
+# DVT_SETTLE(VARIABLE, LACK): an optional part is built unless something is lacking. Then it is left
+# out; or configure fails, if the part was asked for by name.
+AC_DEFUN([DVT_SETTLE], [
+AS_IF([test "$with_$1" = no], [$1_summary="no (--without-$1)"],
+  [test -z "$2"], [with_$1=yes $1_summary=yes],
+  [test "$with_$1" = check], [with_$1=no $1_summary="no: $2"],
+  [AC_MSG_ERROR([--with-$1 cannot be had: $2])])])
 
 AC_ARG_WITH([gccjit],
-  [AS_HELP_STRING([--without-gccjit], [leave out the libgccjit back end])], [], [with_gccjit=yes])
+  [AS_HELP_STRING([--without-gccjit], [leave out the libgccjit back end])], [], [with_gccjit=check])
+lack=
 AS_IF([test "$with_gccjit" != no], [
-  with_gccjit=yes
-  gccjit_advice="install the package libgccjit-$($CC -dumpversion | cut -d. -f1)-dev, or pass --without-gccjit"
-  AC_CHECK_HEADER([libgccjit.h], [], [AC_MSG_ERROR([libgccjit.h is missing: $gccjit_advice])])
+  gcc_major=$(gcc -dumpversion 2>/dev/null | cut -d. -f1)
+  dnl libgccjit's header is in a folder of GCC's own, where no other compiler looks.
+  AS_IF([echo '#include <libgccjit.h>' | $CC $CPPFLAGS -E - >/dev/null 2>&1], [], [
+    gcc_include=$($host_triple-gcc -print-file-name=include 2>/dev/null ||
+      { test "$cross_compiling" = no && gcc -print-file-name=include 2>/dev/null; })
+    AS_IF([test -f "$gcc_include/libgccjit.h"], [
+      CPPFLAGS="$CPPFLAGS -idirafter $gcc_include"
+      LDFLAGS="$LDFLAGS -L${gcc_include%/include}"])])
+  gccjit_advice="install the package libgccjit-${gcc_major:-N}-dev"
   dnl Debian pairs an older header with a newer library, so each is asked.
-  AC_CHECK_DECL([gcc_jit_context_new_bitcast], [],
-    [AC_MSG_ERROR([this libgccjit.h is older than version 12, and lacks type reflection, bitcasts, constructors, sized integers and the alignment of variables: install the packages gcc-12 and libgccjit-12-dev and set CC=gcc-12, or pass --without-gccjit])],
-    [[#include <libgccjit.h>]])
-  AC_CHECK_LIB([gccjit], [gcc_jit_context_new_bitcast], [GCCJIT_LIBS=-lgccjit],
-    [AC_MSG_ERROR([libgccjit 12 or later is missing: $gccjit_advice])])
-  AC_DEFINE([HAVE_GCCJIT], [1], [Define to build the libgccjit back end.])])
+  AC_CHECK_HEADER([libgccjit.h],
+    [AC_CHECK_DECL([gcc_jit_context_new_bitcast],
+      [AC_CHECK_LIB([gccjit], [gcc_jit_context_new_bitcast], [GCCJIT_LIBS=-lgccjit],
+        [lack="libgccjit 12 or later is missing; $gccjit_advice"])],
+      [lack="libgccjit.h is older than version 12; install gcc-12 and libgccjit-12-dev, and set CC=gcc-12"],
+      [[#include <libgccjit.h>]])],
+    [lack="libgccjit.h is missing; $gccjit_advice"])])
+DVT_SETTLE([gccjit], [$lack])
+AS_IF([test "$with_gccjit" = yes],
+  [AC_DEFINE([HAVE_GCCJIT], [1], [Define to build the libgccjit back end.])])
 AC_SUBST([GCCJIT_LIBS])
 AC_SUBST([with_gccjit])
 AM_CONDITIONAL([WITH_GCCJIT], [test "$with_gccjit" = yes])
 
 AC_ARG_WITH([lua],
-  [AS_HELP_STRING([--without-lua], [leave out conventions written in Lua])], [], [with_lua=yes])
+  [AS_HELP_STRING([--without-lua], [leave out conventions written in Lua])], [], [with_lua=check])
+lack=
 AS_IF([test "$with_lua" != no], [
-  with_lua=yes
   PKG_CHECK_MODULES([LUA], [lua5.4], [],
     [PKG_CHECK_MODULES([LUA], [lua >= 5.4 lua < 5.5], [],
-      [AC_MSG_ERROR([Lua 5.4 is missing: install the packages liblua5.4-dev and pkgconf, or pass --without-lua])])])
-  AC_DEFINE([HAVE_LUA], [1], [Define to load conventions written in Lua.])])
+      [lack="Lua 5.4 is missing; install the packages liblua5.4-dev and pkgconf"])])
+  dnl In a cross build, pkg-config may have described the build machine's library.
+  AS_IF([test -z "$lack"], [
+    other_libs=$LIBS LIBS="$LUA_LIBS $LIBS"
+    AC_CHECK_FUNC([lua_newuserdatauv], [], [lack="Lua 5.4 does not link for $host_triple"])
+    LIBS=$other_libs])])
+DVT_SETTLE([lua], [$lack])
+AS_IF([test "$with_lua" = yes],
+  [AC_DEFINE([HAVE_LUA], [1], [Define to load conventions written in Lua.])],
+  [LUA_CFLAGS= LUA_LIBS=])
 AC_SUBST([with_lua])
 AM_CONDITIONAL([WITH_LUA], [test "$with_lua" = yes])
 
@@ -87,3 +114,14 @@ AC_SUBST([PC_RPATH])
 
 AC_CONFIG_FILES([Makefile dovetail.pc site.exp:testsuite/config/site.in])
 AC_OUTPUT
+
+dnl The summary is printed under --quiet too, since it says what was left out.
+cat <<END
+
+Dovetail $PACKAGE_VERSION for $host_triple:
+  assembly back end           yes
+  libgccjit back end, layer   $gccjit_summary
+  conventions in Lua          $lua_summary
+  GCC plugin                  ${plugin_summary:-$enable_plugin}
+
+END

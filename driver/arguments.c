@@ -77,6 +77,7 @@ static const struct option {
     {"--colour", OPTIONAL, .action = SET_COLOUR},
     {"-l", VALUE, .action = PASS_ON},
     {"-L", VALUE, .action = PASS_ON},
+    {"-B", VALUE, .action = PASS_ON},
     {"-I", VALUE, .action = PASS_ON},
     {"-D", VALUE, .action = PASS_ON},
     {"-U", VALUE, .action = PASS_ON},
@@ -91,6 +92,9 @@ static const struct option {
     {"-fpic", ALONE, .action = PASS_ON},
     {"-fPIE", ALONE, .action = PASS_ON},
     {"-fpie", ALONE, .action = PASS_ON},
+    {"-fno-pie", ALONE, .action = PASS_ON},
+    {"-fno-PIE", ALONE, .action = PASS_ON},
+    {"-fno-pic", ALONE, .action = PASS_ON},
     {"-pie", ALONE, .action = PASS_ON},
     {"-no-pie", ALONE, .action = PASS_ON},
     {"-static-pie", ALONE, .action = PASS_ON},
@@ -194,7 +198,8 @@ static bool set_debug(struct command *command, const char *detail)
   const char *level = strncmp(detail, "gdb", 3) == 0 ? detail + 3 : detail;
   if (*level && (level[0] < '0' || level[0] > '3' || level[1]))
     return COMPLAIN(command, "there is no option '-g%s'; did you mean '-g'?", detail);
-  return dvt_options_set_debug(command->options, level[0] != '0');
+  command->debug = level[0] != '0';
+  return dvt_options_set_debug(command->options, command->debug);
 }
 
 static bool set_backend(struct command *command, const char *value)

@@ -52,7 +52,7 @@ struct command {
   const char *plugin_compiler; /* for --print-plugin; NULL for the default one */
   const char *signature;       /* for --describe */
   char **program_arguments;    /* for --run; ends in NULL */
-  bool explain, dump, verbose, is_static;
+  bool debug, explain, dump, verbose, is_static;
   dvt_format format;
   enum colour colour;
 };

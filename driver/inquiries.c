@@ -20,7 +20,7 @@ static const char help[] =
     "  -shared                a shared library\n"
     "  --run                  run @main, and exit as it does; other targets use qemu\n"
     "  --check                nothing: only parse and verify\n"
-    "  --emit-ir              the module, printed back\n"
+    "  --emit-ir              the module, printed back; with -g, its locations too\n"
     "  -o FILE                where it goes; '-' is the standard output\n"
     "\n"
     "How to compile:\n"

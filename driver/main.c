@@ -96,7 +96,8 @@ static bool translate(const struct command *command, dvt_module **modules)
   if (command->goal == GOAL_CHECK)
     return true;
   if (command->goal == GOAL_EMIT_IR) {
-    const char *text = dvt_module_to_string(modules[0]);
+    const char *text = command->debug ? dvt_module_to_string_with_locations(modules[0])
+                                      : dvt_module_to_string(modules[0]);
     return text && dvt_file_write(command->ctx, command->output, text, strlen(text));
   }
   dvt_code *code = dvt_compile_sheltered(command, modules, dvt_count_inputs(command, INPUT_MODULE));

@@ -3,6 +3,8 @@
 
 #include "config.h"
 #include "dovetail/version.h"
+#include "lowering/asm/asm.h"
+#include "lowering/gccjit/layer/host.h"
 #include "lowering/optimise/optimise.h"
 #include "lowering/target.h"
 
@@ -18,13 +20,23 @@ const char *dvt_version_string(void)
   return DVT_VERSION_STRING;
 }
 
+/* Why BACKEND cannot be used, in a sentence; or NULL. */
+static const char *backend_refusal(dvt_backend backend)
+{
+  if (backend == DVT_BACKEND_DEFAULT || backend == DVT_BACKEND_ASM)
+    return NULL;
+  if (backend != DVT_BACKEND_GCCJIT)
+    return "there is no such back end; use --backend=asm";
+#ifdef HAVE_GCCJIT
+  return dvt_gccjit_refusal();
+#else
+  return "this Dovetail was built without libgccjit; use --backend=asm";
+#endif
+}
+
 bool dvt_backend_is_available(dvt_backend backend)
 {
-#ifdef HAVE_GCCJIT
-  if (backend == DVT_BACKEND_GCCJIT)
-    return true;
-#endif
-  return backend == DVT_BACKEND_DEFAULT || backend == DVT_BACKEND_ASM;
+  return !backend_refusal(backend);
 }
 
 dvt_options *dvt_options_new(dvt_context *ctx)
@@ -59,10 +71,9 @@ bool dvt_options_set_backend(dvt_options *options, dvt_backend backend)
 {
   if (!options)
     return false;
-  if (!dvt_backend_is_available(backend)) {
-    dvt_error(options->ctx, DVT_NOWHERE, "%s; use --backend=asm",
-              backend == DVT_BACKEND_GCCJIT ? "this Dovetail was built without libgccjit"
-                                            : "there is no such back end");
+  const char *refusal = backend_refusal(backend);
+  if (refusal) {
+    dvt_error(options->ctx, DVT_NOWHERE, "%s", refusal);
     return spoil(options);
   }
   options->backend = backend;
@@ -150,7 +161,7 @@ bool dvt_options_set_dump_after(dvt_options *options, const char *name)
 {
   if (!options)
     return false;
-  if (name && !dvt_optimise_has_pass(name)) {
+  if (name && !dvt_optimise_has_pass(name) && !dvt_asm_has_pass(name)) {
     dvt_error(options->ctx, DVT_NOWHERE, "there is no pass '%s'; 'all' shows each under its name",
               name);
     return spoil(options);
@@ -200,8 +211,8 @@ static const char *beyond_gccjit(const struct dvt_settings *settings)
 {
   if (settings->target != dvt_target_host())
     return "compile for another target";
-  if (settings->tail_convention)
-    return "change what \"tail\" stands for";
+  if (settings->tail_convention && strcmp(settings->tail_convention, "all-registers") != 0)
+    return "let \"tail\" stand for any convention but all-registers";
   if (settings->shuffle != DVT_SHUFFLE_OPTIMAL)
     return "choose a shuffle strategy";
   if (settings->frame_tables)

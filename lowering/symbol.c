@@ -106,6 +106,12 @@ void dvt_symbol_bind(struct dvt_text *assembly, const struct dvt_global *global,
                     symbol.label);
 }
 
+bool dvt_symbol_survives_plt(const char *symbol)
+{
+  const char *abi = strstr(symbol, ".dvt.");
+  return !abi || strncmp(abi, ".dvt.gccjit", strlen(".dvt.gccjit")) == 0;
+}
+
 bool dvt_symbol_returns_twice(const struct dvt_function *function)
 {
   static const char *const names[] = {"setjmp",     "sigsetjmp",   "vfork",

@@ -27,6 +27,10 @@ struct dvt_symbol dvt_symbol_of(struct dvt_arena *arena, const struct dvt_global
 void dvt_symbol_bind(struct dvt_text *assembly, const struct dvt_global *global,
                      struct dvt_symbol symbol);
 
+/* Whether the function SYMBOL takes arguments only where a PLT entry leaves them alone: in C's
+   argument registers, and in those that C preserves. */
+bool dvt_symbol_survives_plt(const char *symbol);
+
 /* Whether FUNCTION, which may be NULL, is setjmp or one like it. C compilers go by the name too. */
 bool dvt_symbol_returns_twice(const struct dvt_function *function);
 

@@ -2,7 +2,7 @@
 
 EXTRA_DIST += testsuite/boards testsuite/config testsuite/lib build-aux/run-tests
 EXTRA_DIST += testsuite/cases testsuite/runtime
-EXTRA_DIST += testsuite/asm testsuite/papers
+EXTRA_DIST += testsuite/asm testsuite/links testsuite/papers
 
 check-local: site.exp
 	@$(SHELL) $(srcdir)/build-aux/run-tests $(srcdir) $(RUNTESTFLAGS)
@@ -25,6 +25,8 @@ clean-tests:
 
 EXTRA_DIST += testsuite/compile testsuite/driver testsuite/manual testsuite/release
 check_PROGRAMS += testsuite/compile/api testsuite/compile/memory testsuite/compile/threads
+check_PROGRAMS += testsuite/compile/images
+testsuite_compile_images_LDFLAGS = -rdynamic
 testsuite_compile_memory_LDFLAGS = \
   -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free \
   -Wl,--wrap=dvt_arena_try,--wrap=dvt_arena_alloc,--wrap=dvt_arena_grow \

@@ -32,6 +32,8 @@ extern "C" {
 
 /* The version of the tables' format: the type of the ELF note that leads to a module's table. */
 #define DVT_WALK_VERSION 1
+/* The same format, for code whose saved return addresses are signed (AArch64's PAC). */
+#define DVT_WALK_VERSION_SIGNED 2
 #define DVT_WALK_NOTE_NAME "Dovetail"
 
 /* The words of a frame's record and of a call's. Each has a list after these. */
@@ -128,19 +130,19 @@ static inline void dvt_walk_private_read_table(dvt_walk_private_scan *scan, cons
   }
 }
 
+/* Some linkers put notes of different alignments in one segment, which then cannot be read note
+   by note. So this looks for our note's header at every word. */
 static inline void dvt_walk_private_read_notes(dvt_walk_private_scan *scan, uintptr_t start,
                                                const ElfW(Phdr) * segment)
 {
-  const size_t slack = segment->p_align == 8 ? 7 : 3;
-  for (size_t offset = 0; offset + sizeof(ElfW(Nhdr)) <= segment->p_memsz;) {
+  const size_t contents = sizeof(ElfW(Nhdr)) + (sizeof DVT_WALK_NOTE_NAME + 3) / 4 * 4;
+  for (size_t offset = 0; offset + contents <= segment->p_memsz; offset += 4) {
     const ElfW(Nhdr) *note = (const ElfW(Nhdr) *)(start + offset);
-    const size_t contents = (offset + sizeof *note + note->n_namesz + slack) & ~slack;
-    offset = (contents + note->n_descsz + slack) & ~slack;
-    if (offset > segment->p_memsz || note->n_namesz != sizeof DVT_WALK_NOTE_NAME ||
+    if (note->n_namesz != sizeof DVT_WALK_NOTE_NAME ||
         memcmp(note + 1, DVT_WALK_NOTE_NAME, sizeof DVT_WALK_NOTE_NAME) != 0)
       continue;
-    if (note->n_type == DVT_WALK_VERSION)
-      dvt_walk_private_read_table(scan, (const int32_t *)(start + contents));
+    if (note->n_type == DVT_WALK_VERSION || note->n_type == DVT_WALK_VERSION_SIGNED)
+      dvt_walk_private_read_table(scan, (const int32_t *)(start + offset + contents));
     else
       scan->is_too_new = true;
   }
@@ -239,12 +241,23 @@ static inline void **dvt_walk_private_slot(const dvt_walk *walk, int32_t offset)
   return (void **)(void *)(walk->stack_pointer + offset);
 }
 
+/* ADDRESS without the signature that pointer authentication may have added. */
+static inline const void *dvt_walk_private_strip(const void *address)
+{
+#ifdef __aarch64__
+  /* xpaclri, which does nothing on a processor without that feature */
+  __asm__("mov x30, %0\n\thint 7\n\tmov %0, x30" : "+r"(address) : : "x30");
+#endif
+  return address;
+}
+
 static inline void dvt_walk_private_leave(dvt_walk *walk, const int32_t *frame)
 {
   const int32_t *saved = frame + DVT_WALK_FRAME_ROOTS + frame[DVT_WALK_FRAME_ROOT_COUNT];
   for (int32_t i = 0; i < frame[DVT_WALK_FRAME_SAVED_COUNT]; i++, saved += 2)
     walk->saved[saved[0]] = dvt_walk_private_slot(walk, saved[1]);
-  walk->return_address = *dvt_walk_private_slot(walk, frame[DVT_WALK_FRAME_RETURN_ADDRESS]);
+  walk->return_address =
+      dvt_walk_private_strip(*dvt_walk_private_slot(walk, frame[DVT_WALK_FRAME_RETURN_ADDRESS]));
   const int32_t top = frame[DVT_WALK_FRAME_TOP];
   walk->stack_pointer =
       top & 1 ? (char *)*dvt_walk_private_slot(walk, top - 1) : walk->stack_pointer + top;

@@ -3,6 +3,7 @@
 #include "config.h"
 
 #include "lowering/convention/convention.h"
+#include "support/environment.h"
 #include "support/source.h"
 
 #ifdef HAVE_LUA
@@ -15,7 +16,12 @@ static bool load(dvt_context *ctx, const dvt_target *target, const struct dvt_so
     return false;
 #ifdef HAVE_LUA
   dvt_convention *const before = ctx->conventions;
-  if (dvt_script_run(ctx, target, source))
+  /* Lua runs outside any guard, and its numbers and character classes follow the thread's state. */
+  struct dvt_environment callers;
+  dvt_environment_enter(&callers);
+  const bool ran = dvt_script_run(ctx, target, source);
+  dvt_environment_leave(&callers);
+  if (ran)
     return true;
   ctx->conventions = before;
 #else

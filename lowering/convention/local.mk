@@ -24,6 +24,7 @@ libcore_la_SOURCES += \
 
 if WITH_LUA
 libcore_la_SOURCES += \
+  lowering/convention/lua/pattern.c lowering/convention/lua/pattern.h \
   lowering/convention/lua/records.c \
   lowering/convention/lua/sandbox.c \
   lowering/convention/lua/script.c lowering/convention/lua/script.h \

@@ -1,23 +1,194 @@
-/* Code in this process: a shared library that is loaded, and then deleted from the disk. */
+/* Code in this process: a shared library that is loaded, and then deleted from the disk.
+
+   Before the library is loaded, some of its undefined symbols are bound to addresses in the file
+   itself. The dynamic loader would give the oldest definition of a name, where a REPL needs the
+   newest. And with the C library's symbols bound that way too, the link need not read that library,
+   so a bare `ld` does it, several times faster than the C compiler. */
 #include "lowering/symbol.h"
 #include "lowering/target.h"
+#include "lowering/toolchain/elf.h"
+#include "lowering/toolchain/file.h"
 #include "lowering/toolchain/link.h"
+#include "lowering/toolchain/publication.h"
 
 #include <dlfcn.h>
-#include <link.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <gnu/lib-names.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/sendfile.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 struct dvt_image {
   struct dvt_cleanup cleanup; /* first, so that it can stand for the image */
   struct dvt_arena *arena;
   dvt_context *ctx;
   void *library;
-  struct link_map *map;
+  struct dvt_publication publication;
+  DVT_VECTOR(void *) used; /* handles that keep loaded the libraries to which it is bound */
+  int memory_file;         /* the library's file, while a debugger may want it; or -1 */
 };
 
 static void unload(struct dvt_cleanup *cleanup)
 {
-  dlclose(((dvt_image *)cleanup)->library);
+  dvt_image *image = (dvt_image *)cleanup;
+  dvt_publication_withdraw(&image->publication);
+  if (image->library)
+    dlclose(image->library);
+  for (uint32_t i = 0; i < image->used.count; i++)
+    if (image->used.items[i])
+      dlclose(image->used.items[i]);
+  if (image->memory_file >= 0)
+    close(image->memory_file);
+}
+
+/* Binding. */
+
+/* Room for a handle, made before the library is opened so that no allocation can lose it. */
+static void **new_handle(dvt_image *image)
+{
+  DVT_PUSH(image->arena, image->used, NULL);
+  return &image->used.items[image->used.count - 1];
+}
+
+static void *published_address(dvt_image *image, const char *symbol)
+{
+  void *library = *new_handle(image) = dvt_publication_open(symbol);
+  return library ? dlsym(library, symbol) : NULL;
+}
+
+/* Returns whether every symbol that the library needs is now bound, or is in the process.
+   HAS_VERSIONS says that the linker has chosen the versions of the C library's symbols. */
+static bool bind_symbols(dvt_image *image, struct dvt_elf_symbols *symbols, bool has_versions)
+{
+  void *process = *new_handle(image) = dlopen(NULL, RTLD_NOW);
+  void *libm_and_libc = *new_handle(image) = has_versions ? NULL : dlopen(LIBM_SO, RTLD_NOW);
+  bool all_found = has_versions || libm_and_libc;
+  for (uint32_t i = 1; i < symbols->count; i++) {
+    const struct dvt_elf_symbol *symbol = &symbols->items[i];
+    if (symbol->is_defined || symbol->is_thread_local)
+      continue;
+    void *address = published_address(image, symbol->name);
+    if (!address && libm_and_libc) {
+      /* dlsym gives the current version of a symbol, where the loader would give the oldest. The
+         program's own definition comes first, as does its copy of a variable such as stdout. */
+      void *in_process = dlsym(process, symbol->name);
+      address = dlsym(libm_and_libc, symbol->name);
+      address = address && in_process ? in_process : address;
+      all_found &= address || in_process || symbol->is_weak;
+    }
+    if (address)
+      dvt_elf_bind_symbol(symbols, i, (uintptr_t)address);
+  }
+  dlerror();
+  return all_found;
+}
+
+/* Links the library, and binds its symbols. The result has no path after an error. */
+static struct dvt_elf_symbols link_and_bind(const dvt_link *link, struct dvt_workspace *workspace,
+                                            dvt_image *image)
+{
+  dvt_words inputs = {0};
+  if (!dvt_link_assemble(link, workspace, DVT_PRODUCT_IMAGE, &inputs))
+    return (struct dvt_elf_symbols){0};
+  const char *path = dvt_link_bare_image(link, workspace, &inputs);
+  if (path) {
+    struct dvt_elf_symbols symbols = dvt_elf_read_symbols(workspace->arena, path);
+    if (bind_symbols(image, &symbols, false))
+      return symbols;
+  }
+  /* What is missing may be in a static library, as libgcc's 64-bit division and atexit are. */
+  path = dvt_link_with_c_compiler(workspace, DVT_PRODUCT_IMAGE, &inputs);
+  if (!path)
+    return (struct dvt_elf_symbols){0};
+  struct dvt_elf_symbols symbols = dvt_elf_read_symbols(workspace->arena, path);
+  bind_symbols(image, &symbols, true);
+  return symbols;
+}
+
+static void list_exports(dvt_image *image, const struct dvt_elf_symbols *symbols)
+{
+  for (uint32_t i = 1; i < symbols->count; i++)
+    if (symbols->items[i].is_defined) {
+      const char *name = dvt_arena_string(image->arena, symbols->items[i].name);
+      dvt_names_enter(image->arena, &image->publication.exports, name, strlen(name))->object =
+          image;
+    }
+}
+
+/* Loading. */
+
+/* A name for MEMORY_FILE that a debugger can open too, or NULL if /proc is not mounted. */
+static const char *name_memory_file(struct dvt_arena *arena, int memory_file)
+{
+  char process[32] = "";
+  struct stat64 status;
+  if (readlink("/proc/self", process, sizeof process - 1) < 0 || fstat64(memory_file, &status) != 0)
+    return NULL;
+  const char *name = dvt_arena_printf(arena, "/proc/%s/fd/%d", process, memory_file);
+  void *namesake = dlopen(name, RTLD_NOW | RTLD_NOLOAD);
+  if (!namesake)
+    return name;
+  /* dlopen would return an earlier library that came through a descriptor of the same number. So
+     the inode's number is spelt into the path, with "/" for a 0 bit and "/." for a 1. */
+  dlclose(namesake);
+  struct dvt_text text = {.arena = arena};
+  dvt_text_printf(&text, "/proc/%s/fd", process);
+  for (uint64_t bits = status.st_ino; bits; bits >>= 1)
+    dvt_text_add(&text, bits & 1 ? "/." : "/");
+  dvt_text_printf(&text, "/%d", memory_file);
+  return dvt_text_string(&text);
+}
+
+/* Copies the file at PATH into memory, and returns the copy's name; or NULL. */
+static const char *copy_to_memory(dvt_image *image, const char *path)
+{
+  image->memory_file = memfd_create("dovetail-image", MFD_CLOEXEC);
+  if (image->memory_file < 0)
+    return NULL;
+  const char *name = name_memory_file(image->arena, image->memory_file);
+  const int file = name ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+  if (file < 0)
+    return NULL;
+  ssize_t sent;
+  do
+    sent = sendfile(image->memory_file, file, NULL, INT32_MAX / 2);
+  while (sent > 0 || (sent < 0 && errno == EINTR));
+  close(file);
+  return sent == 0 ? name : NULL;
+}
+
+static bool open_library(dvt_image *image, const char *path, bool debug)
+{
+  const char *name = dvt_arena_string(image->arena, path);
+  const char *in_memory = debug ? copy_to_memory(image, path) : NULL;
+  image->library = dlopen(in_memory ? in_memory : name, RTLD_NOW | RTLD_LOCAL);
+  const char *problem = image->library ? "" : dvt_arena_string(image->arena, dlerror());
+  const char *undefined = strstr(problem, "undefined symbol");
+  if (!image->library && !undefined && !debug) {
+    /* A noexec mount, or a security module, may forbid running code from the temporary folder. */
+    in_memory = copy_to_memory(image, path);
+    image->library = in_memory ? dlopen(in_memory, RTLD_NOW | RTLD_LOCAL) : NULL;
+    if (in_memory && !image->library) {
+      problem = dvt_arena_string(image->arena, dlerror());
+      undefined = strstr(problem, "undefined symbol");
+    }
+  }
+  image->publication.library_name = in_memory ? in_memory : name;
+  if (!debug && image->memory_file >= 0) {
+    close(image->memory_file);
+    image->memory_file = -1;
+  }
+  if (undefined)
+    dvt_error(image->ctx, DVT_NOWHERE,
+              "cannot load the code: %s; define it, or link the program that has it with -rdynamic",
+              undefined);
+  else if (!image->library)
+    dvt_error(image->ctx, DVT_NOWHERE, "cannot load the code: %s%s", problem,
+              in_memory ? "" : "; set TMPDIR to a folder that is not mounted noexec");
+  return image->library;
 }
 
 struct load_task {
@@ -29,19 +200,21 @@ static bool load(struct dvt_workspace *workspace, void *opaque)
 {
   const struct load_task *task = opaque;
   dvt_image *image = task->image;
-  const char *path = dvt_link_make(task->link, workspace, DVT_PRODUCT_IMAGE);
-  if (!path)
+  const struct dvt_elf_symbols symbols = link_and_bind(task->link, workspace, image);
+  if (!symbols.path)
     return false;
-  image->library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
-  if (image->library) {
-    dlinfo(image->library, RTLD_DI_LINKMAP, &image->map);
-    return true;
+  const int problem = dvt_elf_write_symbols(&symbols);
+  if (problem) {
+    dvt_workspace_report(workspace, problem);
+    return false;
   }
-  const char *problem = dlerror();
-  const char *undefined = strstr(problem, "undefined symbol");
-  dvt_error(image->ctx, DVT_NOWHERE, "cannot load the code: %s%s", undefined ? undefined : problem,
-            undefined ? "; define it, or link the program that has it with -rdynamic" : "");
-  return false;
+  list_exports(image, &symbols);
+  bool debug = workspace->options->settings.debug;
+  for (uint32_t i = 0; i < task->link->inputs.count; i++) {
+    const dvt_code *code = task->link->inputs.items[i].code;
+    debug |= code && code->options.settings.debug;
+  }
+  return open_library(image, symbols.path, debug);
 }
 
 dvt_image *dvt_link_load(dvt_link *link)
@@ -56,9 +229,14 @@ dvt_image *dvt_link_load(dvt_link *link)
   }
   struct dvt_arena *arena = dvt_arena_try_new(ctx);
   dvt_image *image = arena ? dvt_arena_try(arena, 1, sizeof *image) : NULL;
-  if (image)
-    *image = (dvt_image){.cleanup = {unload, ctx->cleanups}, .arena = arena, .ctx = ctx};
-  if (!image || !dvt_workspace_use(&link->options, load, &(struct load_task){link, image})) {
+  if (!image) {
+    dvt_arena_free(arena);
+    return NULL;
+  }
+  *image = (dvt_image){
+      .cleanup = {unload, ctx->cleanups}, .arena = arena, .ctx = ctx, .memory_file = -1};
+  if (!dvt_workspace_use(&link->options, load, &(struct load_task){link, image})) {
+    unload(&image->cleanup);
     dvt_arena_free(arena);
     return NULL;
   }
@@ -78,12 +256,14 @@ bool dvt_image_publish(dvt_image *image)
 {
   if (!image)
     return false;
-  void *again = dlopen(image->map->l_name, RTLD_NOW | RTLD_NOLOAD | RTLD_GLOBAL);
+  /* Code that other means load, libgccjit for one, finds the symbols through the loader. */
+  void *again = dlopen(image->publication.library_name, RTLD_NOW | RTLD_NOLOAD | RTLD_GLOBAL);
   if (!again) {
     dvt_error(image->ctx, DVT_NOWHERE, "cannot publish the code's symbols: %s", dlerror());
     return false;
   }
   dlclose(again);
+  dvt_publication_add(&image->publication);
   return true;
 }
 
@@ -99,14 +279,11 @@ void dvt_image_release(dvt_image *image)
   dvt_arena_free(image->arena);
 }
 
-/* dlsym would also search the libraries that the image uses. */
+/* dlsym alone would also search the libraries that the image uses. */
 static void *own_symbol(const dvt_image *image, const char *symbol)
 {
-  void *address = dlsym(image->library, symbol), *owner;
-  Dl_info details;
-  if (!address || !dladdr1(address, &details, &owner, RTLD_DL_LINKMAP))
-    return NULL;
-  return owner == image->map ? address : NULL;
+  const bool is_own = dvt_names_find(&image->publication.exports, symbol, strlen(symbol));
+  return is_own ? dlsym(image->library, symbol) : NULL;
 }
 
 /* A name that cannot be a symbol as it stands is exported under its label. */

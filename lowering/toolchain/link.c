@@ -1,7 +1,9 @@
 /* From assembly text to files: the assembler makes objects, and the C compiler links them. */
 #include "lowering/toolchain/link.h"
 
+#include "lowering/symbol.h"
 #include "lowering/target.h"
+#include "lowering/toolchain/elf.h"
 #include "lowering/toolchain/file.h"
 
 #include <string.h>
@@ -17,9 +19,7 @@ static const char *assemble(struct dvt_workspace *workspace,
   const char *object = dvt_workspace_path(workspace, name, ".o");
   const int problem = dvt_file_create(source, compiled_module->assembly, compiled_module->length);
   if (problem) {
-    dvt_error(workspace->options->ctx, DVT_NOWHERE,
-              "cannot write a temporary file: %s; set TMPDIR to a folder with room",
-              strerror(problem));
+    dvt_workspace_report(workspace, problem);
     return NULL;
   }
   dvt_words words = {0};
@@ -205,7 +205,7 @@ static bool check_position_independent(const dvt_link *link)
   return true;
 }
 
-/* Running the C compiler. */
+/* Linking. */
 
 /* The options with which C sources are compiled to match the modules. */
 static dvt_words c_options(struct dvt_workspace *workspace, bool is_shared)
@@ -231,32 +231,83 @@ static const char *run_c_compiler(struct dvt_workspace *workspace, dvt_words *wo
   return dvt_tool_run(workspace, DVT_TOOL_C_COMPILER, words) ? output : NULL;
 }
 
-const char *dvt_link_make(const dvt_link *link, struct dvt_workspace *workspace,
-                          enum dvt_product product)
+bool dvt_link_assemble(const dvt_link *link, struct dvt_workspace *workspace,
+                       enum dvt_product product, dvt_words *inputs)
 {
   const bool is_shared = product != DVT_PRODUCT_EXECUTABLE;
   if (link->is_broken || !(is_shared ? check_position_independent(link) : check_main(link)))
-    return NULL;
+    return false;
   const struct dvt_target *target = workspace->options->settings.target;
-  dvt_words words = c_options(workspace, is_shared);
-  if (is_shared)
-    DVT_PUSH(workspace->arena, words, "-shared");
-  if (product == DVT_PRODUCT_IMAGE)
-    DVT_PUSH(workspace->arena, words, "-Wl,-Bsymbolic");
   for (uint32_t i = 0; i < link->inputs.count; i++) {
     const struct dvt_link_input *input = &link->inputs.items[i];
     const char *word =
         input->compiled_module ? assemble(workspace, input->compiled_module) : input->word;
     if (!word)
-      return NULL;
-    DVT_PUSH(workspace->arena, words, word);
+      return false;
+    DVT_PUSH(workspace->arena, *inputs, word);
     if (target->static_link_option && strcmp(word, "-static") == 0)
-      DVT_PUSH(workspace->arena, words, target->static_link_option);
+      DVT_PUSH(workspace->arena, *inputs, target->static_link_option);
   }
-  DVT_PUSH(workspace->arena, words, "-Wl,--push-state,--as-needed");
-  DVT_PUSH(workspace->arena, words, "-lm");
-  DVT_PUSH(workspace->arena, words, "-Wl,--pop-state");
+  return true;
+}
+
+static void append(struct dvt_workspace *workspace, dvt_words *words, const char *const *more,
+                   size_t count)
+{
+  for (size_t i = 0; i < count; i++)
+    DVT_PUSH(workspace->arena, *words, more[i]);
+}
+
+const char *dvt_link_with_c_compiler(struct dvt_workspace *workspace, enum dvt_product product,
+                                     const dvt_words *inputs)
+{
+  static const char *const libm[] = {"-Wl,--push-state,--as-needed", "-lm", "-Wl,--pop-state"};
+  const bool is_shared = product != DVT_PRODUCT_EXECUTABLE;
+  dvt_words words = c_options(workspace, is_shared);
+  if (is_shared)
+    DVT_PUSH(workspace->arena, words, "-shared");
+  if (product == DVT_PRODUCT_IMAGE)
+    DVT_PUSH(workspace->arena, words, "-Wl,-Bsymbolic");
+  append(workspace, &words, inputs->items, inputs->count);
+  append(workspace, &words, libm, DVT_LENGTH(libm));
   return run_c_compiler(workspace, &words);
+}
+
+const char *dvt_link_bare_image(const dvt_link *link, struct dvt_workspace *workspace,
+                                const dvt_words *inputs)
+{
+  static const char *const options[] = {"-shared", "-Bsymbolic", "--eh-frame-hdr", "-zrelro",
+                                        "-znow"};
+  for (uint32_t i = 0; i < link->inputs.count; i++)
+    if (!link->inputs.items[i].compiled_module)
+      return NULL;
+  const char *output = dvt_workspace_path(workspace, "image", ".so");
+  dvt_words words = {0};
+  append(workspace, &words, options, DVT_LENGTH(options));
+  append(workspace, &words, inputs->items, inputs->count);
+  append(workspace, &words, (const char *[]){"-o", output}, 2);
+  return dvt_tool_try(workspace, DVT_TOOL_LINKER, &words) ? output : NULL;
+}
+
+/* An undefined symbol with a value has a canonical PLT entry: that entry is the function's address
+   in the whole program, so every call runs it. The linker makes one only for a symbol of type
+   STT_FUNC, which is how release 1.0 exported the assembly back end's functions. */
+static bool check_plt(struct dvt_workspace *workspace, const char *executable)
+{
+  if (!workspace->options->settings.target->plt_clobbers_arguments)
+    return true;
+  const struct dvt_elf_symbols symbols = dvt_elf_read_symbols(workspace->arena, executable);
+  for (uint32_t i = 1; i < symbols.count; i++) {
+    const struct dvt_elf_symbol *symbol = &symbols.items[i];
+    if (symbol->is_defined || !symbol->value || dvt_symbol_survives_plt(symbol->name))
+      continue;
+    dvt_error(workspace->options->ctx, DVT_NOWHERE,
+              "calls to '%s' would pass through a PLT entry, which overwrites some of their "
+              "arguments; link with -pie, or compile its library again with this release",
+              symbol->name);
+    return false;
+  }
+  return true;
 }
 
 struct link_task {
@@ -268,8 +319,12 @@ struct link_task {
 static bool write_product(struct dvt_workspace *workspace, void *opaque)
 {
   const struct link_task *task = opaque;
-  const char *made = dvt_link_make(task->link, workspace, task->product);
-  return made && dvt_workspace_deliver(workspace, made, task->path);
+  dvt_words inputs = {0};
+  if (!dvt_link_assemble(task->link, workspace, task->product, &inputs))
+    return false;
+  const char *made = dvt_link_with_c_compiler(workspace, task->product, &inputs);
+  return made && (task->product != DVT_PRODUCT_EXECUTABLE || check_plt(workspace, made)) &&
+         dvt_workspace_deliver(workspace, made, task->path);
 }
 
 static bool write_link(dvt_link *link, enum dvt_product product, const char *path)

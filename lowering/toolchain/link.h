@@ -29,8 +29,17 @@ enum dvt_product {
 /* A link of all the modules of CODE. Needs no guard. */
 dvt_link *dvt_link_of_code(dvt_code *code);
 
-/* Links into WORKSPACE. Returns the product's path, or NULL with an error. */
-const char *dvt_link_make(const dvt_link *link, struct dvt_workspace *workspace,
-                          enum dvt_product product);
+/* The steps of a link, in WORKSPACE. */
+
+/* Assembles the modules, and lists all the link's inputs in INPUTS. False after an error. */
+bool dvt_link_assemble(const dvt_link *link, struct dvt_workspace *workspace,
+                       enum dvt_product product, dvt_words *inputs);
+/* Returns the product's path, or NULL with an error. */
+const char *dvt_link_with_c_compiler(struct dvt_workspace *workspace, enum dvt_product product,
+                                     const dvt_words *inputs);
+/* Makes an image with the linker alone, and no library. Returns its path; or NULL, with no error,
+   if that fails or LINK has inputs that need the C compiler. */
+const char *dvt_link_bare_image(const dvt_link *link, struct dvt_workspace *workspace,
+                                const dvt_words *inputs);
 
 #endif

@@ -1,4 +1,4 @@
-/* Finding and running a target's assembler and C compiler. */
+/* Finding and running a target's assembler, linker and C compiler. */
 #include "lowering/target.h"
 #include "lowering/toolchain/workspace.h"
 
@@ -17,12 +17,14 @@ static const struct {
   const char *program, *role, *package;
 } tools[] = {
     [DVT_TOOL_ASSEMBLER] = {"as", "assembler", "binutils"},
+    [DVT_TOOL_LINKER] = {"ld", "linker", "binutils"},
     [DVT_TOOL_C_COMPILER] = {"gcc", "C compiler", "gcc"},
 };
 
 /* One run. Nothing is allocated between its start and its end, so it cannot be abandoned. */
 struct run {
   const char **words; /* the program, its arguments and NULL */
+  const char *output;
   pid_t child;
   int status;
   char *messages; /* the start of all that it printed */
@@ -70,11 +72,23 @@ static int spawn(const struct dvt_workspace *workspace, struct run *run, int out
   return problem;
 }
 
+static bool has_ended(pid_t child)
+{
+  siginfo_t details = {0};
+  return waitid(P_PID, (id_t)child, &details, WEXITED | WNOHANG | WNOWAIT) != 0 || details.si_pid;
+}
+
 /* Reads until the child is done, or until a fatal signal waits for us: then the child is ended. */
 static void collect_messages(const struct dvt_workspace *workspace, struct run *run, int input)
 {
   while (!dvt_signals_pending(&workspace->signals)) {
-    if (poll(&(struct pollfd){.fd = input, .events = POLLIN}, 1, SIGNAL_CHECK_MILLISECONDS) <= 0)
+    /* The pipe may never close, if another thread has forked a process that inherited it. */
+    const bool ended = has_ended(run->child);
+    const int ready = poll(&(struct pollfd){.fd = input, .events = POLLIN}, 1,
+                           ended ? 0 : SIGNAL_CHECK_MILLISECONDS);
+    if (ready == 0 && ended)
+      return;
+    if (ready <= 0)
       continue;
     char excess[512];
     const size_t room = MOST_MESSAGE_BYTES - run->length;
@@ -103,9 +117,14 @@ static int execute(const struct dvt_workspace *workspace, struct run *run)
   close(ends[0]);
   if (problem)
     return problem;
-  while (waitpid(run->child, &run->status, 0) < 0)
-    if (errno != EINTR)
-      return errno;
+  pid_t waited;
+  do
+    waited = waitpid(run->child, &run->status, 0);
+  while (waited < 0 && errno == EINTR);
+  /* A program that ignores SIGCHLD, or reaps every child, takes the status away. The tools delete
+     their output when they fail, so that tells instead. */
+  if (waited < 0)
+    run->status = W_EXITCODE(access(run->output, F_OK) != 0, 0);
   return 0;
 }
 
@@ -118,7 +137,7 @@ static const char *packages(const struct dvt_workspace *workspace, enum dvt_tool
                                 is_host ? "" : target->triple);
   for (char *next = name; (next = strchr(next, '_'));)
     *next = '-';
-  if (tool == DVT_TOOL_ASSEMBLER)
+  if (tool != DVT_TOOL_C_COMPILER)
     return dvt_arena_printf(workspace->arena, "package %s", name);
   return dvt_arena_printf(workspace->arena, "packages %s and %s", name,
                           is_host ? "libc6-dev" : target->libc_package);
@@ -172,21 +191,37 @@ static bool report_outcome(const struct dvt_workspace *workspace, enum dvt_tool 
   return false;
 }
 
-bool dvt_tool_run(struct dvt_workspace *workspace, enum dvt_tool tool, const dvt_words *arguments)
+/* Fills in RUN. Returns 0 if the tool ran, however it ended; else an errno. */
+static int find_and_execute(struct dvt_workspace *workspace, enum dvt_tool tool,
+                            const dvt_words *arguments, struct run *run)
 {
   const struct dvt_target *target = workspace->options->settings.target;
-  struct run run = {
+  *run = (struct run){
       .words = DVT_ARRAY(workspace->arena, const char *, arguments->count + 2),
+      .output = arguments->items[arguments->count - 1],
       .messages = DVT_ARRAY(workspace->arena, char, MOST_MESSAGE_BYTES + 1),
   };
-  run.words[0] = dvt_arena_printf(workspace->arena, "%s-%s", target->triple, tools[tool].program);
-  memcpy(run.words + 1, arguments->items, arguments->count * sizeof *run.words);
+  run->words[0] = dvt_arena_printf(workspace->arena, "%s-%s", target->triple, tools[tool].program);
+  memcpy(run->words + 1, arguments->items, arguments->count * sizeof *run->words);
 
-  int problem = execute(workspace, &run);
-  if (problem == ENOENT && target == dvt_target_host()) {
-    run.words[0] = tools[tool].program;
-    problem = execute(workspace, &run);
-  }
+  const int problem = execute(workspace, run);
+  if (problem != ENOENT || target != dvt_target_host())
+    return problem;
+  run->words[0] = tools[tool].program;
+  return execute(workspace, run);
+}
+
+bool dvt_tool_try(struct dvt_workspace *workspace, enum dvt_tool tool, const dvt_words *arguments)
+{
+  struct run run;
+  return find_and_execute(workspace, tool, arguments, &run) == 0 && run.status == 0 &&
+         !dvt_signals_pending(&workspace->signals);
+}
+
+bool dvt_tool_run(struct dvt_workspace *workspace, enum dvt_tool tool, const dvt_words *arguments)
+{
+  struct run run;
+  const int problem = find_and_execute(workspace, tool, arguments, &run);
   if (problem == ENOENT)
     dvt_error(workspace->options->ctx, DVT_NOWHERE, "cannot find the %s '%s'; install the %s",
               tools[tool].role, run.words[0], packages(workspace, tool));

@@ -22,12 +22,14 @@ static bool make_folder_in(struct dvt_workspace *workspace, const char *parent)
   return workspace->folder;
 }
 
-/* Like cc, this falls back on /tmp when TMPDIR is of no use. */
+/* Like cc, this falls back on the usual folders when TMPDIR is of no use. */
 static bool make_folder(struct dvt_workspace *workspace)
 {
-  const char *chosen = secure_getenv("TMPDIR");
-  if ((chosen && *chosen && make_folder_in(workspace, chosen)) || make_folder_in(workspace, "/tmp"))
-    return true;
+  const char *const parents[] = {secure_getenv("TMPDIR"), "/tmp", "/var/tmp",
+                                 secure_getenv("XDG_RUNTIME_DIR"), "/dev/shm"};
+  for (size_t i = 0; i < DVT_LENGTH(parents); i++)
+    if (parents[i] && *parents[i] && make_folder_in(workspace, parents[i]))
+      return true;
   dvt_error(workspace->options->ctx, DVT_NOWHERE,
             "cannot make a temporary folder: %s; set TMPDIR to a folder with room",
             strerror(errno));
@@ -93,6 +95,13 @@ const char *dvt_workspace_path(struct dvt_workspace *workspace, const char *sour
       *next = '_';
   return dvt_arena_printf(workspace->arena, "%s/%u-%s%s", workspace->folder,
                           ++workspace->files_named, stem, suffix);
+}
+
+void dvt_workspace_report(const struct dvt_workspace *workspace, int problem)
+{
+  dvt_error(workspace->options->ctx, DVT_NOWHERE,
+            "cannot write a temporary file: %s; set TMPDIR to a folder with room",
+            strerror(problem));
 }
 
 /* The folder goes first: writing to a pipe can block for ever, and Ctrl-C must work meanwhile. */

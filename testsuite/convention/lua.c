@@ -148,6 +148,9 @@ static const struct mistake mistakes[] = {
     {"while true do counter() end", 1, "memory limit"},
     {"while true do pcall(widen, 3) end", 1, "memory limit"},
     {"x = ('a'):rep(40):find(('a*'):rep(40) .. 'b')", 1, "could take too long"},
+    {"x = ('a'):rep(40):find(('([]-a]-)%s*'):rep(12) .. 'b')", 1, "could take too long"},
+    {"x = ('a'):rep(40):find(('%D+()[^%d]'):rep(12) .. 'b')", 1, "could take too long"},
+    {"x = ('a'):rep(1 << 20):gmatch('^a*b')", 1, "could take too long"},
     {"x = ('a'):rep(60):match(('a?'):rep(60) .. 'b')", 1, "could take too long"},
     {"x = ('a'):rep(1 << 22):find(('a'):rep(1 << 21) .. 'b', 1, true)", 1, "could take too long"},
     {"x = ('a'):rep(1 << 20):gsub('', ('%0'):rep(1 << 20))", 1, "could take too long"},
@@ -195,8 +198,26 @@ static void test_encodings(void)
     dvt_context_release(contexts[i]);
 }
 
+static void test_ordinary_patterns(void)
+{
+  static const char text[] =
+      "local triple = 'arm-unknown-linux-gnueabihf'\n"
+      "assert(triple:match('^([^-]+)%-([^-]+)%-([^-]+)%-([^-]+)$') == 'arm')\n"
+      "assert(triple:match('[a-zA-Z0-9_]+%-[a-z]+%-[a-z*+?]+%-[a-z]+') == triple)\n"
+      "assert(triple:match('(.-)%-(.-)%-(.-)%-(.*)') == 'arm')\n"
+      "local line = ('x'):rep(300) .. ' = 12, 34 -- and a comment'\n"
+      "assert(#line:match('^%s*(%a+)%s*=%s*(%d+)%s*,%s*(%d+)%s*%-%-%s*(.*)$') == 300)\n"
+      "assert(line:gsub('%s+', ' ') == line)\n";
+  dvt_context *ctx = dvt_context_new();
+  if (!CHECK(dvt_conventions_load(ctx, &toy_target, "patterns.lua", text, strlen(text)),
+             "ordinary patterns are not taken for slow ones"))
+    dvt_context_print_errors(ctx, stdout, false);
+  dvt_context_release(ctx);
+}
+
 int main(void)
 {
+  test_ordinary_patterns();
   test_stages();
   test_record();
   test_encodings();

@@ -92,7 +92,8 @@ void dvt_frame_table_add(struct lir_emitter *emitter, const struct lir_transfer 
 }
 
 /* The linker gathers notes into a segment, which a program can find in itself and in each library
-   with no symbol, constructor or run-time relocation. */
+   with no symbol, constructor or run-time relocation. The note reads the same at either of ELF's
+   two alignments. It has the larger, so that mold puts no note of the smaller before it. */
 void dvt_frame_table_finish(struct lir_emitter *emitter)
 {
   if (!emitter->frame_table.length)
@@ -101,7 +102,7 @@ void dvt_frame_table_finish(struct lir_emitter *emitter)
                     ".Lframes:\n");
   dvt_text_add_bytes(emitter->out, emitter->frame_table.bytes, emitter->frame_table.length);
   dvt_emit(emitter,
-           ".Lframes_end:\n\t.section\t.note.dovetail.frames,\"a\",%%note\n\t.balign\t4\n"
+           ".Lframes_end:\n\t.section\t.note.dovetail.frames,\"a\",%%note\n\t.balign\t8\n"
            "\t.4byte\t%d, 8, %d\n\t.asciz\t\"%s\"\n\t.balign\t4\n"
            "\t.4byte\t.Lframes-.\n\t.4byte\t.Lframes_end-.\n",
            (int)sizeof DVT_WALK_NOTE_NAME, DVT_WALK_VERSION, DVT_WALK_NOTE_NAME);

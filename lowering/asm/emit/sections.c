@@ -56,8 +56,11 @@ void dvt_emit_function_head(struct lir_emitter *emitter)
   const struct dvt_global *global = &emitter->function->source->global;
   const struct lir_unit_function *known = known_of(emitter);
   dvt_emit(emitter, "\n\t.p2align\t%d\n", emitter->machine->function_align);
+  /* A non-PIE link gives a library's STT_FUNC symbol a canonical PLT entry, which overwrites
+     registers that only C can spare. An untyped symbol gets a dynamic relocation instead. */
   define(emitter, defined_name(emitter, known->address, known->symbol),
-         global->linkage == DVT_LINKAGE_EXPORT, "function");
+         global->linkage == DVT_LINKAGE_EXPORT,
+         known->entry == known->address ? "function" : "notype");
   if (known->entry != known->address)
     define(emitter, label_of(emitter, known->entry), false, "function");
   if (strcmp(label_of(emitter, known->entry), global->name) != 0)

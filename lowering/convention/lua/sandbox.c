@@ -9,6 +9,8 @@
    - the parser, so it is fed a little at a time (script.c). */
 #include "lowering/convention/lua/script.h"
 
+#include "lowering/convention/lua/pattern.h"
+
 #include <lualib.h>
 #include <stdlib.h>
 #include <string.h>
@@ -98,23 +100,14 @@ static int call_original(lua_State *lua)
   return lua_tocfunction(lua, lua_upvalueindex(1))(lua);
 }
 
-/* A bound on the steps of a search. At each start, every repetition may try every length, and
-   every `?` two; a balance or a back-reference reads the rest of the subject. Characters that only
-   look like these are counted too, which errs on the safe side. */
-static void vet_search(lua_State *lua, bool is_plain, size_t replacement)
+/* REPLACEMENT is the length of what gsub puts in the place of each match. */
+static void vet_search(lua_State *lua, enum dvt_search search, size_t replacement)
 {
   size_t subject, length;
   luaL_checklstring(lua, 1, &subject);
   const char *pattern = luaL_checklstring(lua, 2, &length);
-  double steps = (double)(subject + 1) * (double)(length + replacement + 1);
-  for (size_t i = 0; !is_plain && i < length; i++) {
-    const char next = pattern[i], escaped = next == '%' ? pattern[i + 1] : '\0';
-    if (next == '*' || next == '+' || next == '-' || escaped == 'b' ||
-        (escaped >= '1' && escaped <= '9'))
-      steps *= (double)(subject + 1);
-    else if (next == '?')
-      steps *= 2;
-  }
+  const double steps = dvt_pattern_steps(pattern, length, subject, search) +
+                       (double)(subject + 1) * (double)replacement;
   if (steps > MAX_PATTERN_STEPS)
     luaL_error(lua, "this pattern could take too long on a string of this length; use fewer "
                     "repetitions, or a shorter string");
@@ -122,19 +115,25 @@ static void vet_search(lua_State *lua, bool is_plain, size_t replacement)
 
 static int vetted_find(lua_State *lua)
 {
-  vet_search(lua, lua_toboolean(lua, 4), 0);
+  vet_search(lua, lua_toboolean(lua, 4) ? DVT_SEARCH_PLAIN : DVT_SEARCH_PATTERN, 0);
   return call_original(lua);
 }
 
 static int vetted_match(lua_State *lua)
 {
-  vet_search(lua, false, 0);
+  vet_search(lua, DVT_SEARCH_PATTERN, 0);
+  return call_original(lua);
+}
+
+static int vetted_gmatch(lua_State *lua)
+{
+  vet_search(lua, DVT_SEARCH_UNANCHORED, 0);
   return call_original(lua);
 }
 
 static int vetted_gsub(lua_State *lua)
 {
-  vet_search(lua, false, lua_type(lua, 3) == LUA_TSTRING ? lua_rawlen(lua, 3) : 0);
+  vet_search(lua, DVT_SEARCH_PATTERN, lua_type(lua, 3) == LUA_TSTRING ? lua_rawlen(lua, 3) : 0);
   return call_original(lua);
 }
 
@@ -185,11 +184,20 @@ static const luaL_Reg base_functions[] = {{"assert", NULL},   {"error", NULL},  
                                           {"select", NULL},   {"tonumber", NULL}, {"type", NULL},
                                           {"tostring", NULL}, {"_VERSION", NULL}, {NULL, NULL}};
 
-static const luaL_Reg string_functions[] = {
-    {"byte", NULL},           {"char", NULL},        {"find", vetted_find}, {"format", NULL},
-    {"gmatch", vetted_match}, {"gsub", vetted_gsub}, {"len", NULL},         {"lower", NULL},
-    {"match", vetted_match},  {"rep", vetted_rep},   {"reverse", NULL},     {"sub", NULL},
-    {"upper", NULL},          {NULL, NULL}};
+static const luaL_Reg string_functions[] = {{"byte", NULL},
+                                            {"char", NULL},
+                                            {"find", vetted_find},
+                                            {"format", NULL},
+                                            {"gmatch", vetted_gmatch},
+                                            {"gsub", vetted_gsub},
+                                            {"len", NULL},
+                                            {"lower", NULL},
+                                            {"match", vetted_match},
+                                            {"rep", vetted_rep},
+                                            {"reverse", NULL},
+                                            {"sub", NULL},
+                                            {"upper", NULL},
+                                            {NULL, NULL}};
 
 static const luaL_Reg table_functions[] = {
     {"concat", NULL},         {"insert", vetted_shift}, {"move", vetted_move}, {"pack", NULL},
