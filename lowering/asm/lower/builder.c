@@ -123,6 +123,14 @@ struct lir_operand dvt_build_float(struct lir_builder *builder, enum lir_type ty
   return operands[0];
 }
 
+struct lir_operand dvt_build_power_of_two(struct lir_builder *builder, enum lir_type type,
+                                          int power)
+{
+  return dvt_build_float(builder, type,
+                         type == LIR_F32 ? (uint64_t)(127 + power) << 23
+                                         : (uint64_t)(1023 + power) << 52);
+}
+
 struct lir_operand dvt_build_address(struct lir_builder *builder, struct lir_operand base)
 {
   if (base.kind == LIR_VALUE)
@@ -139,8 +147,7 @@ struct lir_operand dvt_build_address(struct lir_builder *builder, struct lir_ope
   return result;
 }
 
-/* Displacements stay small enough that adding a frame's size to one cannot overflow 32 bits. */
-static struct lir_operand within_reach(struct lir_builder *builder, struct lir_operand base)
+struct lir_operand dvt_build_near_base(struct lir_builder *builder, struct lir_operand base)
 {
   const int64_t reach = 1 << 30;
   const bool is_far = base.kind == LIR_VALUE && (base.constant < -reach || base.constant > reach);
@@ -150,7 +157,7 @@ static struct lir_operand within_reach(struct lir_builder *builder, struct lir_o
 void dvt_build_load_into(struct lir_builder *builder, struct lir_operand to,
                          struct lir_operand base, uint32_t width)
 {
-  base = within_reach(builder, base);
+  base = dvt_build_near_base(builder, base);
   dvt_build(builder, LIR_LOAD, 1, LIR_OPERANDS(to, base, lir_none()))->width = (uint8_t)width;
 }
 
@@ -165,35 +172,8 @@ struct lir_operand dvt_build_load(struct lir_builder *builder, enum lir_type typ
 void dvt_build_store(struct lir_builder *builder, struct lir_operand from, struct lir_operand base,
                      uint32_t width)
 {
-  base = within_reach(builder, base);
+  base = dvt_build_near_base(builder, base);
   dvt_build(builder, LIR_STORE, 0, LIR_OPERANDS(from, base, lir_none()))->width = (uint8_t)width;
-}
-
-enum { MOST_UNROLLED = 12 };
-
-void dvt_build_copy_bytes(struct lir_builder *builder, struct lir_operand to,
-                          struct lir_operand from, uint64_t size, uint32_t align)
-{
-  uint32_t unit = align < builder->machine->word ? align : builder->machine->word;
-  const bool clears = from.kind == LIR_CONSTANT;
-  uint64_t done = 0;
-  if (size / unit > MOST_UNROLLED) {
-    done = size - size % unit;
-    const struct lir_operand source = clears ? from : dvt_build_address(builder, from);
-    const struct lir_operand dest = dvt_build_address(builder, to);
-    dvt_build(builder, LIR_COPY_BYTES, 0,
-              LIR_OPERANDS(dest, source, lir_constant(builder->word, (int64_t)done)))
-        ->width = (uint8_t)unit;
-  }
-  for (; done < size; done += unit) {
-    while (unit > size - done)
-      unit /= 2;
-    const enum lir_type type = unit == 8 ? LIR_I64 : LIR_I32;
-    const struct lir_operand carried = clears ? lir_constant(type, 0) : lir_fresh(builder, type);
-    if (!clears)
-      dvt_build_load_into(builder, carried, lir_offset(from, (int64_t)done), unit);
-    dvt_build_store(builder, carried, lir_offset(to, (int64_t)done), unit);
-  }
 }
 
 void dvt_build_jump(struct lir_builder *builder, struct lir_block *to)

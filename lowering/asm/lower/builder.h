@@ -53,6 +53,7 @@ struct lir_builder {
   struct lir_operand got, result_address, extras, extra_count;
   /* Slots made on demand, each of which serves one instruction at a time. */
   struct lir_operand staging, results, copies, tuple;
+  struct lir_operand variables; /* the slot in which a debugger finds the locals, or LIR_NONE */
 };
 
 struct lir_instruction *dvt_build(struct lir_builder *builder, enum lir_op op, uint32_t def_count,
@@ -81,6 +82,10 @@ struct lir_operand dvt_build_set(struct lir_builder *builder, enum lir_condition
 struct lir_operand dvt_build_select(struct lir_builder *builder, struct lir_operand choice,
                                     struct lir_operand if_true, struct lir_operand if_false);
 struct lir_operand dvt_build_float(struct lir_builder *builder, enum lir_type type, uint64_t bits);
+struct lir_operand dvt_build_power_of_two(struct lir_builder *builder, enum lir_type type,
+                                          int power);
+/* The same address, with a displacement to which a frame's size can be added within 32 bits. */
+struct lir_operand dvt_build_near_base(struct lir_builder *builder, struct lir_operand base);
 /* A value that holds BASE with its displacement, whatever kind of base it is. */
 struct lir_operand dvt_build_address(struct lir_builder *builder, struct lir_operand base);
 
@@ -91,7 +96,8 @@ struct lir_operand dvt_build_load(struct lir_builder *builder, enum lir_type typ
                                   struct lir_operand base);
 void dvt_build_store(struct lir_builder *builder, struct lir_operand from, struct lir_operand base,
                      uint32_t width);
-/* FROM may be the constant 0, to clear the bytes. The two ranges are the same or apart. */
+/* memory.c. FROM may be the constant 0, to clear the bytes. The two ranges are the same or apart.
+ */
 void dvt_build_copy_bytes(struct lir_builder *builder, struct lir_operand to,
                           struct lir_operand from, uint64_t size, uint32_t align);
 

@@ -4,6 +4,8 @@
 #include "lowering/asm/lower/arguments.h"
 #include "lowering/asm/lower/instructions.h"
 
+#include <string.h>
+
 struct call {
   const struct lir_call_abi *abi;
   struct lir_operand callee;
@@ -100,18 +102,22 @@ void dvt_lower_call(struct lir_builder *builder, const struct dvt_instruction *i
 }
 
 void dvt_lower_helper_call(struct lir_builder *builder, const char *name,
-                           const struct lir_object *to, const struct lir_object *left,
-                           const struct lir_object *right)
+                           const struct lir_object *to, const struct lir_object *arguments,
+                           uint32_t count)
 {
-  const struct dvt_formal formals[] = {{to->type, false}, {to->type, false}};
+  struct dvt_formal *params = DVT_ARRAY(builder->arena, struct dvt_formal, count);
+  struct dvt_operand *operands = DVT_ARRAY(builder->arena, struct dvt_operand, (size_t)count + 1);
+  operands[0].kind = DVT_OPERAND_CONSTANT;
+  for (uint32_t i = 0; i < count; i++)
+    params[i].type = arguments[i].type;
+  const struct dvt_formal result = {to ? to->type : NULL, false};
   const struct dvt_signature signature = {.convention = "c",
-                                          .params = formals,
-                                          .results = formals,
-                                          .param_count = 2,
-                                          .result_count = 1};
-  struct dvt_operand operands[3] = {{.kind = DVT_OPERAND_CONSTANT}};
+                                          .params = params,
+                                          .results = &result,
+                                          .param_count = count,
+                                          .result_count = to != NULL};
   const struct dvt_instruction call = {.op = DVT_OP_CALL,
-                                       .arg_count = 3,
+                                       .arg_count = count + 1,
                                        .args = operands,
                                        .signature = &signature,
                                        .where = *builder->where};
@@ -120,10 +126,25 @@ void dvt_lower_helper_call(struct lir_builder *builder, const char *name,
     builder->failed = true;
     return;
   }
-  const struct lir_object arguments[] = {*left, *right};
-  build_call(builder,
-             &(struct call){
-                 &abi,
-                 dvt_unit_add_symbol(builder->unit, (struct lir_symbol){name, false, true, true}),
-                 arguments, 2, to, false});
+  const struct lir_operand callee = dvt_unit_add_symbol(
+      builder->unit, (struct lir_symbol){.label = name, .is_function = true, .is_global = true});
+  build_call(builder, &(struct call){&abi, callee, arguments, count, to, false});
+}
+
+static const struct dvt_global *definition_in(const struct dvt_module *module, const char *name)
+{
+  const struct dvt_global *global = dvt_names_find(&module->global_names, name, strlen(name));
+  return global && global->linkage != DVT_LINKAGE_EXTERN ? global : NULL;
+}
+
+bool dvt_lower_name_is_taken(const struct lir_builder *builder, const char *name)
+{
+  const struct lir_unit *unit = builder->unit;
+  for (size_t i = 0; i < unit->job->program_size; i++) {
+    const struct dvt_global *global = definition_in(unit->job->program[i], name);
+    if (global && global->linkage == DVT_LINKAGE_EXPORT)
+      return true;
+  }
+  const struct dvt_global *own = definition_in(unit->job->module, name);
+  return own && strcmp(lir_symbol_of(unit, dvt_unit_address_of(unit, own))->label, name) == 0;
 }

@@ -226,6 +226,8 @@ void dvt_lower_entry(struct lir_builder *builder)
     lir_last(builder->block)->moves_return_address = true;
   }
   dvt_objects_clear_unset(builder);
+  if (builder->variables.kind != LIR_NONE)
+    dvt_variables_enter(builder);
 
   pin_values(builder);
   dvt_build_jump(builder, builder->blocks[0]);

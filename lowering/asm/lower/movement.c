@@ -62,19 +62,14 @@ static void lower_select(struct lir_builder *builder, const struct dvt_instructi
   const struct lir_object if_true = dvt_object_of(builder, &select->args[1]);
   const struct lir_object if_false = dvt_object_of(builder, &select->args[2]);
   const struct lir_operand choice = dvt_object_truth(builder, &select->args[0]);
-  if (!to->parts)
-    dvt_object_load(builder, to,
-                    dvt_build_select(builder, choice, dvt_build_address(builder, if_true.address),
-                                     dvt_build_address(builder, if_false.address)));
+  if (!to->parts) {
+    const struct lir_operand first = dvt_build_address(builder, if_true.address);
+    const struct lir_operand second = dvt_build_address(builder, if_false.address);
+    dvt_object_load(builder, to, dvt_build_select(builder, choice, first, second));
+  }
   for (uint32_t i = 0; i < to->count; i++)
     dvt_build_result(builder, to->held[i],
                      dvt_build_select(builder, choice, if_true.held[i], if_false.held[i]));
-}
-
-static struct lir_operand base_of(struct lir_builder *builder, const struct dvt_operand *pointer,
-                                  int64_t offset)
-{
-  return lir_offset(dvt_build_in_register(builder, lir_operand_of(builder, pointer)), offset);
 }
 
 static void lower_index(struct lir_builder *builder, const struct dvt_instruction *index)
@@ -84,7 +79,7 @@ static void lower_index(struct lir_builder *builder, const struct dvt_instructio
       builder, lir_index_of(builder, &index->args[1]), lir_constant(builder->word, size));
   dvt_build_result(
       builder, lir_dest(builder, index, 0)->held[0],
-      dvt_build_binary(builder, LIR_ADD, base_of(builder, &index->args[0], 0), offset));
+      dvt_build_binary(builder, LIR_ADD, lir_base_of(builder, &index->args[0], 0), offset));
 }
 
 /* The stack is never realigned: a slot that needs more has room to be rounded up in. */
@@ -132,6 +127,23 @@ static void lower_extract(struct lir_builder *builder, const struct dvt_instruct
       dvt_build_move(builder, to->held[part++], whole.held[i]);
 }
 
+static void lower_insert(struct lir_builder *builder, const struct dvt_instruction *insert)
+{
+  const struct lir_object *to = lir_dest(builder, insert, 0);
+  const struct lir_object whole = dvt_object_of(builder, &insert->args[0]);
+  const struct lir_object field = dvt_object_of(builder, &insert->args[1]);
+  const uint32_t offset = field_offset(builder, whole.type, insert->field);
+  if (!to->parts) {
+    if (!lir_same(to->address, whole.address))
+      dvt_object_copy(builder, to, &whole);
+    dvt_object_store(builder, &field, lir_offset(to->address, offset));
+  }
+  for (uint32_t i = 0, part = 0; i < to->count; i++) {
+    const bool is_replaced = to->parts[i].offset >= offset && part < field.count;
+    dvt_build_move(builder, to->held[i], is_replaced ? field.held[part++] : whole.held[i]);
+  }
+}
+
 void dvt_lower_movement(struct lir_builder *builder, const struct dvt_instruction *instruction)
 {
   switch (instruction->op) {
@@ -144,21 +156,14 @@ void dvt_lower_movement(struct lir_builder *builder, const struct dvt_instructio
   case DVT_OP_INDEX:
     lower_index(builder, instruction);
     break;
-  case DVT_OP_LOAD:
-    dvt_object_load(builder, lir_dest(builder, instruction, 0),
-                    base_of(builder, &instruction->args[0], instruction->offset));
-    break;
-  case DVT_OP_STORE: {
-    const struct lir_object stored = dvt_object_of(builder, &instruction->args[0]);
-    dvt_object_store(builder, &stored,
-                     base_of(builder, &instruction->args[1], instruction->offset));
-    break;
-  }
   case DVT_OP_ALLOCA:
     lower_alloca(builder, instruction);
     break;
   case DVT_OP_MAKE:
     lower_make(builder, instruction);
+    break;
+  case DVT_OP_INSERT:
+    lower_insert(builder, instruction);
     break;
   default:
     lower_extract(builder, instruction);

@@ -120,9 +120,8 @@ static bool leaves_high_bits_clear(const struct dvt_instruction *instruction, ui
          (instruction->op == DVT_OP_COPY && instruction->args[index].kind == DVT_OPERAND_CONSTANT);
 }
 
-/* Makes a root of each pointer in the TYPE at ADDRESS, and returns whether it has any. */
-static bool pin_pointers(struct lir_builder *builder, const struct dvt_type *type,
-                         struct lir_operand address)
+bool dvt_object_pin_pointers(struct lir_builder *builder, const struct dvt_type *type,
+                             struct lir_operand address)
 {
   if (type->kind == DVT_PTR)
     DVT_PUSH(builder->arena, builder->function->pinned_pointers,
@@ -132,8 +131,8 @@ static bool pin_pointers(struct lir_builder *builder, const struct dvt_type *typ
   for (uint32_t i = 0; type->kind > DVT_PTR && type->leaves && i < type->count; i++) {
     const uint32_t offset = is_struct ? type->fields[i].offset[builder->unit->target->model]
                                       : i * size_of(builder, type->element);
-    any |= pin_pointers(builder, is_struct ? type->fields[i].type : type->element,
-                        lir_offset(address, offset));
+    any |= dvt_object_pin_pointers(builder, is_struct ? type->fields[i].type : type->element,
+                                   lir_offset(address, offset));
     if (!any && !is_struct)
       break;
   }
@@ -179,7 +178,8 @@ void dvt_objects_clear_unset(struct lir_builder *builder)
   /* A collector reads the pointers in memory at every call. */
   for (uint32_t i = 0; builder->unit->settings->frame_tables && i < source->locals.count; i++) {
     const struct lir_object *object = &builder->locals[i];
-    if (object->parts || !pin_pointers(builder, object->type, object->address) || set_in[i])
+    if (object->parts || !dvt_object_pin_pointers(builder, object->type, object->address) ||
+        set_in[i])
       continue;
     dvt_build_copy_bytes(builder, object->address, lir_constant(builder->word, 0),
                          (uint64_t)lir_round_up(object->size, 8), 8);

@@ -9,6 +9,10 @@ void dvt_objects_begin(struct lir_builder *builder);
 /* Clears the locals in memory that may be read before they are set. */
 void dvt_objects_clear_unset(struct lir_builder *builder);
 
+/* Makes a root of each pointer in the TYPE at ADDRESS, and returns whether it has any. */
+bool dvt_object_pin_pointers(struct lir_builder *builder, const struct dvt_type *type,
+                             struct lir_operand address);
+
 /* Describes TYPE, and holds nothing. It has no PARTS if it must be in memory. */
 struct lir_object dvt_object_shape(struct lir_builder *builder, const struct dvt_type *type);
 struct lir_object dvt_object_new(struct lir_builder *builder, const struct dvt_type *type);

@@ -51,6 +51,7 @@ static struct lir_instruction *repeatable(const struct selector *selector,
   const struct usage *usage = &selector->usage[operand.number];
   if (usage->definitions != 1 || usage->set_at <= selector->block_start ||
       usage->set_at <= selector->last_call || usage->definition->op > LIR_LOAD ||
+      !lir_is_pure(usage->definition) ||
       (usage->definition->op == LIR_LOAD && usage->set_at <= selector->last_store))
     return NULL;
   const struct lir_instruction *definition = usage->definition;
@@ -86,6 +87,11 @@ static void fold_condition(struct selector *selector, struct lir_instruction *us
   while (user->condition <= LIR_NE && is_zero(compared[1])) {
     struct lir_instruction *definition = foldable(selector, compared[0]);
     if (!definition)
+      return;
+    /* Flags do not outlast the next instruction, nor the constants that a select may load. */
+    if (lir_reads_flags(definition->condition) &&
+        (user->op == LIR_SELECT ||
+         selector->usage[compared[0].number].set_at != selector->clock - 1))
       return;
     if (definition->op == LIR_SET && (definition->condition < LIR_FEQ || user->op != LIR_SELECT ||
                                       selector->machine->selects_on_floats))
@@ -294,7 +300,7 @@ static void fold_block(struct selector *selector, const struct lir_block *block,
     struct lir_instruction *instruction = &block->code.items[i];
     selector->clock++;
     fold(selector, instruction);
-    if (instruction->op >= LIR_STORE)
+    if (instruction->op >= LIR_STORE || instruction->is_volatile)
       selector->last_store = selector->clock;
     if (instruction->op == LIR_CALL || instruction->op == LIR_LOWER_STACK)
       selector->last_call = selector->clock;
@@ -310,8 +316,7 @@ static void drop_unused(struct selector *selector, const struct lir_block *block
 {
   for (uint32_t i = block->code.count; i--;) {
     struct lir_instruction *instruction = &block->code.items[i];
-    if (instruction->op == LIR_NOTHING || instruction->op >= LIR_STORE ||
-        instruction->op == LIR_ADD_LOW || instruction->op == LIR_SUB_LOW ||
+    if (instruction->op == LIR_NOTHING || !lir_is_pure(instruction) ||
         selector->usage[instruction->operands[0].number].uses)
       continue;
     for (uint32_t j = 1; j < instruction->operand_count; j++)

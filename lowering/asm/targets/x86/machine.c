@@ -3,7 +3,13 @@
 #include "lowering/asm/unit.h"
 
 /* Sets of operands. */
-enum { FIRST = 1, SECOND = 2, THIRD = 4 };
+enum { FIRST = 1, SECOND = 2, THIRD = 4, FOURTH = 8, FIFTH = 16 };
+
+static bool has_operation(enum lir_op op, enum lir_type type)
+{
+  (void)type;
+  return op != LIR_POPCOUNT && op != LIR_FLOOR && op != LIR_CEIL;
+}
 
 static bool takes_constant(const struct lir_instruction *instruction, uint32_t index)
 {
@@ -12,7 +18,12 @@ static bool takes_constant(const struct lir_instruction *instruction, uint32_t i
     return false;
   switch (instruction->op) {
   case LIR_STORE:
+  case LIR_UPDATE:
     return index == 0;
+  case LIR_VECTOR_FILL:
+    return operand.constant == 0;
+  case LIR_MUL_CHECKED:
+    return index == 2 && instruction->is_signed;
   case LIR_BRANCH:
     return index == 1;
   case LIR_SDIV:
@@ -61,12 +72,13 @@ static void constrain_two_addresses(const struct lir_instruction *instruction,
   const bool is_integer = !lir_is_float(instruction->operands[0].type);
   constraints->tie = op == LIR_ADD && is_integer ? LIR_TIE_HELPS : LIR_TIED;
   constraints->may_be_memory = SECOND | THIRD;
-  constraints->updates_memory = is_integer && op != LIR_MUL;
+  constraints->updates_memory = is_integer && op != LIR_MUL && op != LIR_MUL_CHECKED;
+  if (op == LIR_SHL && instruction->operands[2].constant <= 3)
+    constraints->tie = LIR_TIE_HELPS;
   if (instruction->operand_count == 3 && !lir_is_commutative(op))
     constraints->early_clobbered = THIRD;
   if (instruction->operand_count > 3)
-    *constraints =
-        (struct lir_constraints){.tie = LIR_TIED, .early_clobbered = THIRD << 1 | THIRD << 2};
+    *constraints = (struct lir_constraints){.tie = LIR_TIED, .early_clobbered = FOURTH | FIFTH};
 }
 
 static void constrain_arithmetic(const struct lir_instruction *instruction,
@@ -76,11 +88,12 @@ static void constrain_arithmetic(const struct lir_instruction *instruction,
   const enum lir_op op = instruction->op;
   if (op == LIR_SREM || op == LIR_UREM || op == LIR_SMUL_HIGH || op == LIR_UMUL_HIGH)
     constrain_double_width(constraints, X86_DX);
-  else if ((op == LIR_SDIV || op == LIR_UDIV) && !lir_is_float(instruction->operands[0].type))
+  else if (((op == LIR_SDIV || op == LIR_UDIV) && !lir_is_float(instruction->operands[0].type)) ||
+           (op == LIR_MUL_CHECKED && !instruction->is_signed))
     constrain_double_width(constraints, X86_AX);
-  else if (op == LIR_MUL && by_constant)
+  else if ((op == LIR_MUL || op == LIR_MUL_CHECKED) && by_constant)
     constraints->may_be_memory = SECOND;
-  else if (op >= LIR_SHL && op <= LIR_ASHR && !by_constant)
+  else if (((op >= LIR_SHL && op <= LIR_ASHR) || op == LIR_ROTL || op == LIR_ROTR) && !by_constant)
     *constraints = (struct lir_constraints){.clobbers = lir_bit(X86_CX),
                                             .unclobbered = FIRST | SECOND,
                                             .tie = LIR_TIED,
@@ -89,27 +102,67 @@ static void constrain_arithmetic(const struct lir_instruction *instruction,
     constrain_two_addresses(instruction, constraints);
 }
 
+static void constrain_comparison(const struct lir_instruction *instruction,
+                                 struct lir_constraints *constraints)
+{
+  const struct lir_operand *pair = instruction->operands + instruction->def_count;
+  const unsigned first = FIRST << instruction->def_count, compared = first | first << 1;
+  constraints->bytes = instruction->op == LIR_SET ? FIRST : 0;
+  if (pair[0].kind == LIR_MEMORY || pair[1].kind == LIR_MEMORY)
+    constraints->bytes |= instruction->width == 1 ? compared : 0;
+  else
+    constraints->may_be_memory = (uint8_t)(lir_is_float(pair[0].type) ? first : compared);
+}
+
 static void constrain(const struct lir_instruction *instruction,
                       struct lir_constraints *constraints)
 {
   const enum lir_op op = instruction->op;
   const bool is_byte = instruction->width == 1;
-  if (op >= LIR_ADD && op <= LIR_SUB_HIGH)
-    constrain_arithmetic(instruction, constraints);
-  else if (op == LIR_NEG && lir_is_float(instruction->operands[0].type))
-    constraints->early_clobbered = SECOND;
-  else if (op == LIR_NEG || op == LIR_NOT)
-    constrain_two_addresses(instruction, constraints);
-  else if (op >= LIR_EXTEND && op <= LIR_BITCAST)
-    *constraints = (struct lir_constraints){.may_be_memory = SECOND, .bytes = is_byte ? SECOND : 0};
-  else if (op == LIR_SET || op == LIR_SELECT || op == LIR_BRANCH) {
-    const unsigned compared = instruction->condition >= LIR_FEQ ? FIRST : FIRST | SECOND;
-    constraints->may_be_memory = (uint8_t)(compared << instruction->def_count);
-    constraints->bytes = op == LIR_SET ? FIRST : 0;
-  } else if (op == LIR_STORE)
+  switch (op) {
+  case LIR_ADDRESS:
+  case LIR_LOAD:
+  case LIR_GOT:
+  case LIR_VECTOR_COPY:
+  case LIR_VECTOR_FILL:
+    break;
+  case LIR_STORE:
+  case LIR_UPDATE:
     constraints->bytes = is_byte ? FIRST : 0;
-  else
-    constraints->scratch_slot = op == LIR_READ_SPECIAL || op == LIR_WRITE_SPECIAL;
+    break;
+  case LIR_SET:
+  case LIR_SELECT:
+  case LIR_BRANCH:
+    constrain_comparison(instruction, constraints);
+    break;
+  case LIR_NEG:
+  case LIR_NOT:
+  case LIR_FABS:
+  case LIR_COPYSIGN:
+    if (lir_is_float(instruction->operands[0].type))
+      constraints->early_clobbered = SECOND;
+    else
+      constrain_two_addresses(instruction, constraints);
+    break;
+  case LIR_CLZ:
+  case LIR_CTZ:
+    constraints->early_clobbered = constraints->may_be_memory = SECOND;
+    break;
+  case LIR_BSWAP:
+  case LIR_SQRT:
+    *constraints = (struct lir_constraints){.may_be_memory = SECOND, .tie = LIR_TIED};
+    break;
+  case LIR_READ_SPECIAL:
+  case LIR_WRITE_SPECIAL:
+    constraints->scratch_slot = true;
+    break;
+  default:
+    if (op >= LIR_EXTEND && op <= LIR_BITCAST)
+      *constraints =
+          (struct lir_constraints){.may_be_memory = SECOND, .bytes = is_byte ? SECOND : 0};
+    else if (op >= LIR_ADD)
+      constrain_arithmetic(instruction, constraints);
+  }
 }
 
 /* clang-format off */
@@ -135,6 +188,7 @@ static const uint16_t i686_dwarf[X86_REGISTER_COUNT] = {
   .computes_from_memory = true, .has_divide = true, \
   .selects_on_floats = true, .branches_to_symbols = true, \
   .comment = "#", .function_align = 5, .loop_align = 4, \
+  .unaligned_types = 0xf, .protection = &dvt_x86_protection, .has_operation = has_operation, \
   .takes_constant = takes_constant, .takes_address = takes_address, \
   .calls_by_name = calls_by_name, .constrain = constrain, .emit = dvt_x86_emit, \
   .write_operand = dvt_x86_write_operand, .write_address = dvt_x86_write_address

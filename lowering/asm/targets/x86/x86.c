@@ -102,6 +102,8 @@ const struct dvt_target dvt_x86_64_target = {.triple = "x86_64-linux-gnu",
                                              .model = DVT_MODEL_LP64,
                                              .registers = x86_64_registers,
                                              .register_count = DVT_LENGTH(x86_64_registers),
+                                             .protection_option = DVT_CF_PROTECTION,
+                                             .plt_clobbers_arguments = true,
                                              .add_conventions = add_x86_64_conventions,
                                              .machine = &dvt_x86_64_machine};
 
@@ -111,5 +113,6 @@ const struct dvt_target dvt_i686_target = {.triple = "i686-linux-gnu",
                                            .model = DVT_MODEL_ILP32_ALIGN4,
                                            .registers = i686_registers,
                                            .register_count = DVT_LENGTH(i686_registers),
+                                           .protection_option = DVT_CF_PROTECTION,
                                            .add_conventions = add_i686_conventions,
                                            .machine = &dvt_i686_machine};

@@ -24,7 +24,10 @@ enum x86_register {
 extern const struct dvt_machine dvt_x86_64_machine, dvt_i686_machine;
 
 /* emit.c */
+extern const struct lir_protection dvt_x86_protection;
 void dvt_x86_emit(struct lir_emitter *emitter, const struct lir_instruction *instruction);
+
+/* operands.c */
 void dvt_x86_write_operand(struct lir_emitter *emitter, const struct lir_operand *value);
 void dvt_x86_write_address(struct lir_emitter *emitter, const struct lir_operand *base);
 

@@ -2,13 +2,6 @@
    that, with a single rounding. */
 #include "lowering/asm/lower/instructions.h"
 
-static struct lir_operand power_of_two(struct lir_builder *builder, enum lir_type type, int power)
-{
-  return dvt_build_float(builder, type,
-                         type == LIR_F32 ? (uint64_t)(127 + power) << 23
-                                         : (uint64_t)(1023 + power) << 52);
-}
-
 static struct lir_operand as_float(struct lir_builder *builder, enum lir_type type,
                                    struct lir_operand from)
 {
@@ -37,7 +30,7 @@ static struct lir_operand word_to_float(struct lir_builder *builder, enum lir_ty
                 dvt_build_with_constant(builder, LIR_XOR, from, INT32_MIN), true);
     return as_float(
         builder, type,
-        dvt_build_binary(builder, LIR_ADD, lowered, power_of_two(builder, LIR_F64, 31)));
+        dvt_build_binary(builder, LIR_ADD, lowered, dvt_build_power_of_two(builder, LIR_F64, 31)));
   }
   /* With its top bit set it is halved, keeping the lost bit for the rounding, and then doubled. */
   const struct lir_operand lost = dvt_build_with_constant(builder, LIR_AND, from, 1);
@@ -60,7 +53,7 @@ static struct lir_operand float_to_word(struct lir_builder *builder, enum lir_ty
     return dvt_build_resize(builder, type, convert(builder, LIR_FLOAT_TO_INT, LIR_I64, from, true),
                             4, false);
   const int top = lir_size(type) * 8 - 1;
-  const struct lir_operand limit = power_of_two(builder, from.type, top);
+  const struct lir_operand limit = dvt_build_power_of_two(builder, from.type, top);
   const struct lir_operand is_large = dvt_build_set(builder, LIR_FLE, limit, from);
   const struct lir_operand small =
       dvt_build_select(builder, is_large, dvt_build_binary(builder, LIR_SUB, from, limit), from);
@@ -88,7 +81,7 @@ static struct lir_operand pair_to_float(struct lir_builder *builder, enum lir_ty
   }
   const struct lir_operand high = word_to_float(builder, LIR_F64, from.high, is_signed);
   const struct lir_operand scaled =
-      dvt_build_binary(builder, LIR_MUL, high, power_of_two(builder, LIR_F64, 32));
+      dvt_build_binary(builder, LIR_MUL, high, dvt_build_power_of_two(builder, LIR_F64, 32));
   return as_float(
       builder, type,
       dvt_build_binary(builder, LIR_ADD, scaled, word_to_float(builder, LIR_F64, from.low, false)));
@@ -106,10 +99,11 @@ static struct lir_pair float_to_pair(struct lir_builder *builder, struct lir_ope
   struct lir_pair result;
   result.high = float_to_word(
       builder, LIR_I32,
-      dvt_build_binary(builder, LIR_MUL, magnitude, power_of_two(builder, LIR_F64, -32)), false);
+      dvt_build_binary(builder, LIR_MUL, magnitude, dvt_build_power_of_two(builder, LIR_F64, -32)),
+      false);
   const struct lir_operand high = word_to_float(builder, LIR_F64, result.high, false);
   const struct lir_operand taken =
-      dvt_build_binary(builder, LIR_MUL, high, power_of_two(builder, LIR_F64, 32));
+      dvt_build_binary(builder, LIR_MUL, high, dvt_build_power_of_two(builder, LIR_F64, 32));
   result.low =
       float_to_word(builder, LIR_I32, dvt_build_binary(builder, LIR_SUB, magnitude, taken), false);
   if (!is_signed)

@@ -1,6 +1,6 @@
 /* Multiplying by a constant with shifts, and dividing by one with a multiplication, after
    Granlund and Montgomery's "Division by Invariant Integers using Multiplication". */
-#include "lowering/asm/lower/instructions.h"
+#include "lowering/asm/lower/arithmetic/integer.h"
 
 static bool is_power_of_two(uint64_t value)
 {
@@ -65,14 +65,8 @@ static uint64_t divide_power(int power, uint64_t divisor, uint64_t *remainder)
 static struct lir_operand high_product(struct lir_builder *builder, struct lir_operand value,
                                        uint64_t magic, bool is_signed)
 {
-  const struct lir_operand factor = lir_constant(value.type, (int64_t)magic);
-  if (value.type == builder->word)
-    return dvt_build_binary(builder, is_signed ? LIR_SMUL_HIGH : LIR_UMUL_HIGH, value, factor);
-  const struct lir_operand product =
-      dvt_build_binary(builder, LIR_MUL, dvt_build_resize(builder, LIR_I64, value, 4, is_signed),
-                       dvt_build_resize(builder, LIR_I64, factor, 4, is_signed));
-  return dvt_build_resize(builder, LIR_I32, dvt_build_with_constant(builder, LIR_LSHR, product, 32),
-                          4, false);
+  const struct lir_pair factor = lir_single(lir_constant(value.type, (int64_t)magic));
+  return dvt_integer_high_product(builder, lir_single(value), factor, is_signed).low;
 }
 
 static struct lir_operand unsigned_quotient(struct lir_builder *builder,
@@ -104,10 +98,9 @@ static struct lir_operand signed_quotient(struct lir_builder *builder, struct li
     return dividend;
   const struct lir_operand sign = dvt_build_with_constant(builder, LIR_ASHR, dividend, bits - 1);
   if (is_power_of_two(magnitude)) {
-    const struct lir_operand condition_weight =
-        dvt_build_with_constant(builder, LIR_LSHR, sign, bits - shift);
-    return dvt_build_with_constant(
-        builder, LIR_ASHR, dvt_build_binary(builder, LIR_ADD, condition_weight, dividend), shift);
+    const struct lir_operand bias = dvt_build_with_constant(builder, LIR_LSHR, sign, bits - shift);
+    return dvt_build_with_constant(builder, LIR_ASHR,
+                                   dvt_build_binary(builder, LIR_ADD, bias, dividend), shift);
   }
   uint64_t remainder;
   const uint64_t magic = divide_power(bits + shift, magnitude, &remainder) + 1;

@@ -1,5 +1,44 @@
 /* Arithmetic and comparisons. A narrow integer is extended only where its other bits would show. */
-#include "lowering/asm/lower/instructions.h"
+#include "lowering/asm/lower/arithmetic/integer.h"
+
+struct lir_pair dvt_integer_of(struct lir_builder *builder, const struct lir_object *object,
+                               bool is_signed)
+{
+  return object->count == 2 ? lir_pair_of(object)
+                            : lir_single(dvt_object_extended(builder, object, is_signed));
+}
+
+struct lir_pair dvt_integer_argument(struct lir_builder *builder,
+                                     const struct dvt_instruction *instruction, uint32_t index,
+                                     bool is_signed)
+{
+  const struct lir_object object = dvt_object_of(builder, &instruction->args[index]);
+  return dvt_integer_of(builder, &object, is_signed);
+}
+
+struct lir_pair dvt_integer_binary(struct lir_builder *builder, enum lir_op op,
+                                   struct lir_pair left, struct lir_pair right)
+{
+  if (lir_is_pair(left))
+    return dvt_lower_wide(builder, op, left, right);
+  return lir_single(op == LIR_MUL ? dvt_lower_multiply(builder, left.low, right.low)
+                                  : dvt_build_binary(builder, op, left.low, right.low));
+}
+
+struct lir_operand dvt_integer_compare(struct lir_builder *builder, enum lir_condition condition,
+                                       struct lir_pair left, struct lir_pair right)
+{
+  return lir_is_pair(left) ? dvt_lower_wide_comparison(builder, condition, left, right)
+                           : dvt_build_set(builder, condition, left.low, right.low);
+}
+
+void dvt_integer_set(struct lir_builder *builder, const struct lir_object *to, struct lir_pair from)
+{
+  if (lir_is_pair(from))
+    dvt_lower_set_pair(builder, to, from);
+  else
+    dvt_build_result(builder, to->held[0], from.low);
+}
 
 static const uint8_t operations[] = {
     [DVT_OP_ADD] = LIR_ADD,   [DVT_OP_SUB] = LIR_SUB,   [DVT_OP_MUL] = LIR_MUL,
@@ -38,8 +77,7 @@ static struct lir_operand divide(struct lir_builder *builder, enum lir_op op,
   const struct lir_object result = dvt_object_new(builder, &dvt_scalar_types[kind]);
   const struct lir_object arguments[] = {dvt_object_holding(builder, kind, dividend),
                                          dvt_object_holding(builder, kind, divisor)};
-  dvt_lower_helper_call(builder, helper_for(op, kind == DVT_I64), &result, &arguments[0],
-                        &arguments[1]);
+  dvt_lower_helper_call(builder, helper_for(op, kind == DVT_I64), &result, arguments, 2);
   return result.held[0];
 }
 
@@ -65,7 +103,8 @@ void dvt_lower_arithmetic(struct lir_builder *builder, const struct dvt_instruct
       instruction->arg_count == 2 ? dvt_object_of(builder, &instruction->args[1]) : left;
   if (to->count == 2) {
     if (is_division(op))
-      dvt_lower_helper_call(builder, helper_for(op, true), to, &left, &right);
+      dvt_lower_helper_call(builder, helper_for(op, true), to, (struct lir_object[]){left, right},
+                            2);
     else
       dvt_lower_set_pair(builder, to,
                          dvt_lower_wide(builder, op, lir_pair_of(&left), lir_pair_of(&right)));
@@ -95,19 +134,30 @@ void dvt_lower_comparison(struct lir_builder *builder, const struct dvt_instruct
       [DVT_OP_GT] = LIR_FLT,  [DVT_OP_GE] = LIR_FLE};
   const enum lir_condition condition = conditions[instruction->op];
   const bool reversed = instruction->op == DVT_OP_GT || instruction->op == DVT_OP_GE;
-  const struct lir_object left = dvt_object_of(builder, &instruction->args[reversed]);
-  const struct lir_object right = dvt_object_of(builder, &instruction->args[!reversed]);
   struct lir_operand result;
-  if (left.count == 2)
-    result = dvt_lower_wide_comparison(builder, condition, lir_pair_of(&left), lir_pair_of(&right));
-  else if (dvt_type_is_float(left.type))
-    result = dvt_build_set(builder, condition <= LIR_NE ? LIR_FEQ + condition : condition,
-                           left.held[0], right.held[0]);
-  else {
+  if (dvt_type_is_float(instruction->args[0].type)) {
+    const struct lir_operand left = lir_operand_of(builder, &instruction->args[reversed]);
+    result = dvt_build_set(builder, condition <= LIR_NE ? LIR_FEQ + condition : condition, left,
+                           lir_operand_of(builder, &instruction->args[!reversed]));
+  } else {
     const bool is_signed = condition >= LIR_SLT && condition <= LIR_SGT;
-    const struct lir_operand first = dvt_object_extended(builder, &left, is_signed);
-    result =
-        dvt_build_set(builder, condition, first, dvt_object_extended(builder, &right, is_signed));
+    const struct lir_pair left = dvt_integer_argument(builder, instruction, 0, is_signed);
+    result = dvt_integer_compare(builder, condition, left,
+                                 dvt_integer_argument(builder, instruction, 1, is_signed));
   }
   dvt_build_result(builder, lir_dest(builder, instruction, 0)->held[0], result);
+}
+
+void dvt_lower_min_or_max(struct lir_builder *builder, const struct dvt_instruction *instruction)
+{
+  static const uint8_t conditions[] = {LIR_SLT, LIR_SGT, LIR_ULT, LIR_UGT};
+  const bool is_signed = instruction->op <= DVT_OP_SMAX;
+  const struct lir_pair left = dvt_integer_argument(builder, instruction, 0, is_signed);
+  const struct lir_pair right = dvt_integer_argument(builder, instruction, 1, is_signed);
+  const struct lir_operand takes_left =
+      dvt_integer_compare(builder, conditions[instruction->op - DVT_OP_SMIN], left, right);
+  struct lir_pair result = lir_single(dvt_build_select(builder, takes_left, left.low, right.low));
+  if (lir_is_pair(left))
+    result.high = dvt_build_select(builder, takes_left, left.high, right.high);
+  dvt_integer_set(builder, lir_dest(builder, instruction, 0), result);
 }

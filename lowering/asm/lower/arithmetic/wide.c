@@ -65,10 +65,9 @@ static struct halves shift_by_constant(struct lir_builder *builder, enum lir_op 
     const struct lir_operand near = dvt_build_with_constant(builder, op, from.far, count - 32);
     return (struct halves){near, filling(builder, op, from)};
   }
-  const struct lir_operand argument_part =
-      dvt_build_with_constant(builder, back, from.far, 32 - count);
+  const struct lir_operand carried = dvt_build_with_constant(builder, back, from.far, 32 - count);
   const struct lir_operand near = dvt_build_binary(
-      builder, LIR_OR, dvt_build_with_constant(builder, along, from.near, count), argument_part);
+      builder, LIR_OR, dvt_build_with_constant(builder, along, from.near, count), carried);
   return (struct halves){near, dvt_build_with_constant(builder, op, from.far, count)};
 }
 
@@ -80,10 +79,10 @@ static struct halves shift_by_value(struct lir_builder *builder, enum lir_op op,
   const struct lir_operand within = dvt_build_with_constant(builder, LIR_AND, count, 31);
   /* Two steps, since 32 - WITHIN may be 32. */
   const struct lir_operand once = dvt_build_with_constant(builder, back, from.far, 1);
-  const struct lir_operand argument_part =
+  const struct lir_operand carried =
       dvt_build_binary(builder, back, once, dvt_build_with_constant(builder, LIR_XOR, within, 31));
   const struct lir_operand near = dvt_build_binary(
-      builder, LIR_OR, dvt_build_binary(builder, along, from.near, within), argument_part);
+      builder, LIR_OR, dvt_build_binary(builder, along, from.near, within), carried);
   const struct lir_operand far = dvt_build_binary(builder, op, from.far, within);
   const struct lir_operand fill = filling(builder, op, from);
   const struct lir_operand is_long = dvt_build_with_constant(builder, LIR_AND, count, 32);
