@@ -128,12 +128,22 @@ struct lir_operand dvt_unit_pool_float(struct lir_unit *unit, enum lir_type type
   return dvt_unit_symbol(unit, entry->symbol);
 }
 
-/* The label of something that no other object sees. Names that start as libgcc's do are marked, so
-   that a call that the back end makes up cannot reach them. */
+/* Whether a call that the back end makes up, to libgcc or the C library, may have this name. */
+static bool may_name_library_call(const char *name)
+{
+  static const char *const names[] = {"memcpy", "memmove", "memset", "sqrt", "sqrtf"};
+  for (size_t i = 0; i < DVT_LENGTH(names); i++)
+    if (strcmp(name, names[i]) == 0)
+      return true;
+  return strncmp(name, "__", 2) == 0;
+}
+
+/* The label of something that no other object sees. It gets a suffix where it would otherwise
+   capture a library call. */
 static const char *private_label(struct lir_unit *unit, const struct dvt_global *global)
 {
   return dvt_symbol_label(unit->arena, global->name,
-                          strncmp(global->name, "__", 2) == 0 ? "local" : NULL);
+                          may_name_library_call(global->name) ? "local" : NULL);
 }
 
 static uint32_t add_global(struct lir_unit *unit, const struct dvt_global *global,
