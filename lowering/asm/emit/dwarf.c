@@ -1,9 +1,10 @@
 /* DWARF 4: one compilation unit, with a subprogram for each function. The language is given as C,
    so that a debugger takes C's expressions. A struct's fields are called _0, _1 and so on.
 
-   A subprogram's frame base is the CFA. At -O0 each variable is in a frame slot once the prologue
-   has ended. At any level, a parameter is also described at the function's first instruction, where
-   the convention says where it is, and where a debugger that steps into a call stops. */
+   A subprogram's frame base is the CFA, as unwind.h defines that. At -O0 each variable is in a
+   frame slot once the prologue has ended. At any level, a parameter is also described at the
+   function's first instruction, where the convention says where it is, and where a debugger that
+   steps into a call stops. */
 #include "lowering/asm/emit/dwarf.h"
 
 #include "dovetail/version.h"
@@ -159,6 +160,12 @@ static void write_range(struct lir_emitter *emitter, const struct lir_operand *l
   dvt_emit_line(emitter, ".%dbyte %y, %y", emitter->machine->word, low, high);
 }
 
+static void write_expression(struct lir_emitter *emitter, const struct lir_expression *expression)
+{
+  dvt_emit(emitter, "\t.byte\t%d, ", expression->length);
+  lir_expression_write(emitter, expression);
+}
+
 /* Refers to TYPE's entry, which dvt_dwarf_finish will write. */
 static void write_type(struct lir_emitter *emitter, const struct dvt_type *type)
 {
@@ -177,6 +184,21 @@ static void write_type(struct lir_emitter *emitter, const struct dvt_type *type)
 }
 
 /* Locations */
+
+/* Where the unwind table has another CFA, the stack pointer serves: it is stable between
+   statements, and once a callee has returned. */
+static struct lir_expression frame_base(const struct lir_emitter *emitter)
+{
+  const struct dvt_machine *machine = emitter->machine;
+  const struct lir_frame *frame = &emitter->function->frame;
+  struct lir_expression base = {0};
+  if (lir_loads_cfa(emitter))
+    lir_expression_register(&base, machine->dwarf_numbers[machine->stack_pointer],
+                            frame->cfa - frame->stable_sp);
+  else
+    lir_expression_add(&base, DW_OP_call_frame_cfa);
+  return base;
+}
 
 static struct lir_expression in_slot(const struct lir_emitter *emitter, struct lir_operand address)
 {
@@ -205,7 +227,8 @@ static bool add_piece(const struct lir_emitter *emitter, const struct lir_call_a
     return false;
   if (!reg) {
     const int64_t into = is_big_endian && !is_image ? piece->width - piece->size : 0;
-    lir_expression_with(location, DW_OP_fbreg, abi->origin + piece->block_offset + into - abi->cfa);
+    lir_expression_register(location, machine->dwarf_numbers[machine->stack_pointer],
+                            abi->origin + piece->block_offset + into);
     return true;
   }
   const bool is_float = reg->register_class == DVT_CLASS_FLOAT;
@@ -313,8 +336,7 @@ static void write_variables(struct lir_emitter *emitter)
     begin_entry(emitter, LOCAL);
     write_string(emitter, variables[next].local->name);
     write_type(emitter, variables[next].local->type);
-    dvt_emit(emitter, "\t.byte\t%d, ", location.length);
-    lir_expression_write(emitter, &location);
+    write_expression(emitter, &location);
   }
 }
 
@@ -341,7 +363,8 @@ static void write_subprogram(struct lir_emitter *emitter, int file)
                     ? DW_CC_normal
                     : DW_CC_nocall);
   write_range(emitter, &emitter->dwarf->start, &emitter->dwarf->end);
-  dvt_emit_line(emitter, ".byte 1, %d", DW_OP_call_frame_cfa);
+  const struct lir_expression base = frame_base(emitter);
+  write_expression(emitter, &base);
   if (!has_variables)
     return;
   write_variables(emitter);

@@ -14,7 +14,5 @@ void dvt_emit_unit_begin(struct lir_emitter *emitter, struct lir_unit *unit);
 void dvt_emit_unit_end(struct lir_emitter *emitter);
 void dvt_emit_function_head(struct lir_emitter *emitter);
 void dvt_emit_function_foot(struct lir_emitter *emitter);
-/* Under -g, marks what follows as coming from WHERE, which may be NULL. */
-void dvt_emit_location(struct lir_emitter *emitter, const dvt_location *where);
 
 #endif

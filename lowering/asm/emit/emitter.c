@@ -3,7 +3,6 @@
 
 #include "lowering/asm/emit/listing.h"
 #include "lowering/target.h"
-#include "support/source.h"
 
 #include <string.h>
 
@@ -131,38 +130,11 @@ void dvt_emit_cfi(struct lir_emitter *emitter, const char *format, ...)
   dvt_listing_record(emitter, LIR_LINE_UNWIND, start);
 }
 
-/* The length of the character at TEXT, or 0 if it must not stand in a comment. That is so of
-   control characters, Unicode's line separators and bytes that are not UTF-8. For the sake of a
-   preprocessor, it is also so of a last backslash, which would join the next line, and of a star
-   after a slash. */
-static size_t harmless_length(const char *text, size_t at, size_t length)
-{
-  uint32_t code = (unsigned char)text[at];
-  const size_t size = code < 0x80 ? 1 : dvt_utf8_decode(text + at, &code);
-  const bool is_control = code < ' ' || (code >= 0x7f && code < 0xa0) || (code | 1) == 0x2029;
-  const bool is_harmful = is_control || at + size > length || (code == '\\' && at + 1 == length) ||
-                          (code == '*' && at && text[at - 1] == '/');
-  return is_harmful ? 0 : size;
-}
-
-void dvt_emit_comment_text(struct lir_emitter *emitter, const char *text, size_t length)
-{
-  while (length && text[length - 1] == ' ')
-    length--;
-  for (size_t at = 0; at < length;) {
-    size_t size = harmless_length(text, at, length);
-    if (!size)
-      put(emitter->out, text[at++] == '\t' ? ' ' : '?');
-    for (; size; size--)
-      put(emitter->out, text[at++]);
-  }
-}
-
 void dvt_emit_remark(struct lir_emitter *emitter, const char *text)
 {
   const size_t longest = 80, old_length = emitter->out->length--;
   dvt_emit(emitter, "\t%s ", emitter->machine->comment);
-  dvt_emit_comment_text(emitter, text, strnlen(text, longest));
+  dvt_quote_text(emitter->out, text, strnlen(text, longest));
   put(emitter->out, '\n');
   dvt_listing_extend(emitter, old_length);
 }

@@ -4,11 +4,12 @@
 
 #include "lowering/asm/machine.h"
 #include "lowering/asm/unit.h"
-#include "support/names.h"
+#include "lowering/quote.h"
 
 /* What the unwind table says at this point of the text. Offsets are from the vfp. */
 struct lir_unwind_row {
-  int64_t sp_to_cfa;
+  int base; /* the register that the row counts from: the stack pointer, but in a probe loop */
+  int64_t sp_to_cfa; /* from that */
   lir_registers saved;
   struct lir_operand return_address; /* a register, or a slot of the vfp's */
   bool top_is_kept;
@@ -37,7 +38,7 @@ struct lir_emitter {
   const struct dvt_function *last_in_frame_table;
 
   struct dvt_names files;   /* to their numbers in the line table */
-  struct dvt_names sources; /* the same names to their text, for source comments */
+  struct dvt_quoter quoter; /* for source comments */
   dvt_location line;        /* the last that was marked */
   struct lir_dwarf *dwarf;  /* NULL until a function has been described */
   bool in_prologue;         /* at -O0 -g: the parameters are not yet in their slots */
@@ -61,8 +62,6 @@ void dvt_emit_line_from(struct lir_emitter *emitter, const char *format, va_list
 void dvt_emit_cfi(struct lir_emitter *emitter, const char *format, ...);
 /* Adds a comment to the line just written. Any bytes in TEXT stay in the comment. */
 void dvt_emit_remark(struct lir_emitter *emitter, const char *text);
-/* Continues a comment with LENGTH bytes of TEXT, less any that could end it. */
-void dvt_emit_comment_text(struct lir_emitter *emitter, const char *text, size_t length);
 /* BYTES in quotes, as the assembler reads a string. */
 void dvt_emit_string(struct lir_emitter *emitter, const char *bytes, size_t length);
 

@@ -151,14 +151,12 @@ static void descend(struct lir_emitter *emitter, int64_t offset, int spare)
     const struct lir_operand end = word_register(emitter, spare), sp = stack_pointer(emitter);
     point_at(emitter, end, emitter->sp - pages * LIR_PAGE);
     emitter->sp -= pages * LIR_PAGE;
-    emitter->row.sp_to_cfa += pages * LIR_PAGE;
-    dvt_emit_cfi(emitter, "def_cfa %d, %l", emitter->machine->dwarf_numbers[spare],
-                 emitter->row.sp_to_cfa);
+    dvt_unwind_base(emitter, spare, emitter->sp);
     const struct lir_operand again = begin_loop(emitter);
     add(emitter, sp, sp, word_constant(emitter, -LIR_PAGE));
     probe(emitter);
     loop_unless_equal(emitter, sp, end, again);
-    dvt_emit_cfi(emitter, "def_cfa_register %d", emitter->machine->dwarf_numbers[sp.number]);
+    dvt_unwind_sp(emitter, emitter->sp);
   }
   while (emitter->sp - offset >= LIR_PAGE) {
     set_sp(emitter, emitter->sp - LIR_PAGE);
@@ -315,8 +313,8 @@ void dvt_expand_exit(struct lir_emitter *emitter, const struct lir_instruction *
     dvt_protection_sign(emitter, false);
   if (!is_fixed) {
     move(emitter, stack_pointer(emitter), transfer->exit_sp);
-    dvt_unwind_sp(emitter, exit_sp);
     dvt_unwind_top(emitter, false);
+    dvt_unwind_sp(emitter, exit_sp);
     if (returns_by_stack)
       dvt_unwind_return_address(emitter, in_frame(LIR_I64, exit_sp));
   }

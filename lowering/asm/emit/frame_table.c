@@ -4,6 +4,7 @@
 #include "lowering/asm/emit/frame_table.h"
 
 #include "dovetail/walk.h"
+#include "lowering/asm/emit/protection.h"
 #include "lowering/convention/convention.h"
 
 _Static_assert((int)LIR_MAX_REGISTERS <= (int)DVT_WALK_MAX_REGISTERS,
@@ -105,5 +106,7 @@ void dvt_frame_table_finish(struct lir_emitter *emitter)
            ".Lframes_end:\n\t.section\t.note.dovetail.frames,\"a\",%%note\n\t.balign\t8\n"
            "\t.4byte\t%d, 8, %d\n\t.asciz\t\"%s\"\n\t.balign\t4\n"
            "\t.4byte\t.Lframes-.\n\t.4byte\t.Lframes_end-.\n",
-           (int)sizeof DVT_WALK_NOTE_NAME, DVT_WALK_VERSION, DVT_WALK_NOTE_NAME);
+           (int)sizeof DVT_WALK_NOTE_NAME,
+           dvt_protection_signs(emitter) ? DVT_WALK_VERSION_SIGNED : DVT_WALK_VERSION,
+           DVT_WALK_NOTE_NAME);
 }

@@ -1,4 +1,4 @@
-/* The parts of an assembly file that hold no instruction: symbols, data and line numbers. Only
+/* The parts of an assembly file that hold no instruction: symbols and data. Only
    directives that every GNU ELF assembler takes are used. */
 #include "lowering/asm/emit/emit.h"
 #include "lowering/asm/emit/frame_table.h"
@@ -6,26 +6,6 @@
 #include "lowering/target.h"
 
 #include <string.h>
-
-void dvt_emit_location(struct lir_emitter *emitter, const dvt_location *where)
-{
-  if (!emitter->unit->settings->debug || !where || !where->file || !where->line ||
-      (where->file == emitter->line.file && where->line == emitter->line.line))
-    return;
-  struct dvt_arena *arena = emitter->unit->arena;
-  const size_t length = strlen(where->file);
-  struct dvt_name *file = dvt_names_enter(arena, &emitter->files, where->file, length);
-  if (!file->object) {
-    const int number = (int)emitter->files.count;
-    file->object = dvt_arena_copy(arena, &number, 1, sizeof number);
-    dvt_emit(emitter, "\t.file\t%d ", number);
-    dvt_emit_string(emitter, where->file, length);
-    dvt_emit(emitter, "\n");
-  }
-  dvt_emit_line(emitter, ".loc %d %l %l", *(const int *)file->object, (int64_t)where->line,
-                (int64_t)where->column);
-  emitter->line = *where;
-}
 
 static void define(struct lir_emitter *emitter, const char *label, bool is_global, const char *type)
 {
@@ -58,15 +38,14 @@ void dvt_emit_function_head(struct lir_emitter *emitter)
   dvt_emit(emitter, "\n\t.p2align\t%d\n", emitter->machine->function_align);
   /* A non-PIE link gives a library's STT_FUNC symbol a canonical PLT entry, which overwrites
      registers that only C can spare. An untyped symbol gets a dynamic relocation instead. */
+  const bool is_untyped =
+      known->entry != known->address && emitter->unit->target->plt_clobbers_arguments;
   define(emitter, defined_name(emitter, known->address, known->symbol),
-         global->linkage == DVT_LINKAGE_EXPORT,
-         known->entry == known->address ? "function" : "notype");
+         global->linkage == DVT_LINKAGE_EXPORT, is_untyped ? "notype" : "function");
   if (known->entry != known->address)
     define(emitter, label_of(emitter, known->entry), false, "function");
   if (strcmp(label_of(emitter, known->entry), global->name) != 0)
     dvt_emit_remark(emitter, global->name);
-  emitter->line = DVT_NOWHERE;
-  dvt_emit_location(emitter, &global->where);
 }
 
 void dvt_emit_function_foot(struct lir_emitter *emitter)
@@ -155,7 +134,8 @@ void dvt_emit_unit_begin(struct lir_emitter *emitter, struct lir_unit *unit)
   *emitter = (struct lir_emitter){.out = &unit->job->assembly,
                                   .unit = unit,
                                   .machine = unit->machine,
-                                  .frame_table.arena = unit->arena};
+                                  .frame_table.arena = unit->arena,
+                                  .quoter.arena = unit->arena};
   if (emitter->machine->begin_unit)
     emitter->machine->begin_unit(emitter);
   for (uint32_t i = 0; i < module->functions.count; i++)
@@ -170,8 +150,7 @@ void dvt_emit_unit_begin(struct lir_emitter *emitter, struct lir_unit *unit)
 void dvt_emit_unit_end(struct lir_emitter *emitter)
 {
   const struct lir_unit *unit = emitter->unit;
-  if (emitter->machine->end_code)
-    emitter->machine->end_code(emitter);
+  dvt_emit_code_end(emitter);
   for (uint32_t i = 0; i < unit->module->data.count; i++)
     if (unit->module->data.items[i]->global.linkage != DVT_LINKAGE_EXTERN)
       emit_data(emitter, unit->module->data.items[i]);

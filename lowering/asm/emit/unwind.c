@@ -13,9 +13,94 @@ static int dwarf(const struct lir_emitter *emitter, int number)
   return emitter->machine->dwarf_numbers[number];
 }
 
+static void apply(struct lir_expression *expression, enum lir_dwarf_operation operation,
+                  int64_t constant)
+{
+  lir_expression_with(expression, DW_OP_consts, constant);
+  lir_expression_add(expression, operation);
+}
+
+enum expression_rule {
+  DW_CFA_def_cfa_expression = 0x0f, /* gives the CFA, and has no column */
+  DW_CFA_expression = 0x10,         /* gives the address at which a register is saved */
+  DW_CFA_val_expression = 0x16      /* gives a register's value */
+};
+
+/* No directive takes an expression, so the rule is given as bytes. COLUMN is below 128. */
+static void say_expression(struct lir_emitter *emitter, enum expression_rule rule, int column,
+                           const struct lir_expression *expression)
+{
+  const size_t start = emitter->out->length;
+  dvt_emit(emitter, "\t.cfi_escape %d, ", rule);
+  if (rule != DW_CFA_def_cfa_expression)
+    dvt_emit(emitter, "%d, ", column);
+  dvt_emit(emitter, "%d, ", expression->length);
+  lir_expression_write(emitter, expression);
+  dvt_listing_record(emitter, LIR_LINE_UNWIND, start);
+}
+
+static bool row_loads_cfa(const struct lir_emitter *emitter)
+{
+  return emitter->row.top_is_kept && lir_loads_cfa(emitter);
+}
+
+/* The address OFFSET bytes from the vfp, by way of the row's base. */
+static struct lir_expression address_of(const struct lir_emitter *emitter, int64_t offset)
+{
+  struct lir_expression address = {0};
+  lir_expression_register(&address, dwarf(emitter, emitter->row.base),
+                          offset - emitter->function->frame.cfa + emitter->row.sp_to_cfa);
+  return address;
+}
+
 static void say_saved(struct lir_emitter *emitter, int column, int64_t offset)
 {
-  dvt_emit_cfi(emitter, "offset %d, %l", column, offset - emitter->function->frame.cfa);
+  if (row_loads_cfa(emitter)) {
+    const struct lir_expression address = address_of(emitter, offset);
+    say_expression(emitter, DW_CFA_expression, column, &address);
+  } else
+    dvt_emit_cfi(emitter, "offset %d, %l", column, offset - emitter->function->frame.cfa);
+}
+
+/* Says of each of REGISTERS that it is in its slot, or that it no longer is. A float register that
+   C does not preserve is left out: no handler of an exception can want it, and both libunwinds
+   refuse a table that names one of x86's. */
+static void say_registers(struct lir_emitter *emitter, lir_registers registers, bool are_saved)
+{
+  const struct dvt_machine *machine = emitter->machine;
+  if (registers & machine->floats)
+    registers &= ~machine->floats | dvt_unit_preserved(emitter->unit->c);
+  for (; registers; registers &= registers - 1) {
+    const int number = lir_first(registers);
+    const bool is_split = machine->dwarf_splits_floats && machine->floats & lir_bit(number);
+    for (int half = 0; half <= is_split; half++) {
+      const int into = is_split && half != emitter->unit->target->big_endian ? 4 : 0;
+      if (are_saved)
+        say_saved(emitter, dwarf(emitter, number) + half,
+                  emitter->function->frame.saved_at[number] + into);
+      else
+        dvt_emit_cfi(emitter, "restore %d", dwarf(emitter, number) + half);
+    }
+  }
+}
+
+/* Says afresh where the CFA is, and all that a function which lir_loads_cfa counts from it or from
+   the row's base. */
+static void say_cfa(struct lir_emitter *emitter)
+{
+  const struct lir_unwind_row *row = &emitter->row;
+  if (row_loads_cfa(emitter)) {
+    struct lir_expression top =
+        address_of(emitter, lir_slot_offset(emitter, emitter->function->frame.kept_top));
+    lir_expression_add(&top, DW_OP_deref);
+    say_expression(emitter, DW_CFA_def_cfa_expression, 0, &top);
+  } else
+    dvt_emit_cfi(emitter, "def_cfa %d, %l", dwarf(emitter, row->base), row->sp_to_cfa);
+  if (!lir_loads_cfa(emitter))
+    return;
+  say_registers(emitter, row->saved, true);
+  if (row->return_address.kind == LIR_SLOT)
+    say_saved(emitter, emitter->machine->dwarf_return_address, row->return_address.constant);
 }
 
 static struct lir_operand at_offset(int64_t offset)
@@ -28,8 +113,10 @@ void dvt_unwind_begin(struct lir_emitter *emitter)
   const struct lir_frame *frame = &emitter->function->frame;
   const int64_t pushed = lir_pushed_by_call(emitter->machine);
   dvt_emit_line(emitter, ".cfi_startproc");
-  emitter->row = (struct lir_unwind_row){
-      .sp_to_cfa = pushed, .return_address = pushed ? at_offset(frame->cfa - pushed) : lir_none()};
+  emitter->row = (struct lir_unwind_row){.base = emitter->machine->stack_pointer,
+                                         .sp_to_cfa = pushed,
+                                         .return_address =
+                                             pushed ? at_offset(frame->cfa - pushed) : lir_none()};
   if (emitter->function->convention->above_frame)
     say_saved(emitter, dwarf(emitter, emitter->machine->frame_pointer),
               frame->return_address - emitter->machine->word);
@@ -51,30 +138,32 @@ void dvt_unwind_enter(struct lir_emitter *emitter, bool framed, bool is_first)
     dvt_unwind_return_address(emitter, at_offset(frame->return_address));
 }
 
+void dvt_unwind_base(struct lir_emitter *emitter, int base, int64_t offset)
+{
+  const int64_t distance = emitter->function->frame.cfa - offset;
+  const bool is_same_base = base == emitter->row.base;
+  if (is_same_base && distance == emitter->row.sp_to_cfa)
+    return;
+  emitter->row.base = base;
+  emitter->row.sp_to_cfa = distance;
+  if (is_same_base && !row_loads_cfa(emitter))
+    dvt_emit_cfi(emitter, "def_cfa_offset %l", distance);
+  else
+    say_cfa(emitter);
+}
+
 void dvt_unwind_sp(struct lir_emitter *emitter, int64_t sp)
 {
-  const int64_t distance = emitter->function->frame.cfa - sp;
-  if (distance != emitter->row.sp_to_cfa)
-    dvt_emit_cfi(emitter, "def_cfa_offset %l", distance);
-  emitter->row.sp_to_cfa = distance;
   emitter->sp = sp;
+  dvt_unwind_base(emitter, emitter->machine->stack_pointer, sp);
 }
 
 void dvt_unwind_saved(struct lir_emitter *emitter, lir_registers saved)
 {
-  const struct dvt_machine *machine = emitter->machine;
-  for (lir_registers rest = saved ^ emitter->row.saved; rest; rest &= rest - 1) {
-    const int number = lir_first(rest);
-    const bool is_split = machine->dwarf_splits_floats && machine->floats & lir_bit(number);
-    for (int half = 0; half <= is_split; half++) {
-      const int into = is_split && half != emitter->unit->target->big_endian ? 4 : 0;
-      if (saved & lir_bit(number))
-        say_saved(emitter, dwarf(emitter, number) + half,
-                  emitter->function->frame.saved_at[number] + into);
-      else
-        dvt_emit_cfi(emitter, "restore %d", dwarf(emitter, number) + half);
-    }
-  }
+  if (saved == emitter->row.saved)
+    return;
+  say_registers(emitter, saved & ~emitter->row.saved, true);
+  say_registers(emitter, emitter->row.saved & ~saved, false);
   emitter->row.saved = saved;
 }
 
@@ -99,42 +188,25 @@ void dvt_unwind_return_address(struct lir_emitter *emitter, struct lir_operand p
   emitter->row.return_address = place;
 }
 
-/* A variadic function's CFA ignores its extra arguments, so the caller's stack pointer is
-   described as a saved register. */
+/* A variadic function's CFA ignores its extra arguments, so the caller's stack pointer is described
+   as a saved register; unless the function lir_loads_cfa. */
 void dvt_unwind_top(struct lir_emitter *emitter, bool is_kept)
 {
   const int column = dwarf(emitter, emitter->machine->stack_pointer);
-  if (is_kept && !emitter->row.top_is_kept)
-    say_saved(emitter, column, lir_slot_offset(emitter, emitter->function->frame.kept_top));
-  else if (!is_kept && emitter->row.top_is_kept)
-    dvt_emit_cfi(emitter, "restore %d", column);
+  if (is_kept == emitter->row.top_is_kept)
+    return;
   emitter->row.top_is_kept = is_kept;
+  if (is_kept && !lir_loads_cfa(emitter))
+    say_saved(emitter, column, lir_slot_offset(emitter, emitter->function->frame.kept_top));
+  else
+    dvt_emit_cfi(emitter, "restore %d", column);
+  if (lir_loads_cfa(emitter))
+    say_cfa(emitter);
 }
 
 void dvt_emit_row_after_call(struct lir_emitter *emitter, const struct lir_instruction *call)
 {
   dvt_unwind_sp(emitter, emitter->sp + call->transfer->popped);
-}
-
-static void apply(struct lir_expression *expression, enum lir_dwarf_operation operation,
-                  int64_t constant)
-{
-  lir_expression_with(expression, DW_OP_consts, constant);
-  lir_expression_add(expression, operation);
-}
-
-/* No directive takes an expression, so the instruction is given as bytes. COLUMN is that of the
-   register whose value the expression gives, or -1 for the CFA. */
-static void say_expression(struct lir_emitter *emitter, int column,
-                           const struct lir_expression *expression)
-{
-  enum { DW_CFA_def_cfa_expression = 0x0f, DW_CFA_val_expression = 0x16 };
-  const size_t start = emitter->out->length;
-  dvt_emit(emitter, column < 0 ? "\t.cfi_escape %d" : "\t.cfi_escape %d, %d",
-           column < 0 ? DW_CFA_def_cfa_expression : DW_CFA_val_expression, column);
-  dvt_emit(emitter, ", %d, ", expression->length);
-  lir_expression_write(emitter, expression);
-  dvt_listing_record(emitter, LIR_LINE_UNWIND, start);
 }
 
 /* The caller's stack pointer, worked out as lower/variadic.c does. The CFA, which is the address of
@@ -162,7 +234,8 @@ void dvt_unwind_extras(struct lir_emitter *emitter, struct lir_operand place)
   apply(&expression, DW_OP_plus, (style == DVT_VARIADIC_COUNTED ? 0 : each) + align - 1);
   apply(&expression, DW_OP_and, -align);
   lir_expression_add(&expression, DW_OP_plus);
-  say_expression(emitter, dwarf(emitter, emitter->machine->stack_pointer), &expression);
+  say_expression(emitter, DW_CFA_val_expression, dwarf(emitter, emitter->machine->stack_pointer),
+                 &expression);
 }
 
 /* One row must serve the call instruction before it runs, and the return address that it leaves;
@@ -178,13 +251,12 @@ void dvt_unwind_before_linking(struct lir_emitter *emitter, int64_t popped)
   lir_expression_register(&expression, dwarf(emitter, emitter->machine->stack_pointer),
                           emitter->row.sp_to_cfa - popped);
   lir_expression_add(&expression, DW_OP_plus);
-  say_expression(emitter, -1, &expression);
+  say_expression(emitter, DW_CFA_def_cfa_expression, 0, &expression);
 }
 
 void dvt_unwind_after_linking(struct lir_emitter *emitter, int64_t popped)
 {
   emitter->sp += popped;
   emitter->row.sp_to_cfa -= popped;
-  dvt_emit_cfi(emitter, "def_cfa %d, %l", dwarf(emitter, emitter->machine->stack_pointer),
-               emitter->row.sp_to_cfa);
+  say_cfa(emitter);
 }

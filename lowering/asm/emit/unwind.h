@@ -13,6 +13,8 @@ void dvt_unwind_enter(struct lir_emitter *emitter, bool framed, bool is_first);
 
 /* Each of these follows the instruction that made it true. */
 void dvt_unwind_sp(struct lir_emitter *emitter, int64_t sp);
+/* For a while the row counts from the register BASE, which points OFFSET bytes from the vfp. */
+void dvt_unwind_base(struct lir_emitter *emitter, int base, int64_t offset);
 void dvt_unwind_saved(struct lir_emitter *emitter, lir_registers saved);
 void dvt_unwind_signed(struct lir_emitter *emitter, bool is_signed);
 /* PLACE is a register or a slot. */
@@ -24,6 +26,17 @@ void dvt_unwind_extras(struct lir_emitter *emitter, struct lir_operand place);
 /* Brackets a call that names_new_sp, on a machine with a link register, which must hold 0. */
 void dvt_unwind_before_linking(struct lir_emitter *emitter, int64_t popped);
 void dvt_unwind_after_linking(struct lir_emitter *emitter, int64_t popped);
+
+/* Whether the function is variadic, and its table gives the kept top of its arguments as the CFA.
+   Before version 1.7, nongnu libunwind takes the CFA for the caller's stack pointer whatever the
+   table says of that register. This form costs a whole row at each change of the stack pointer, and
+   cannot follow a target that changes the row itself, a link register or a signed return address.
+ */
+static inline bool lir_loads_cfa(const struct lir_emitter *emitter)
+{
+  return emitter->function->frame.kept_top.kind != LIR_NONE &&
+         lir_pushed_by_call(emitter->machine) && !emitter->machine->has_got_pointer;
+}
 
 /* Where a slot operand is, from the vfp. */
 static inline int64_t lir_slot_offset(const struct lir_emitter *emitter, struct lir_operand slot)
