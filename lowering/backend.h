@@ -6,6 +6,7 @@
 #include "ir/ir.h"
 #include "lowering/explain/report.h"
 
+struct dvt_options;
 struct dvt_target;
 
 enum dvt_shuffle_strategy {
@@ -53,6 +54,7 @@ struct dvt_job {
 
 /* These run under a guard. They return false when they have recorded an error. */
 bool dvt_asm_compile(struct dvt_job *job);
-bool dvt_gccjit_compile(struct dvt_job *job);
+/* Takes all the jobs at once, and runs them in parallel. */
+bool dvt_gccjit_compile(const struct dvt_options *options, struct dvt_job *jobs, size_t count);
 
 #endif

@@ -4,47 +4,64 @@
 #include "config.h"
 #include "dovetail/ir.h"
 
-static bool run_backend(const dvt_options *options, struct dvt_job *job)
-{
-#ifdef HAVE_GCCJIT
-  if (dvt_options_backend(options) == DVT_BACKEND_GCCJIT)
-    return dvt_gccjit_compile(job);
-#else
-  (void)options;
-#endif
-  return dvt_asm_compile(job);
-}
-
-static bool compile_module(dvt_code *code, struct dvt_compiled_module *compiled_module,
-                           const struct dvt_module *const *program)
+static struct dvt_job start_job(dvt_code *code, size_t index,
+                                const struct dvt_module *const *program)
 {
   struct dvt_arena *arena = dvt_arena_new(code->options.ctx);
-  struct dvt_job job = {
+  code->modules[index].module = program[index];
+  code->modules[index].job_arena = arena;
+  return (struct dvt_job){
       .ctx = code->options.ctx,
       .arena = arena,
       .settings = &code->options.settings,
-      .module = compiled_module->module,
+      .module = program[index],
       .program = program,
       .program_size = code->count,
       .assembly = {.arena = arena},
       .dumps = {.arena = arena},
-      .report = code->options.explain ? &compiled_module->report : NULL,
+      .report = code->options.explain ? &code->modules[index].report : NULL,
   };
-  const bool compiled = run_backend(&code->options, &job);
-  if (compiled) {
-    compiled_module->length = job.assembly.length;
-    compiled_module->assembly =
-        dvt_arena_copy(code->arena, dvt_text_string(&job.assembly), compiled_module->length + 1, 1);
-    dvt_text_add(&code->dumps, dvt_text_string(&job.dumps));
+}
+
+static void keep_outputs(dvt_code *code, size_t index, const struct dvt_job *job)
+{
+  struct dvt_compiled_module *compiled_module = &code->modules[index];
+  compiled_module->length = job->assembly.length;
+  compiled_module->assembly =
+      dvt_arena_copy(code->arena, dvt_text_string(&job->assembly), job->assembly.length + 1, 1);
+  dvt_text_add(&code->dumps, dvt_text_string(&job->dumps));
+  if (!job->report) {
+    compiled_module->job_arena = NULL;
+    dvt_arena_free(job->arena);
   }
-  if (job.report)
-    compiled_module->job_arena = arena;
-  else
-    dvt_arena_free(arena);
-  return compiled;
 }
 
 /* Goes on after a module that is refused, so that one run reports them all. */
+static bool run_backend(dvt_code *code, const struct dvt_module *const *program)
+{
+#ifdef HAVE_GCCJIT
+  if (dvt_options_backend(&code->options) == DVT_BACKEND_GCCJIT) {
+    struct dvt_job *jobs = DVT_ARRAY(code->arena, struct dvt_job, code->count);
+    for (size_t i = 0; i < code->count; i++)
+      jobs[i] = start_job(code, i, program);
+    if (!dvt_gccjit_compile(&code->options, jobs, code->count))
+      return false;
+    for (size_t i = 0; i < code->count; i++)
+      keep_outputs(code, i, &jobs[i]);
+    return true;
+  }
+#endif
+  bool compiled = true;
+  for (size_t i = 0; i < code->count; i++) {
+    struct dvt_job job = start_job(code, i, program);
+    if (dvt_asm_compile(&job))
+      keep_outputs(code, i, &job);
+    else
+      compiled = false;
+  }
+  return compiled;
+}
+
 static dvt_code *compile_modules(dvt_module *const *modules, size_t count,
                                  const dvt_options *options)
 {
@@ -57,12 +74,7 @@ static dvt_code *compile_modules(dvt_module *const *modules, size_t count,
       .count = count,
       .dumps = {.arena = arena},
   };
-  bool compiled = true;
-  for (size_t i = 0; i < count; i++) {
-    code->modules[i].module = modules[i];
-    compiled &= compile_module(code, &code->modules[i], (const struct dvt_module *const *)modules);
-  }
-  if (compiled)
+  if (run_backend(code, (const struct dvt_module *const *)modules))
     return code;
   dvt_code_release(code);
   return NULL;

@@ -12,15 +12,12 @@
 #include <malloc.h>
 #include <stdlib.h>
 #include <sys/stat.h>
-
-#ifdef HAVE_GCCJIT
-#include <libgccjit.h>
-#endif
+#include <sys/wait.h>
 
 enum { SITES = 8191, FAILURES_A_SITE = 2, CYCLES = 10000 };
 
 static struct {
-  size_t live_bytes, live_gccjit_contexts;
+  size_t live_bytes;
   long countdown; /* the allocation that takes this to zero fails */
   bool has_failed;
   struct site {
@@ -110,23 +107,6 @@ void *__wrap_dvt_arena_grow(struct dvt_arena *arena, const void *items, uint32_t
     dvt_guard_escape(dvt_arena_context(arena));
   return __real_dvt_arena_grow(arena, items, capacity, size);
 }
-
-#ifdef HAVE_GCCJIT
-WRAPPED(gcc_jit_context_acquire);
-WRAPPED(gcc_jit_context_release);
-
-gcc_jit_context *__wrap_gcc_jit_context_acquire(void)
-{
-  heap.live_gccjit_contexts++;
-  return __real_gcc_jit_context_acquire();
-}
-
-void __wrap_gcc_jit_context_release(gcc_jit_context *jit)
-{
-  heap.live_gccjit_contexts--;
-  __real_gcc_jit_context_release(jit);
-}
-#endif
 
 /* The jobs. Each says whether it succeeded. */
 
@@ -252,8 +232,8 @@ static size_t count_entries(const char *path)
 
 static size_t resources_held(void)
 {
-  return heap.live_bytes + heap.live_gccjit_contexts + count_entries("/proc/self/fd") +
-         count_entries("tmp");
+  return heap.live_bytes + count_entries("/proc/self/fd") + count_entries("tmp") +
+         (waitpid(-1, NULL, WNOHANG) >= 0);
 }
 
 static bool reports_lack_of_memory(const dvt_context *ctx)
@@ -287,7 +267,7 @@ static void sweep(const char *name, bool (*job)(dvt_context *ctx))
          leaky);
   CHECK(succeeded && next_failure > 10, "%s: succeeds once nothing fails", name);
   CHECK(!silent, "%s: each failure is reported", name);
-  CHECK(!leaky, "%s: no failure leaks memory, a descriptor or a file", name);
+  CHECK(!leaky, "%s: no failure leaks memory, a descriptor, a file or a process", name);
 }
 
 static void test_first_allocations(void)

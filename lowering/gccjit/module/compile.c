@@ -1,87 +1,26 @@
-/* The back end's entry: a context of its own for one module, and GCC's assembly text. */
-#include "lowering/backend.h"
+/* One module through a libgccjit context of its own, to GCC's assembly text. */
+#include "lowering/gccjit/module/compile.h"
+
+#include "lowering/gccjit/layer/host.h"
 #include "lowering/gccjit/module/lower.h"
 #include "lowering/optimise/optimise.h"
+#include "lowering/options.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <pthread.h>
-#include <stdlib.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
-struct run {
-  gcc_jit_context *jit;
-  const char *path; /* of the temporary file, once it exists */
-  int file;
-};
-
-/* libgccjit compiles under a lock of its own, yet TSan finds two compilations racing on one of its
-   strings. They take turns in any case, so a lock around the whole call costs nothing. */
-static pthread_mutex_t gcc_lock = PTHREAD_MUTEX_INITIALIZER;
-
-static void *run_gcc(void *argument)
+static bool read_file(const char *path, struct dvt_text *text)
 {
-  const struct run *run = argument;
-  pthread_mutex_lock(&gcc_lock);
-  gcc_jit_context_compile_to_file(run->jit, GCC_JIT_OUTPUT_KIND_ASSEMBLER, run->path);
-  pthread_mutex_unlock(&gcc_lock);
-  return NULL;
-}
-
-/* GCC recurses deeply, and raises the process's stack limit to make room. That is no help to a
-   thread, nor under a hard limit, and the user's programs would inherit it. So it gets a stack of
-   its own, and the limit is put back. */
-static void run_gcc_on_large_stack(struct run *run)
-{
-  enum { STACK_SIZE = 256 << 20 };
-  struct rlimit limit;
-  bool has_limit = getrlimit(RLIMIT_STACK, &limit) == 0;
-  pthread_attr_t attributes;
-  pthread_t thread;
-  bool started = false;
-  if (pthread_attr_init(&attributes) == 0) {
-    started = pthread_attr_setstacksize(&attributes, STACK_SIZE) == 0 &&
-              pthread_create(&thread, &attributes, run_gcc, run) == 0;
-    pthread_attr_destroy(&attributes);
-  }
-  if (started)
-    pthread_join(thread, NULL);
-  else
-    run_gcc(run);
-  if (has_limit)
-    setrlimit(RLIMIT_STACK, &limit);
-}
-
-static bool make_file(struct dvt_job *job, struct run *run)
-{
-  const char *folder = getenv("TMPDIR");
-  if (!folder || !*folder)
-    folder = P_tmpdir;
-  char *path = dvt_arena_printf(job->arena, "%s/dovetail-XXXXXX", folder);
-  run->file = mkostemp(path, O_CLOEXEC);
-  if (run->file < 0) {
-    dvt_error(job->ctx, DVT_NOWHERE,
-              "cannot make a temporary file in %s: %s; set TMPDIR to a folder that you can write",
-              folder, strerror(errno));
-    return false;
-  }
-  run->path = path;
-  return true;
-}
-
-static bool read_file(struct dvt_job *job, const struct run *run)
-{
+  FILE *stream = fopen(path, "r");
   char buffer[BUFSIZ];
-  for (ssize_t length; (length = read(run->file, buffer, sizeof buffer)) != 0;) {
-    if (length > 0) {
-      dvt_text_add_bytes(&job->assembly, buffer, (size_t)length);
-    } else if (errno != EINTR) {
-      dvt_error(job->ctx, DVT_NOWHERE, "cannot read %s: %s", run->path, strerror(errno));
-      return false;
-    }
-  }
-  return true;
+  for (size_t length; stream && (length = fread(buffer, 1, sizeof buffer, stream)) > 0;)
+    dvt_text_add_bytes(text, buffer, length);
+  const bool is_read = stream && !ferror(stream);
+  if (!is_read)
+    dvt_error(dvt_arena_context(text->arena), DVT_NOWHERE, "cannot read what libgccjit wrote: %s",
+              strerror(errno));
+  if (stream)
+    (void)fclose(stream);
+  return is_read;
 }
 
 /* libgccjit cannot say where a function ends, so GCC gives each epilogue the function's first line,
@@ -132,6 +71,11 @@ static void set_options(gcc_jit_context *jit, const struct dvt_settings *setting
   gcc_jit_context_set_bool_option(jit, GCC_JIT_BOOL_OPTION_DEBUGINFO, settings->debug);
   if (settings->code_model == DVT_CODE_EXECUTABLE)
     gcc_jit_context_add_command_line_option(jit, "-fPIE");
+  /* libgccjit's default need not be that of the GCC driver, so the choice is always spelt out. */
+  const char *protection = dvt_protection_for_gcc(&(dvt_options){
+      .settings = *settings, .protection_option = settings->target->protection_option});
+  if (protection)
+    gcc_jit_context_add_command_line_option(jit, protection);
   /* Tail calls make many short loops, and closures of a few words. Working out such a loop's last
      values, or packing those words in a vector, only puts more on the way to the next jump. */
   if (settings->level < 3) {
@@ -161,57 +105,40 @@ static void explain_reworked(struct dvt_job *job, const struct dvt_module *optim
   }
 }
 
-static bool compile(struct dvt_job *job, struct run *run)
+bool dvt_gccjit_compile_here(struct dvt_job *job, const char *folder)
 {
-  set_options(run->jit, job->settings);
+  const struct dvt_settings *settings = job->settings;
+  gcc_jit_context *jit = gcc_jit_context_acquire();
+  set_options(jit, settings);
   struct dvt_gccjit_request request = {.arena = job->arena,
                                        .module = dvt_optimise_recursion(job),
-                                       .optimise = job->settings->level > 0,
-                                       .locations = job->settings->debug,
+                                       .optimise = settings->level > 0,
+                                       .locations = settings->debug,
                                        .alone = true,
                                        .report = job->report};
-  dvt_gccjit *layer = dvt_gccjit_make(job->ctx, NULL, run->jit);
-  bool lowered = dvt_gccjit_lower(layer, &request);
-  dvt_gccjit_release(layer);
+  if (!dvt_gccjit_lower(dvt_gccjit_make(job->ctx, NULL, jit), &request))
+    return false;
   if (job->report)
     explain_reworked(job, request.module);
-  if (!lowered || !make_file(job, run))
-    return false;
-  if (!gcc_jit_context_get_first_error(run->jit))
-    run_gcc_on_large_stack(run);
-  const char *error = gcc_jit_context_get_first_error(run->jit);
+  const char *path = dvt_arena_printf(job->arena, "%s/module.s", folder);
+  if (!gcc_jit_context_get_first_error(jit))
+    gcc_jit_context_compile_to_file(jit, GCC_JIT_OUTPUT_KIND_ASSEMBLER, path);
+  const char *error = gcc_jit_context_get_first_error(jit);
   if (error) {
     dvt_error(job->ctx, DVT_NOWHERE, "libgccjit could not compile %s: %s; try --backend=asm",
               job->module->name, error);
     return false;
   }
-  if (!read_file(job, run))
+  if (!read_file(path, &job->assembly))
     return false;
-  if (job->settings->debug && job->assembly.length > 0)
+  if (settings->debug && job->assembly.length > 0)
     drop_epilogue_lines(&job->assembly);
-  if (job->settings->level >= 2 && job->assembly.length > 0)
+  if (settings->level >= 2 && job->assembly.length > 0)
     widen_alignments(&job->assembly);
   return true;
 }
 
-static bool compile_under_guard(struct dvt_job *job, struct run *run)
+const char *dvt_gccjit_version_caveat(void)
 {
-  struct dvt_guard guard;
-  if (setjmp(dvt_guard_begin(job->ctx, &guard)->landing))
-    return false;
-  bool compiled = compile(job, run);
-  dvt_guard_end(&guard);
-  return compiled;
-}
-
-bool dvt_gccjit_compile(struct dvt_job *job)
-{
-  struct run run = {.jit = gcc_jit_context_acquire()};
-  bool compiled = compile_under_guard(job, &run);
-  if (run.path) {
-    close(run.file);
-    unlink(run.path);
-  }
-  gcc_jit_context_release(run.jit);
-  return compiled;
+  return dvt_gccjit_caveat(gcc_jit_version_major());
 }

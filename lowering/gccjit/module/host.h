@@ -13,21 +13,15 @@ struct dvt_gccjit_float_instructions {
 
 struct dvt_gccjit_module_host {
   struct dvt_gccjit_float_instructions f32, f64;
-  /* GCC's option for control-flow protection, by [protect_branches][protect_returns]; or NULL. */
-  const char *protection[2][2];
 };
 
 static const struct dvt_gccjit_module_host dvt_gccjit_module_host = {
 #if defined __x86_64__
     .f32 = {"+x", "sqrtss\t%0, %0", NULL, NULL},
     .f64 = {"+x", "sqrtsd\t%0, %0", NULL, NULL},
-    .protection = {{"-fcf-protection=none", "-fcf-protection=return"},
-                   {"-fcf-protection=branch", "-fcf-protection=full"}},
 #elif defined __aarch64__
     .f32 = {"+w", "fsqrt\t%s0, %s0", "frintm\t%s0, %s0", "frintp\t%s0, %s0"},
     .f64 = {"+w", "fsqrt\t%d0, %d0", "frintm\t%d0, %d0", "frintp\t%d0, %d0"},
-    .protection = {{"-mbranch-protection=none", "-mbranch-protection=pac-ret"},
-                   {"-mbranch-protection=bti", "-mbranch-protection=standard"}},
 #elif defined __riscv
     .f32 = {"+f", "fsqrt.s\t%0, %0", NULL, NULL},
     .f64 = {"+f", "fsqrt.d\t%0, %0", NULL, NULL},
