@@ -34,7 +34,7 @@ static const char help[] =
     "  -lNAME, -LDIR, -IDIR, -DNAME, -Wl,OPTION, -pthread, -fPIC, -no-pie, -rdynamic\n"
     "                         for the C compiler; libm is linked if it is used\n"
     "\n"
-    "Calling conventions (with --backend=asm):\n"
+    "Calling conventions (with --backend=asm; gccjit has all-registers too):\n"
     "  --convention=NAME      what \"tail\" stands for; the default is callee-pops\n"
     "  --conventions=FILE     load more conventions from a Lua file\n"
     "  --shuffle=NAME         optimal (the default), copy-args, push-pop, push-overlap\n"

@@ -39,7 +39,7 @@ const char *dvt_target_emulator(const dvt_target *target);
 typedef struct dvt_options dvt_options;
 
 typedef enum dvt_backend {
-  DVT_BACKEND_DEFAULT, /* libgccjit for the host, if it is built in; else assembly */
+  DVT_BACKEND_DEFAULT, /* libgccjit for the host, where it is available; else assembly */
   DVT_BACKEND_GCCJIT,
   DVT_BACKEND_ASM
 } dvt_backend;
@@ -71,9 +71,10 @@ bool dvt_options_set_cf_protection(dvt_options *options, const char *name);
 /* For AArch64: "standard", "none", or "bti" and "pac-ret", alone or joined by '+'. */
 bool dvt_options_set_branch_protection(dvt_options *options, const char *name);
 
-/* These three need the assembly back end. */
-/* The convention that "tail" stands for. */
+/* The convention that "tail" stands for. The libgccjit back end takes only "all-registers". */
 bool dvt_options_set_convention(dvt_options *options, const char *name);
+
+/* These two need the assembly back end. */
 /* "optimal", "copy-args", "push-pop" or "push-overlap". */
 bool dvt_options_set_shuffle(dvt_options *options, const char *name);
 bool dvt_options_set_frame_tables(dvt_options *options, bool frame_tables);
@@ -128,7 +129,8 @@ dvt_image *dvt_code_load(dvt_code *code);
 dvt_entry dvt_image_function(dvt_image *image, const char *name);
 /* Exported data. */
 void *dvt_image_data(dvt_image *image, const char *name);
-/* Lets code that is loaded later use what IMAGE exports, "tail" functions included. */
+/* Lets code that is loaded later use what IMAGE exports, "tail" functions included. The newest
+   published definition of a name is the one that later code gets. */
 bool dvt_image_publish(dvt_image *image);
 void dvt_image_release(dvt_image *image);
 

@@ -81,7 +81,7 @@ void measure_run_time(struct bench *bench);
 void measure_compile_time(struct bench *bench);
 void measure_growth(struct bench *bench);
 void measure_gccjit_growth(struct bench *bench);
-void measure_own_share(struct bench *bench);
+void measure_latency(struct bench *bench);
 void measure_conventions(struct bench *bench);
 
 #endif

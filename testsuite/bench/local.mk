@@ -4,14 +4,13 @@ EXTRA_DIST += testsuite/bench/programs
 
 check_PROGRAMS += testsuite/bench/bench
 testsuite_bench_bench_LDADD = testsuite/oracle/liboracle.la libcore.la
-testsuite_bench_bench_LDFLAGS = -Wl,--wrap=gcc_jit_context_compile_to_file
 testsuite_bench_bench_SOURCES = \
   testsuite/bench/bench.h \
   testsuite/bench/compile_time.c \
   testsuite/bench/conventions.c \
+  testsuite/bench/latency.c \
   testsuite/bench/main.c \
   testsuite/bench/measure.c \
-  testsuite/bench/own_share.c \
   testsuite/bench/plot.c \
   testsuite/bench/run_time.c \
   testsuite/bench/sources.c testsuite/bench/sources.h \

@@ -10,7 +10,7 @@ enum { EXIT_USAGE = 2 };
 
 static const char usage[] =
     "usage: bench --dovetail=COMMAND --programs=FOLDER [OPTION...] [SECTION...]\n"
-    "sections: run compile growth gccjit-growth gccjit-share conventions; all, if none is named\n"
+    "sections: run compile growth gccjit-growth latency conventions; all, if none is named\n"
     "  --runs=N         take the least of N runs (3)\n"
     "  --only=ROW,...   just these workloads, modules or directions\n"
     "  --plot=FILE.svg  draw the run-time ratios\n"
@@ -25,7 +25,7 @@ static const struct section {
     {"compile", "Compile time", measure_compile_time},
     {"growth", "Growth on the assembly back end", measure_growth},
     {"gccjit-growth", "Growth on the libgccjit back end", measure_gccjit_growth},
-    {"gccjit-share", "Our share of a libgccjit compile", measure_own_share},
+    {"latency", "Latency", measure_latency},
     {"conventions", "Conventions and shuffle strategies", measure_conventions},
 };
 

@@ -4,6 +4,7 @@
 #include "dovetail/compile.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { MAX_PEERS = 6, BACKENDS = 2 };
 
@@ -48,31 +49,35 @@ static bool has_backend(size_t index)
 }
 
 static bool build_with_backend(struct bench *bench, size_t backend, const struct workload *workload,
-                               const char *program)
+                               const char *convention, const char *program)
 {
   struct command command =
       COMMAND(bench->dovetail, STRING(bench, "--backend=%s", backends[backend]), "-o", program);
+  if (convention)
+    add_word(&command, STRING(bench, "--convention=%s", convention));
   for (unsigned i = 0; i < workload->count; i++)
     add_word(&command, workload->paths[i]);
   return has_backend(backend) && succeeds(bench, command);
 }
 
+/* CONVENTION is NULL for the default. */
 static struct bar_pair measure_row(struct bench *bench, const struct workload *workload,
-                                   const struct peer *peers, size_t peer_count)
+                                   const char *convention, const struct peer *peers,
+                                   size_t peer_count)
 {
   struct entrant entrants[MAX_PEERS + BACKENDS] = {0};
   for (size_t i = 0; i < peer_count + BACKENDS; i++) {
     const char *program = scratch_file(bench, STRING(bench, "entrant%zu", i), NULL);
     entrants[i].command = COMMAND(program);
     entrants[i].command.small_stack = true;
-    entrants[i].is_out = i < peer_count
-                             ? !build_with_peer(bench, &peers[i], workload, program)
-                             : !build_with_backend(bench, i - peer_count, workload, program);
+    entrants[i].is_out =
+        i < peer_count ? !build_with_peer(bench, &peers[i], workload, program)
+                       : !build_with_backend(bench, i - peer_count, workload, convention, program);
   }
   race(bench, entrants, peer_count + BACKENDS, workload->answer);
 
   double fastest = INFINITY;
-  printf("| %s |", workload->name);
+  printf("| %s%s%s |", workload->name, convention ? ", " : "", convention ? convention : "");
   for (size_t i = 0; i < peer_count + BACKENDS; i++) {
     print_cell(!entrants[i].is_out, 3, entrants[i].seconds);
     if (i < peer_count && !entrants[i].is_out)
@@ -124,9 +129,15 @@ void measure_run_time(struct bench *bench)
   size_t count = 0;
   for (unsigned i = 0; i < bench->workloads.count; i++)
     if (settle_answer(bench, &bench->workloads.items[i]))
-      pairs[count++] = measure_row(bench, &bench->workloads.items[i], peers, peer_count);
+      pairs[count++] = measure_row(bench, &bench->workloads.items[i], NULL, peers, peer_count);
   print_summary(pairs, count, peer_count, true);
   print_summary(pairs, count, peer_count, false);
+  /* These two pass more words than the default conventions have registers. */
+  for (unsigned i = 0; i < bench->workloads.count; i++) {
+    const struct workload *workload = &bench->workloads.items[i];
+    if (strcmp(workload->name, "vm_wide") == 0 || strcmp(workload->name, "modules") == 0)
+      measure_row(bench, workload, "all-registers", peers, peer_count);
+  }
   if (bench->plot && !write_plot(bench, backends, pairs, count))
     bench->failed = true;
 }
