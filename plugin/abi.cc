@@ -4,6 +4,8 @@
    error. */
 #include "plugin/abi.h"
 
+#include "plugin/versions.h"
+
 namespace dovetail
 {
 namespace
@@ -159,9 +161,8 @@ const char *jump_obstacle(const gcall *call, tree callee)
     return "caller and callee have different conventions";
 
   /* A static chain may take the register that an indirect jump needs. */
-  if (targetm.have_sibcall_epilogue() &&
-      ((!gimple_call_chain(call) && target_can_jump(call, NULL_TREE)) ||
-       (callee && target_can_jump(call, callee))))
+  if (has_sibcall_epilogue() && ((!gimple_call_chain(call) && target_can_jump(call, NULL_TREE)) ||
+                                 (callee && target_can_jump(call, callee))))
     return nullptr;
   return callee ? "the target cannot jump to this function"
                 : "the target cannot jump through a pointer here";

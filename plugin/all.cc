@@ -16,4 +16,5 @@
 #include "plugin/rewrite.cc"
 #include "plugin/statement.cc"
 #include "plugin/trampoline.cc"
+#include "plugin/versions.cc"
 /* NOLINTEND(bugprone-suspicious-include) */

@@ -9,6 +9,7 @@
    and `defined` does not see them. KEY stays a name under -E, so that a compiler without the
    plugin rejects the output. */
 #include "plugin/plugin.h"
+#include "plugin/versions.h"
 
 /* Part of libcpp, but not of the headers that it installs. */
 extern "C" void _cpp_push_token_context(cpp_reader *reader, cpp_hashnode *macro,
@@ -197,7 +198,8 @@ private:
 
 void report_misplaced(location_t where)
 {
-  error_at(where, "%<musttail%> attribute applies only to a %<return%> statement");
+  error_at(expansion_point_location(where),
+           "%<musttail%> attribute applies only to a %<return%> statement");
 }
 
 /* Puts TEXT and the prefix in the attribute's place. A macro, another attribute or the end of a
@@ -350,10 +352,9 @@ void install_attribute()
 /* This is what makes __has_attribute and its kin true. */
 void register_attributes()
 {
-  static const attribute_spec table[] = {
-      {"musttail", 0, 0, false, false, false, false, reject_on_declaration, nullptr}, {}};
-  register_scoped_attributes(table, "gnu");
-  register_scoped_attributes(table, "clang");
+  for (const char *space : {"gnu", "clang"})
+    add_missing_attribute(
+        space, {"musttail", 0, 0, false, false, false, false, reject_on_declaration, nullptr});
 }
 
 } // namespace dovetail

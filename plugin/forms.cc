@@ -1,4 +1,4 @@
-/* Gives each flagged call of the unit the cheapest form that is certain: a loop, a sibling jump, a
+/* Gives each marked call of the unit the cheapest form that is certain: a loop, a sibling jump, a
    jump between padded clones, or the trampoline. It runs once every function is in SSA form and
    before any is optimised, so a call has the same form at every optimisation level. */
 #include "plugin/abi.h"
@@ -7,6 +7,7 @@
 #include "plugin/plugin.h"
 #include "plugin/rewrite.h"
 #include "plugin/trampoline.h"
+#include "plugin/versions.h"
 
 namespace dovetail
 {
@@ -110,7 +111,7 @@ private:
   bool prepare(cgraph_node *node)
   {
     const inside_function inside(node->decl);
-    const std::vector<gcall *> calls = flagged_calls();
+    const std::vector<gcall *> calls = marked_calls();
     check_arguments(calls);
     std::vector<gcall *> loops;
     bool remaining = false;
@@ -123,7 +124,7 @@ private:
         if (chosen.explain)
           inform(where, "musttail call is a loop: %qD jumps to its own start", node->decl);
       } else if (is_always_inlined(call)) {
-        gimple_call_set_must_tail(call, false);
+        unmark_call(call);
         return_result_of(call);
         if (chosen.explain)
           inform(where, "musttail call is inlined: the callee is %<always_inline%>");
@@ -150,7 +151,7 @@ private:
     const inside_function inside(body->decl);
     pin_frame(body);
     const HOST_WIDE_INT own = incoming_bytes(original->decl), room = incoming_bytes(body->decl);
-    for (gcall *call : flagged_calls())
+    for (gcall *call : marked_calls())
       give_form(call, own, room);
     finish_edits();
     if (has_attribute(body->decl, has_jumps))
@@ -258,6 +259,8 @@ void plan_unit(const options &chosen)
   FOR_EACH_FUNCTION_WITH_GIMPLE_BODY (node)
     if (has_attribute(node->decl, has_musttail))
       marked.push_back(node);
+  if (!marked.empty())
+    warn_if_untested();
   /* The call graph lists the newest function first, and notes should follow the source. */
   form_chooser(chosen).run({marked.rbegin(), marked.rend()});
 }

@@ -2,6 +2,7 @@
 #ifndef DVT_PLUGIN_GCC_H
 #define DVT_PLUGIN_GCC_H
 
+#define INCLUDE_STRING
 #define INCLUDE_VECTOR
 
 /* clang-format off */

@@ -65,7 +65,7 @@ unsigned inliner::inline_into(cgraph_node *caller)
   const inside_function inside(caller->decl);
   unsigned size = count_statements();
   bool changed = false;
-  for (gcall *call : flagged_calls()) {
+  for (gcall *call : marked_calls()) {
     cgraph_node *callee = local_callee(call);
     const candidate *chosen = callee ? candidates.get(callee) : nullptr;
     if (!chosen || !chosen->copy || !have_same_options(caller->decl, callee->decl))

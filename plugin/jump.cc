@@ -120,10 +120,11 @@ void drop_poison_marks()
 void force_jumps()
 {
   cfun->tail_call_marked = true;
-  for (gcall *call : flagged_calls()) {
+  for (gcall *call : marked_calls()) {
     reveal_callee(call);
     read_arguments_first(call);
     gimple_call_set_tail(call, true);
+    gimple_call_set_must_tail(call, true);
   }
   if (need_ssa_update_p(cfun))
     update_ssa(TODO_update_ssa_only_virtuals);

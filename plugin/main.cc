@@ -3,8 +3,7 @@
 #include "plugin/landing.h"
 #include "plugin/plugin.h"
 #include "plugin/rewrite.h"
-
-#include "plugin-version.h"
+#include "plugin/versions.h"
 
 #define DVT_EXPORT __attribute__((visibility("default")))
 
@@ -129,26 +128,14 @@ bool read_arguments(const plugin_name_args &plugin, options &chosen)
   return true;
 }
 
-/* Every reference to GCC is weak, so that any GCC can load the plugin and get this far. */
-bool is_our_compiler(plugin_gcc_version *running)
-{
-  if (plugin_default_version_check(running, &gcc_version))
-    return true;
-  const bool same_version = !strcmp(running->basever, gcc_version.basever);
-  error("the Dovetail plugin was built for GCC %s targeting %s, but this is %sGCC %s; "
-        "use a plugin built for this compiler",
-        gcc_version.basever, DVT_PLUGIN_TRIPLE, same_version ? "another build of " : "",
-        running->basever);
-  return false;
-}
-
 } // namespace
 } // namespace dovetail
 
 DVT_EXPORT int plugin_init(plugin_name_args *plugin, plugin_gcc_version *version)
 {
+  /* Every reference to GCC is weak, so that any GCC can load the plugin and get this far. */
   dovetail::options chosen = {};
-  if (!dovetail::is_our_compiler(version) || !dovetail::read_arguments(*plugin, chosen))
+  if (!dovetail::is_our_compiler(*version) || !dovetail::read_arguments(*plugin, chosen))
     return 1;
 
   static const plugin_info info = {

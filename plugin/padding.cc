@@ -107,7 +107,7 @@ bool has_unmarked_jump(const cgraph_node *function)
     return false;
   for (const cgraph_edge *calls : {function->callees, function->indirect_calls})
     for (const cgraph_edge *call = calls; call; call = call->next_callee)
-      if (!gimple_call_must_tail_p(call->call_stmt) && is_last_act(call->call_stmt))
+      if (!is_marked(call->call_stmt) && is_last_act(call->call_stmt))
         return true;
   return false;
 }
@@ -116,7 +116,7 @@ void survey(cgraph_node *caller, call_graph &needs, call_graph &escapes)
 {
   const inside_function inside(caller->decl);
   const bool paddable = can_be_padded(caller->decl);
-  for (const gcall *call : flagged_calls()) {
+  for (const gcall *call : marked_calls()) {
     cgraph_node *callee = local_callee(call);
     if (!callee) {
       escapes.raise(caller, static_cast<uint64_t>(escape::marked));

@@ -7,7 +7,7 @@
      jump.cc        SSA       after optimisation, the sibling jumps are forced
      landing.cc     RTL       a trampoline's mark is put at its return address
 
-   From the plan until jump.cc, a flagged call goes through a pointer that has passed an empty asm.
+   From the plan until jump.cc, a marked call goes through a pointer that has passed an empty asm.
    The optimisers therefore cannot inline it, fold it, move it or change its callee's signature,
    and what was predicted of it still holds when it is expanded. */
 #ifndef DVT_PLUGIN_PLUGIN_H

@@ -197,7 +197,7 @@ public:
     gimple_set_body(current_function_decl, whole);
     add_attribute(current_function_decl, has_musttail);
 
-    /* The link may lack the plugin, and GCC miscompiles flagged calls without it. So this unit
+    /* The link may lack the plugin, and GCC miscompiles marked calls without it. So this unit
        becomes an ordinary object, which links with the others' intermediate code as it is. */
     if (flag_lto)
       flag_whole_program = false; /* it spoke of the link, not of this unit */
@@ -317,7 +317,7 @@ private:
     auto *original = as_a<gcall *>(gsi_stmt(at));
     auto *call = as_a<gcall *>(gimple_copy(original));
     gimple_call_set_lhs(call, NULL_TREE);
-    gimple_call_set_must_tail(call, true);
+    mark_call(call);
     /* locals.cc has more to say of dangling arguments, and a lambda's entry has no object. */
     suppress_warning(call, OPT_Wdangling_pointer_);
     if (is_lambda_entry())

@@ -7,6 +7,14 @@ namespace dovetail
 namespace
 {
 
+constexpr char call_mark[] = "dovetail tail call"; /* its value is the unmarked type */
+
+tree find_mark(const gcall *call)
+{
+  tree type = gimple_call_fntype(call);
+  return type ? lookup_attribute(call_mark, TYPE_ATTRIBUTES(type)) : NULL_TREE;
+}
+
 vec<tree, va_gc> *asm_operand(const char *constraint, tree value)
 {
   vec<tree, va_gc> *operands = nullptr;
@@ -107,14 +115,33 @@ inside_function::~inside_function()
   pop_cfun();
 }
 
-std::vector<gcall *> flagged_calls()
+void mark_call(gcall *call)
+{
+  tree type = gimple_call_fntype(call), marked = build_distinct_type_copy(type);
+  TYPE_ATTRIBUTES(marked) =
+      tree_cons(get_identifier(call_mark), build_tree_list(NULL_TREE, type), TYPE_ATTRIBUTES(type));
+  gimple_call_set_fntype(call, marked);
+}
+
+void unmark_call(gcall *call)
+{
+  if (tree mark = find_mark(call))
+    gimple_call_set_fntype(call, TREE_VALUE(TREE_VALUE(mark)));
+}
+
+bool is_marked(const gcall *call)
+{
+  return find_mark(call);
+}
+
+std::vector<gcall *> marked_calls()
 {
   std::vector<gcall *> calls;
   basic_block block = nullptr;
   FOR_EACH_BB_FN (block, cfun)
     for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
       auto *call = dyn_cast<gcall *>(gsi_stmt(at));
-      if (call && gimple_call_must_tail_p(call))
+      if (call && is_marked(call))
         calls.push_back(call);
     }
   return calls;

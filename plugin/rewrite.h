@@ -26,8 +26,13 @@ public:
   inside_function &operator=(const inside_function &) = delete;
 };
 
-/* The current function's calls that have the must-tail flag. */
-std::vector<gcall *> flagged_calls();
+/* A call is marked by an attribute on a private copy of its function type. Every pass that copies
+   the call keeps that type, and none gives the attribute a meaning. */
+void mark_call(gcall *call);
+void unmark_call(gcall *call);
+bool is_marked(const gcall *call);
+/* The marked calls of the current function. */
+std::vector<gcall *> marked_calls();
 
 /* A volatile asm with at most one output and one input, which then share a register. */
 gasm *build_asm(const char *text, tree output, tree input, bool clobbers_memory);

@@ -218,6 +218,7 @@ void trampolines::route(gcall *call)
     return;
   }
   discard_hiding(call);
+  unmark_call(call);
   trees values = {unshare_expr(gimple_call_fn(call))};
   for (unsigned i = 0; i < gimple_call_num_args(call); i++)
     values.push_back(gimple_call_arg(call, i));

@@ -11,8 +11,19 @@ proc plugin_architecture {} {
     return [lindex [split [dvt_triple] -] 0]
 }
 
+# The GCC under test: DVT_PLUGIN_GCC, or else the first that was configured for this board.
+proc find_plugin_compiler {} {
+    if {[info exists ::env(DVT_PLUGIN_GCC)]} {
+        return $::env(DVT_PLUGIN_GCC)
+    }
+    set entry "^PLUGIN_COMPILERS =.*? [plugin_architecture]/\\d+:(\\S+)(?: |$)"
+    return [lindex [regexp -inline -line $entry [dvt_read $::objdir/Makefile]] 1]
+}
+set plugin_compiler [find_plugin_compiler]
+set plugin_major [expr {$plugin_compiler eq "" ? 0 : int([regsub {\..*} [exec $plugin_compiler -dumpversion] {}])}]
+
 proc plugin_path {} {
-    return $::objdir/plugin/[plugin_architecture]/dovetail.so
+    return $::objdir/plugin/[plugin_architecture]/$::plugin_major/dovetail.so
 }
 
 proc plugin_is_built {} {
@@ -23,9 +34,9 @@ proc plugin_is_built {} {
     return 0
 }
 
-# The board's gcc or g++.
+# The gcc, g++ or gcov that belongs to the compiler under test.
 proc plugin_driver {name} {
-    return [expr {[dvt_is_host] ? $name : "[dvt_triple]-$name"}]
+    return [regsub {gcc([^/]*)$} $::plugin_compiler "$name\\1"]
 }
 
 proc stock_gcc {args} {

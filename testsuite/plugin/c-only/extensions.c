@@ -1,5 +1,6 @@
 /* What only C has: nested functions, and functions with no prototype. */
 /* { dg-do run } */
+/* { dg-options "-std=gnu17" } */
 #include "../check.h"
 
 static long siblings(long step)

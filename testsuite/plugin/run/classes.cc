@@ -163,7 +163,7 @@ int main()
   pinger = &both, ponger = &both;
   CHECK(pinger->ping(STEPS, 0) == 2 * STEPS);
 
-  CHECK(grow<long>(STEPS, 0) == STEPS && grow<double>(STEPS, 0.5) == STEPS + 0.5);
+  CHECK(grow<long>(STEPS, 0) == STEPS && grow<double>(STEPS, 0.5) == long{STEPS} + 0.5);
   nothing_or_something<void>(STEPS);
   nothing_or_something<Empty>(STEPS);
   CHECK(nothing_or_something<Pair>(STEPS).second == 2);
