@@ -71,11 +71,9 @@ bool dvt_plan_outputs(struct command *command);
 /* inquiries.c */
 void dvt_print_help(void);
 void dvt_print_version(void);
-bool dvt_print_plugin(const struct command *command);
 
-/* gccjit.c: compiles, and leaves nothing behind after Ctrl-C or a full disk. */
-dvt_code *dvt_compile_sheltered(const struct command *command, dvt_module *const *modules,
-                                size_t count);
+/* plugin.c */
+bool dvt_print_plugin(const struct command *command);
 
 /* run.c: links, and becomes the program. Returns only after an error. */
 void dvt_become_program(const struct command *command, dvt_link *link);

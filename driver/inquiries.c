@@ -1,10 +1,5 @@
-/* Answers that need no input: --help, --version and --print-plugin. */
+/* Answers that need no input: --help and --version. */
 #include "driver/command.h"
-
-#include <limits.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
 static const char help[] =
     "Usage: dovetail [OPTION]... FILE...\n"
@@ -47,7 +42,8 @@ static const char help[] =
     "  -fverbose-asm          with -S: each source line above its instructions\n"
     "  --list-conventions     the target's conventions\n"
     "  --describe=SIGNATURE   where arguments and results go: '(i64, f64) -> i32'\n"
-    "  --print-plugin         the path of the target's GCC plugin, for -fplugin=\n"
+    "  --print-plugin[=GCC]   the path of the plugin, for -fplugin=: that of the\n"
+    "                         target's default GCC, of the command GCC, or of a version\n"
     "  -v, --verbose          show the tools that are run\n"
     "  --color[=WHEN]         colour errors: auto (the default), always or never\n"
     "                         (also spelt --colour)\n"
@@ -70,41 +66,4 @@ void dvt_print_version(void)
 {
   printf("dovetail %s\nBack ends: %sasm\n", dvt_version_string(),
          dvt_backend_is_available(DVT_BACKEND_GCCJIT) ? "gccjit, " : "");
-}
-
-static bool print_plugin_under(const char *folder, const char *relative, const char *triple)
-{
-  char path[2 * PATH_MAX], real[PATH_MAX];
-  snprintf(path, sizeof path, "%s/%s/plugin/%.*s/dovetail.so", folder, relative,
-           (int)strcspn(triple, "-"), triple);
-  if (!realpath(path, real))
-    return false;
-  puts(real);
-  return true;
-}
-
-/* The plugin that came with this very program is the one near it: in a build folder, or under a
-   prefix that may have been moved. Failing that, it is where `make install` was to put it. */
-bool dvt_print_plugin(const struct command *command)
-{
-  const char *triple = dvt_target_triple(command->target);
-  char folder[PATH_MAX];
-  if (realpath("/proc/self/exe", folder)) {
-    *strrchr(folder, '/') = '\0';
-    if (print_plugin_under(folder, strstr(folder, "/driver/.libs") ? "../.." : ".", triple) ||
-        print_plugin_under(folder, "../lib/dovetail", triple))
-      return true;
-  }
-  if (print_plugin_under(DVT_PKGLIBDIR, ".", triple))
-    return true;
-
-  char package[80] = "";
-  if (command->target != dvt_target_host())
-    snprintf(package, sizeof package, "-%s", triple);
-  for (char *next = package; (next = strchr(next, '_'));)
-    *next = '-';
-  return COMPLAIN(command,
-                  "no plugin was built for %s; install the package gcc-%d-plugin-dev%s, and build "
-                  "Dovetail again without --disable-plugin",
-                  triple, __GNUC__, package);
 }

@@ -4,10 +4,10 @@ bin_PROGRAMS += driver/dovetail
 driver_dovetail_SOURCES = \
   driver/arguments.c \
   driver/command.h \
-  driver/gccjit.c \
   driver/inquiries.c \
   driver/main.c \
   driver/outputs.c \
+  driver/plugin.c \
   driver/run.c
 driver_dovetail_LDADD = libdovetail.la
 

@@ -100,7 +100,8 @@ static bool translate(const struct command *command, dvt_module **modules)
                                       : dvt_module_to_string(modules[0]);
     return text && dvt_file_write(command->ctx, command->output, text, strlen(text));
   }
-  dvt_code *code = dvt_compile_sheltered(command, modules, dvt_count_inputs(command, INPUT_MODULE));
+  dvt_code *code =
+      dvt_modules_compile(modules, dvt_count_inputs(command, INPUT_MODULE), command->options);
   return print_reports(command, code) &&
          (command->goal == GOAL_INSPECT || write_outputs(command, code));
 }

@@ -29,5 +29,4 @@ check_PROGRAMS += testsuite/compile/images
 testsuite_compile_images_LDFLAGS = -rdynamic
 testsuite_compile_memory_LDFLAGS = \
   -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free \
-  -Wl,--wrap=dvt_arena_try,--wrap=dvt_arena_alloc,--wrap=dvt_arena_grow \
-  -Wl,--wrap=gcc_jit_context_acquire,--wrap=gcc_jit_context_release
+  -Wl,--wrap=dvt_arena_try,--wrap=dvt_arena_alloc,--wrap=dvt_arena_grow
