@@ -59,6 +59,7 @@ struct dvt_machine {
   bool pushes;           /* has LIR_PUSH and LIR_POP */
   bool pushes_many;      /* whose operand is then a constant: a set of registers */
   bool sign_extends_i32; /* keeps an LIR_I32 in a 64-bit register sign-extended */
+  bool zero_extends_i32; /* computing an LIR_I32 clears the upper half of a 64-bit register */
   /* A bit for each enum lir_type that it loads and stores at any address. LIR_I32's bit covers
      two-byte accesses too. */
   uint8_t unaligned_types;

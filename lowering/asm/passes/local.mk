@@ -10,3 +10,9 @@ libcore_la_SOURCES += \
   lowering/asm/passes/renumber.c \
   lowering/asm/passes/select.c lowering/asm/passes/select.h \
   lowering/asm/passes/shrink_wrap.c
+
+libcore_la_SOURCES += \
+  lowering/asm/passes/select/addresses.c \
+  lowering/asm/passes/select/extensions.c \
+  lowering/asm/passes/select/memory.c \
+  lowering/asm/passes/select/selector.h

@@ -197,6 +197,7 @@ static const uint16_t i686_dwarf[X86_REGISTER_COUNT] = {
 const struct dvt_machine dvt_x86_64_machine = {SHARED_BY_BOTH,
                                                .word = 8,
                                                .red_zone = 128,
+                                               .zero_extends_i32 = true,
                                                .allocatable = 0xffff7fff,
                                                .byte_registers = 0x7fff,
                                                .frame_pointer = X86_BP,
