@@ -15,7 +15,7 @@ LDADD = libcore.la
 lib_LTLIBRARIES = libdovetail.la
 libdovetail_la_SOURCES =
 libdovetail_la_LIBADD = libcore.la
-libdovetail_la_LDFLAGS = -version-info 1:0:0 -Wl,--version-script=$(srcdir)/build-aux/dovetail.map
+libdovetail_la_LDFLAGS = -version-info 2:0:1 -Wl,--version-script=$(srcdir)/build-aux/dovetail.map
 EXTRA_libdovetail_la_DEPENDENCIES = build-aux/dovetail.map
 
 include_HEADERS = include/dovetail.h
@@ -29,7 +29,7 @@ check_PROGRAMS =
 check_LTLIBRARIES =
 EXTRA_PROGRAMS =
 noinst_DATA =
-dist_doc_DATA =
+dist_doc_DATA = NEWS
 dist_pkgdata_DATA =
 BUILT_SOURCES =
 CLEANFILES =

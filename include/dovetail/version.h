@@ -5,9 +5,9 @@
 #include "dovetail/context.h"
 
 #define DVT_VERSION_MAJOR 1
-#define DVT_VERSION_MINOR 0
+#define DVT_VERSION_MINOR 1
 #define DVT_VERSION_PATCH 0
-#define DVT_VERSION_STRING "1.0.0"
+#define DVT_VERSION_STRING "1.1.0"
 
 /* One number that grows with each release, for `#if DVT_VERSION >= DVT_MAKE_VERSION(1, 0, 0)`. */
 #define DVT_MAKE_VERSION(major, minor, patch) ((major)*10000 + (minor)*100 + (patch))
