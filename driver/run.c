@@ -3,6 +3,7 @@
 #include "driver/command.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -32,6 +33,9 @@ static void become_native(const struct command *command, int executable, const c
   words[0] = program_name(command);
   append_arguments(command, words + 1);
   fexecve(executable, (char *const *)words, environ);
+  /* Under binfmt_misc, as in a container of another architecture, the emulator opens the file. */
+  if (errno == ENOENT && fcntl(executable, F_SETFD, 0) == 0)
+    fexecve(executable, (char *const *)words, environ);
   (void)COMPLAIN(command, "cannot run the program: %s", strerror(errno));
 }
 

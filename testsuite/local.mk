@@ -15,11 +15,17 @@ EXTRA_DIST += build-aux/check-release
 check-release: dist
 	@$(SHELL) $(srcdir)/build-aux/check-release $(srcdir) $(distdir).tar.gz $(RELEASE_CONFIGURE_FLAGS)
 
+# make check-systems SYSTEMS='--quick arm64'
+EXTRA_DIST += build-aux/check-systems
+PHONY += check-systems
+check-systems: dist
+	@$(SHELL) $(srcdir)/build-aux/check-systems $(distdir).tar.gz $(SYSTEMS)
+
 CLEANFILES += dovetail.log dovetail.sum
 CLEAN_LOCAL += clean-tests
 PHONY += clean-tests
 clean-tests:
-	rm -rf release scratch test-results
+	rm -rf release scratch systems test-results
 
 # Programs that tests run. Unless it says otherwise, each is made of NAME.c and libcore.la.
 
