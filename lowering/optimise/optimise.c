@@ -1,4 +1,5 @@
-/* The order of the passes. */
+/* The pass manager: the table of passes, in their order, and the loop that runs, verifies and dumps
+   them. */
 #include "lowering/optimise/optimise.h"
 
 #include "ir/text/print.h"
@@ -12,17 +13,7 @@
    that finds it all spent still gets a sixth as much. */
 enum { ALLOWANCE_SHARE = 16, SPARE_ALLOWANCE = 9000, RESERVE_SHARE = 6 };
 
-struct pass {
-  const char *name;
-  unsigned level; /* the lowest that runs it */
-  void (*on_module)(struct optimiser *opt);
-  void (*on_function)(struct optimiser *opt,
-                      struct ssa_function *function); /* afterwards, on each */
-  bool is_local;      /* it reads and changes nothing outside its function */
-  bool for_recursion; /* dvt_optimise_recursion runs it too */
-};
-
-static void module_into_ssa(struct optimiser *opt)
+void dvt_opt_module_into_ssa(struct optimiser *opt)
 {
   for (uint32_t i = 0; i < opt->module->functions.count; i++) {
     struct ssa_function *function = &opt->functions[i];
@@ -60,33 +51,42 @@ static void inline_again(struct optimiser *opt)
 }
 
 static const struct pass passes[] = {
-    {"simplify", 1, .on_module = module_into_ssa, .for_recursion = true},
-    {"scalarise", 1, .on_function = dvt_opt_sroa},
-    {"inline", 1, .on_module = dvt_opt_inline},
-    {"merge", 1, .on_module = dvt_opt_contify},
-    {"parameters", 1, .on_module = dvt_opt_trim_parameters},
-    {"inline-merged", 2, .on_module = inline_again},
-    {"select", 1, .on_function = dvt_opt_if_convert},
-    {"thread", 2, .on_function = dvt_opt_thread_jumps},
-    {"revisit", 1, .on_module = revisit_calls},
-    {"share", 2, .on_module = dvt_opt_build_call_graph, .on_function = dvt_opt_share_calls,
+    {"simplify", "into-ssa", 1, .on_module = dvt_opt_module_into_ssa, .for_gcc = true,
      .for_recursion = true},
-    {"accumulate", 2, .on_function = dvt_opt_accumulate, .for_recursion = true},
-    {"unfold", 2, .on_module = dvt_opt_find_exits, .on_function = dvt_opt_unfold,
+    {"scalarise", "sroa", 1, .on_function = dvt_opt_sroa, .for_gcc = true},
+    {"inline", NULL, 1, .on_module = dvt_opt_inline, .for_gcc = true},
+    {"merge", "contify", 1, .on_module = dvt_opt_contify, .for_gcc = true},
+    {"parameters", "ipa-sra", 1, .on_module = dvt_opt_trim_parameters, .for_gcc = true},
+    {"inline-merged", "inline-contified", 2, .on_module = inline_again, .for_gcc = true},
+    {"select", "if-conversion", 1, .on_function = dvt_opt_if_convert},
+    {"thread", "jump-threading", 2, .on_function = dvt_opt_thread_jumps, .for_gcc = true},
+    {"revisit", NULL, 1, .on_module = revisit_calls, .for_gcc = true},
+    {"share", "call-cse", 2, .on_module = dvt_opt_build_call_graph,
+     .on_function = dvt_opt_share_calls, .for_gcc = true, .for_recursion = true},
+    {"accumulate", "tail-recursion", 2, .on_function = dvt_opt_accumulate, .for_gcc = true,
      .for_recursion = true},
-    {"exits", 2, .on_function = dvt_opt_inline_exits, .for_recursion = true},
-    {"rotate", 2, .on_function = dvt_opt_rotate},
-    {"revisit-loops", 2, .on_module = revisit_calls},
-    {"reassociate", 1, .on_module = dvt_opt_build_call_graph, .on_function = dvt_opt_reassociate},
-    {"hoist", 1, .on_function = dvt_opt_licm, .is_local = true},
-    {"sink", 1, .on_function = dvt_opt_sink, .is_local = true},
-    {"schedule", 1, .on_function = dvt_opt_schedule, .is_local = true},
+    {"unfold", "recursive-inline", 2, .on_module = dvt_opt_find_exits,
+     .on_function = dvt_opt_unfold, .for_gcc = true, .for_recursion = true},
+    {"exits", "partial-inline", 2, .on_function = dvt_opt_inline_exits, .for_gcc = true,
+     .for_recursion = true},
+    {"rotate", "loop-rotate", 2, .on_function = dvt_opt_rotate},
+    {"revisit-loops", NULL, 2, .on_module = revisit_calls},
+    {"reassociate", NULL, 1, .on_module = dvt_opt_build_call_graph,
+     .on_function = dvt_opt_reassociate},
+    {"hoist", "licm", 1, .on_function = dvt_opt_licm, .is_local = true},
+    {"sink", NULL, 1, .on_function = dvt_opt_sink, .is_local = true},
+    {"schedule", NULL, 1, .on_function = dvt_opt_schedule, .is_local = true},
 };
+
+static bool is_called(const struct pass *pass, const char *name)
+{
+  return strcmp(name, pass->name) == 0 || (pass->usual_name && strcmp(name, pass->usual_name) == 0);
+}
 
 bool dvt_optimise_has_pass(const char *name)
 {
   for (size_t i = 0; i < DVT_LENGTH(passes); i++)
-    if (strcmp(name, passes[i].name) == 0)
+    if (is_called(&passes[i], name))
       return true;
   return strcmp(name, "all") == 0;
 }
@@ -96,10 +96,13 @@ const char *dvt_optimise_pass_name(size_t index)
   return index < DVT_LENGTH(passes) ? passes[index].name : NULL;
 }
 
-static bool wants_dump(const struct dvt_job *job, const char *name)
+/* The name under which to dump the module after PASS, or NULL if that is not wanted. */
+static const char *dump_name(const struct dvt_job *job, const struct pass *pass)
 {
   const char *wanted = job->settings->dump_after;
-  return wanted && (strcmp(wanted, name) == 0 || strcmp(wanted, "all") == 0);
+  if (wanted && strcmp(wanted, "all") == 0)
+    return pass->name;
+  return wanted && is_called(pass, wanted) ? wanted : NULL;
 }
 
 static void dump(struct dvt_job *job, struct optimiser *opt, const char *name)
@@ -108,6 +111,18 @@ static void dump(struct dvt_job *job, struct optimiser *opt, const char *name)
   dvt_text_printf(&job->dumps, "# after %s\n", name);
   dvt_print_module(&job->dumps, dvt_opt_out_of_ssa(opt, arena, true));
   dvt_arena_free(arena);
+}
+
+static void run_on_function(struct optimiser *opt, const struct pass *pass,
+                            struct ssa_function *function)
+{
+  if (function->blocks.count == 0 || opt->settings->level < pass->level)
+    return;
+  if (pass->on_function)
+    pass->on_function(opt, function);
+  if (opt->settings->verify_passes)
+    dvt_opt_verify(opt, function, pass->usual_name ? pass->usual_name : pass->name);
+  dvt_arena_reset(opt->scratch);
 }
 
 /* Runs the passes from FIRST up to END, of which only the first may have a part for the module. */
@@ -119,24 +134,10 @@ static void run_passes(struct optimiser *opt, const struct pass *first, const st
     first->on_module(opt);
   for (uint32_t i = 0; i < opt->module->functions.count; i++)
     for (const struct pass *pass = first; pass != end; pass++)
-      if (pass->on_function && opt->settings->level >= pass->level &&
-          opt->functions[i].blocks.count > 0) {
-        pass->on_function(opt, &opt->functions[i]);
-        dvt_arena_reset(opt->scratch);
-      }
+      run_on_function(opt, pass, &opt->functions[i]);
 }
 
-/* Passes that look at nothing but their function take it one after another, while it is in the
-   cache. That gives the same result as running each on the whole module. */
-static const struct pass *end_of_run(const struct dvt_job *job, const struct pass *first)
-{
-  const struct pass *end = first + 1;
-  while (end != passes + DVT_LENGTH(passes) && end->is_local && !wants_dump(job, end[-1].name))
-    end++;
-  return end;
-}
-
-static struct optimiser start(const struct dvt_job *job)
+static struct optimiser start(const struct dvt_job *job, bool for_gcc)
 {
   const struct dvt_settings *settings = job->settings;
   const uint32_t function_count = job->module->functions.count;
@@ -151,7 +152,9 @@ static struct optimiser start(const struct dvt_job *job)
       .scratch = dvt_arena_new(job->ctx),
       .model = model,
       .word = &dvt_scalar_types[model == DVT_MODEL_LP64 ? DVT_I64 : DVT_I32],
-      .keep_calls = settings->tail_convention || settings->shuffle != DVT_SHUFFLE_OPTIMAL,
+      .for_gcc = for_gcc,
+      .keep_calls =
+          !for_gcc && (settings->tail_convention || settings->shuffle != DVT_SHUFFLE_OPTIMAL),
       .moving = settings->frame_tables,
       .functions = DVT_ARRAY(arena, struct ssa_function, function_count),
       .bottom_up = {DVT_ARRAY(arena, struct ssa_function *, function_count), 0, function_count},
@@ -173,28 +176,50 @@ static const struct dvt_module *only_loop_self_calls(struct dvt_job *job)
   for (uint32_t i = 0; i < module->functions.count; i++)
     module->functions.items[i] =
         dvt_opt_loop_self_calls(job->arena, job->module->functions.items[i]);
-  if (job->settings->dump_after) {
+  if (job->settings->dump_after && dvt_optimise_has_pass(job->settings->dump_after)) {
     dvt_text_add(&job->dumps, "# no pass runs at -O0\n");
     dvt_print_module(&job->dumps, job->module);
   }
   return module;
 }
 
-const struct dvt_module *dvt_optimise(struct dvt_job *job)
+const struct dvt_module *dvt_opt_run(struct dvt_job *job, const struct pass *table, size_t count,
+                                     bool for_gcc)
 {
   if (job->settings->level == 0)
     return only_loop_self_calls(job);
-  struct optimiser opt = start(job);
-  for (const struct pass *first = passes, *end; first != passes + DVT_LENGTH(passes); first = end) {
-    end = end_of_run(job, first);
+  struct optimiser opt = start(job, for_gcc);
+  for (const struct pass *first = table, *end; first != table + count; first = end) {
+    /* Local passes take a function one after another, while it is in the cache. That gives the
+       same result as running each on the whole module. */
+    end = first + 1;
+    while (end != table + count && end->is_local && !dump_name(job, end - 1))
+      end++;
     run_passes(&opt, first, end);
-    if (wants_dump(job, end[-1].name))
-      dump(job, &opt, end[-1].name);
+    if (dump_name(job, end - 1))
+      dump(job, &opt, dump_name(job, end - 1));
   }
   const struct dvt_module *module = dvt_opt_out_of_ssa(&opt, job->arena, false);
   dvt_arena_free(opt.scratch);
   dvt_arena_free(opt.arena);
   return module;
+}
+
+const struct dvt_module *dvt_optimise(struct dvt_job *job)
+{
+  return dvt_opt_run(job, passes, DVT_LENGTH(passes), false);
+}
+
+const struct dvt_module *dvt_optimise_for_gcc(struct dvt_job *job)
+{
+  struct pass table[DVT_LENGTH(passes)];
+  size_t count = 0;
+  for (size_t i = 0; i < DVT_LENGTH(passes); i++)
+    if (passes[i].for_gcc)
+      table[count++] = passes[i];
+    else if (dump_name(job, &passes[i]) && job->settings->level > 0)
+      dvt_text_printf(&job->dumps, "# %s is left to GCC\n", dump_name(job, &passes[i]));
+  return dvt_opt_run(job, table, count, true);
 }
 
 /* Whether SOURCE calls itself, and tail-calls nothing else. */
@@ -223,7 +248,7 @@ const struct dvt_module *dvt_optimise_recursion(struct dvt_job *job)
   if (job->settings->level < 2 || first == count)
     return job->module;
 
-  struct optimiser opt = start(job);
+  struct optimiser opt = start(job, true);
   for (uint32_t i = 0; i < count; i++)
     opt.functions[i].as_written =
         opt.functions[i].source->blocks.count > 0 && !is_closed_recursion(opt.functions[i].source);

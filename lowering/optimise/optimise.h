@@ -16,6 +16,10 @@
    - The passes that settings->dump_after names add their IR text to job->dumps. */
 const struct dvt_module *dvt_optimise(struct dvt_job *job);
 
+/* The same for a back end with an optimiser of its own: it runs only the passes that GCC lacks,
+   which are those that work on calls. */
+const struct dvt_module *dvt_optimise_for_gcc(struct dvt_job *job);
+
 /* For a back end with an optimiser of its own: the same, but it only reworks functions that call
    themselves and tail-call nothing else. Those are left with no tail call; no other is touched. */
 const struct dvt_module *dvt_optimise_recursion(struct dvt_job *job);

@@ -4,6 +4,23 @@
 
 #include "lowering/optimise/ssa/ssa.h"
 
+struct pass {
+  const char *name;
+  const char *usual_name; /* what other compilers call it, if not NAME; either will do */
+  unsigned level;         /* the lowest that runs it */
+  void (*on_module)(struct optimiser *opt);
+  /* Runs after ON_MODULE, on each function. Either may be NULL. */
+  void (*on_function)(struct optimiser *opt, struct ssa_function *function);
+  bool is_local;      /* it reads and changes nothing outside its function */
+  bool for_gcc;       /* dvt_optimise_for_gcc runs it too */
+  bool for_recursion; /* dvt_optimise_recursion runs it too */
+};
+
+/* As dvt_optimise, with the COUNT passes of TABLE. The first must be dvt_opt_module_into_ssa. */
+const struct dvt_module *dvt_opt_run(struct dvt_job *job, const struct pass *table, size_t count,
+                                     bool for_gcc);
+void dvt_opt_module_into_ssa(struct optimiser *opt);
+
 /* Into SSA form, unless the function must stay as written; and the whole module out of it. A module
    that is only to be printed has no empty copies, for which there is no text. */
 void dvt_opt_into_ssa(struct optimiser *opt, struct ssa_function *function);

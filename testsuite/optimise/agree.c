@@ -106,7 +106,7 @@ static bool check(const char *name, bool is_file, uint64_t seed)
   struct dvt_guard guard;
   if (!ctx || setjmp(dvt_guard_begin(ctx, &guard)->landing))
     exit(EXIT_FAILURE);
-  struct subject subject = {.ctx = ctx, .settings = {.level = 2}};
+  struct subject subject = {.ctx = ctx, .settings = {.level = 2, .verify_passes = true}};
   if (is_file)
     subject.modules[subject.count++] = dvt_module_parse_file(ctx, name);
   else

@@ -25,6 +25,7 @@ static unsigned below(struct cfg *cfg, size_t bound)
 
 /* Writes PATTERN, in which these stand for something new each time:
      L local   K constant   V either   C comparison   P pointer and offset   G a later function
+     S a slot or data   U a number up to 8   X an operation that may overflow
      F any function   O an offset in @mixed   B a later block   A any block
    and T is the type, and N the number of this block. */
 static void emit(struct cfg *cfg, const char *pattern)
@@ -43,8 +44,14 @@ static void emit(struct cfg *cfg, const char *pattern)
       dvt_text_add(text,
                    PICK(cfg, "eq", "ne", "slt", "sle", "sgt", "sge", "ult", "ule", "ugt", "uge"));
     else if (code == 'P')
-      dvt_text_printf(text, "%s, %u", cfg->has_slot && below(cfg, 2) ? "%slot" : "@cells",
-                      8 * below(cfg, 2));
+      emit(cfg, below(cfg, 2) ? "S, 0" : "S, 8");
+    else if (code == 'S')
+      dvt_text_add(text,
+                   cfg->has_slot ? PICK(cfg, "%slot", "%slot", "%spare", "@cells") : "@cells");
+    else if (code == 'U')
+      dvt_text_add_int(text, below(cfg, 9));
+    else if (code == 'X')
+      dvt_text_add(text, PICK(cfg, "sadd", "ssub", "smul", "uadd", "usub", "umul"));
     else if (code == 'G')
       dvt_text_printf(text, "@f%u", cfg->function + 1 + below(cfg, FUNCTIONS - cfg->function));
     else if (code == 'F')
@@ -64,10 +71,37 @@ static void emit(struct cfg *cfg, const char *pattern)
   }
 }
 
+/* Accesses that overlap in part, and that disagree on their types. */
+static void write_raw_access(struct cfg *cfg)
+{
+  emit(cfg, PICK(cfg, "T L = load.unaligned S, U\n", "store.unaligned T V, S, U\n",
+                 "T L = load.volatile P\n", "store.volatile T V, P\n", "memset S, L, U\n",
+                 "memset S, 165, 16\n", "memmove S, S, 16\n", "memcpy S, @mixed, U\n",
+                 "ptr %p = index S, U, 1\nmemmove %p, S, U\n", "store i8 7, S, U\n",
+                 "ptr %p = index S, U, 1\nmemmove S, %p, U\n", "pair %s = load S\n",
+                 "store pair %s, S\n", "blob %z = load S\nstore blob %z, S, 3\n",
+                 "blob %z = load S, 2\nstore T V, P\nstore blob %z, S\n", "store f32 1.5, S, 4\n",
+                 "f64 %f = load S\nstore f64 %f, S, 8\n", "T %i = and L, 7\nmemset S, 1, %i\n"));
+}
+
+static void write_extension(struct cfg *cfg)
+{
+  emit(cfg, PICK(cfg, "T L = clz V\n", "T L = ctz V\n", "T L = popcount V\n", "T L = bswap V\n",
+                 "T L = rotl V, V\n", "T L = rotr V, V\n", "T L = smin V, V\n", "T L = smax V, V\n",
+                 "T L = umin V, V\n", "T L = umax V, V\n", "T L = smulh V, V\n",
+                 "T L = umulh V, V\n", "T L, i32 %t = X.overflow V, V\n",
+                 "T L, i32 %t = X.overflow L, K\nT L = select %t, V, V\n",
+                 "pair %s = insert %s, 0, V\n", "pair %u = insert %s, 1, V\n"));
+}
+
 static void write_step(struct cfg *cfg)
 {
-  const unsigned kind = below(cfg, 12);
-  if (kind < 6) {
+  const unsigned kind = below(cfg, 17);
+  if (kind >= 14 && !cfg->pure) {
+    write_raw_access(cfg);
+  } else if (kind >= 12) {
+    write_extension(cfg);
+  } else if (kind < 6) {
     emit(cfg, "T L = ");
     emit(cfg, PICK(cfg, "add L, V", "add V, L", "sub V, V", "mul L, V", "and L, V", "or V, L",
                    "xor L, V", "shl V, V", "lshr L, V", "ashr L, V", "neg L", "not L", "copy V",
@@ -101,7 +135,8 @@ static void write_ending(struct cfg *cfg)
   static const char twice[] = "T %c = call F(%fuel, %a, %b, %s)\ni32 %fuel = sub %fuel, 1\n"
                               "T %d = call F(%fuel, %a, %b, %s)\nT %c = add %c, %d\nret %c\n";
   if (below(cfg, 3)) {
-    emit(cfg, PICK(cfg, "jump B\n", "br L, B, B\n", "br %t, B, B\n",
+    emit(cfg, PICK(cfg, "jump B\n", "br L, B, B\n", "br %t, B, B\n", "br.likely %t, B, B\n",
+                   "T L, i32 %t = X.overflow L, V\nbr.unlikely %t, B, B\n",
                    "i32 %t = C L, V\nbr %t, B, B\n", "i32 %t = C L, K\nbr %t, B, B\n",
                    "switch L, B, 0: B, 1: B, 3: B, -1: B\n", "tail G(%fuel, V, V, %s)\n", twins));
     return;
@@ -134,7 +169,8 @@ static void write_function(struct cfg *cfg)
   if (below(cfg, 4) == 0)
     write_check(cfg);
   if (cfg->has_slot)
-    emit(cfg, "ptr %slot = alloca 16, 8\nstore T %a, %slot\nstore T %b, %slot, 8\n");
+    emit(cfg, "ptr %slot = alloca 16, 8\nptr %spare = alloca 16, 8\nmemset %slot, 0, 16\n"
+              "memcpy %spare, @mixed, 16\nstore T %a, %slot\nstore T %b, %slot, 8\n");
   emit(cfg, "jump b0\n");
   for (cfg->block = 0; cfg->block < cfg->block_count; cfg->block++) {
     emit(cfg, "bN:\n");
@@ -153,7 +189,7 @@ void write_irreducible(struct dvt_text *text, uint64_t seed)
   cfg.width = 8U << below(&cfg, 4);
   cfg.type = dvt_arena_printf(text->arena, "i%u", cfg.width);
   emit(&cfg,
-       "struct pair { T, T }\nsig step(i32, T, T, pair) -> T\n"
+       "struct pair { T, T }\nstruct blob { [12] i8 }\nsig step(i32, T, T, pair) -> T\n"
        "extern func @printf(ptr, ...) -> i32 cc \"c\"\n"
        "extern func @exit(i32) cc \"c\"\n"
        "const data @format = { \"%llx\\n\", i8 0 }\n"

@@ -33,7 +33,7 @@ static unsigned combination(const struct optimiser *opt, const struct value *cal
       if (value->args[i] != carrier)
         continue;
       const unsigned step = value->op == DVT_OP_SUB && i == 0 ? DVT_OP_ADD : value->op;
-      if (!dvt_opt_is_commutative(step) || is_comparison(value) || (op != UNCHANGED && op != step))
+      if (!dvt_opt_is_associative(step) || (op != UNCHANGED && op != step))
         return NOT_LAST;
       op = step;
       carrier = value;
@@ -65,9 +65,8 @@ static void loop_back(struct optimiser *opt, struct value *call, struct block *h
 struct value *dvt_opt_initial_accumulator(struct optimiser *opt,
                                           const struct ssa_function *function)
 {
-  const unsigned op = function->accumulating_op;
-  return dvt_opt_constant(opt, function->signature->results[0].type,
-                          op == DVT_OP_AND ? UINT64_MAX : op == DVT_OP_MUL);
+  const struct dvt_type *type = function->signature->results[0].type;
+  return dvt_opt_constant(opt, type, dvt_opt_identity(function->accumulating_op, type));
 }
 
 static struct value *add_total(struct optimiser *opt, const struct ssa_function *function,

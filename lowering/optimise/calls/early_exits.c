@@ -8,7 +8,8 @@ enum { LARGEST_TESTS = 14, LARGEST_EXIT = 6, MOST_EXITS = 2 };
 static bool only_reads(const struct block *block)
 {
   EACH_VALUE (value, block)
-    if (value != block->last && !is_arithmetic(value) && value->op != DVT_OP_LOAD)
+    if (value != block->last && !is_arithmetic(value) && !is_pure_load(value) &&
+        !checks_overflow(value) && value->op != OP_FLAG)
       return false;
   return true;
 }

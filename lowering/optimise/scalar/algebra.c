@@ -1,15 +1,48 @@
 /* Identities, and strength reduction by powers of two. They also bring values to one form, so that
    equal ones look alike: a constant stands on the right, is added and never subtracted, and as an
    index it counts bytes. */
+#include "lowering/optimise/passes.h"
 #include "lowering/optimise/scalar/simplify.h"
 
 /* Every target can add so much to an address in two instructions, and most in one. */
 enum { LARGEST_OFFSET = 1 << 24 };
 
-bool dvt_opt_is_commutative(unsigned op)
+static bool is_min_or_max(unsigned op)
+{
+  return op >= DVT_OP_SMIN && op <= DVT_OP_UMAX;
+}
+
+bool dvt_opt_is_associative(unsigned op)
 {
   return op == DVT_OP_ADD || op == DVT_OP_MUL || op == DVT_OP_AND || op == DVT_OP_OR ||
-         op == DVT_OP_XOR || op == DVT_OP_EQ || op == DVT_OP_NE;
+         op == DVT_OP_XOR || is_min_or_max(op);
+}
+
+bool dvt_opt_is_commutative(unsigned op)
+{
+  return dvt_opt_is_associative(op) || op == DVT_OP_EQ || op == DVT_OP_NE || op == DVT_OP_SMULH ||
+         op == DVT_OP_UMULH || op == DVT_OP_SADD_OVERFLOW || op == DVT_OP_SMUL_OVERFLOW ||
+         op == DVT_OP_UADD_OVERFLOW || op == DVT_OP_UMUL_OVERFLOW;
+}
+
+uint64_t dvt_opt_identity(unsigned op, const struct dvt_type *type)
+{
+  switch (op) {
+  case DVT_OP_AND:
+  case DVT_OP_UMIN:
+    return mask_of(type);
+  case DVT_OP_SMIN:
+    return mask_of(type) / 2;
+  case DVT_OP_SMAX:
+    return mask_of(type) / 2 + 1;
+  default:
+    return op == DVT_OP_MUL;
+  }
+}
+
+unsigned dvt_opt_order_chosen(unsigned op)
+{
+  return DVT_OP_SLE + 2 * (op - DVT_OP_SMIN);
 }
 
 /* The orderings come in fours: less, less or equal, greater, greater or equal. */
@@ -209,14 +242,82 @@ static struct value *rewrite_pair(struct optimiser *opt, struct value *value, st
   }
 }
 
+static struct value *rewrite_min_or_max(const struct value *value)
+{
+  struct value *left = value->args[0], *right = value->args[1];
+  const unsigned order = dvt_opt_order_chosen(value->op);
+  const enum verdict verdict = dvt_opt_decide(value->block, order, left, right);
+  if (verdict != VERDICT_UNKNOWN)
+    return verdict == VERDICT_TRUE ? left : right;
+  if (dvt_opt_decide(value->block, dvt_opt_mirrored(order), left, right) == VERDICT_TRUE)
+    return right;
+  return other_operand(left, value->op, right) ? left : NULL;
+}
+
+/* A rotation by a constant is to the left, and by less than the width. */
+static struct value *rewrite_rotation(struct optimiser *opt, struct value *value)
+{
+  struct value *left = value->args[0];
+  const uint64_t counted = dvt_type_bits(value->type) - 1, count = value->args[1]->bits;
+  if (value->op == DVT_OP_ROTR || count > counted)
+    return with_constant(opt, value, DVT_OP_ROTL, left,
+                         (value->op == DVT_OP_ROTR ? -count : count) & counted);
+  if (is_by_constant(left, DVT_OP_ROTL))
+    return with_constant(opt, value, DVT_OP_ROTL, left->args[0], count + left->args[1]->bits);
+  return count == 0 ? left : NULL;
+}
+
+static struct value *rewrite_high_product(struct optimiser *opt, struct value *value)
+{
+  struct value *left = value->args[0], *right = value->args[1];
+  if (!is_constant(right))
+    return NULL;
+  if (right->bits == 0 || (right->bits == 1 && value->op == DVT_OP_UMULH))
+    return dvt_opt_constant(opt, value->type, 0);
+  if (value->op == DVT_OP_UMULH && is_power_of_two(right->bits))
+    return with_constant(opt, value, DVT_OP_LSHR, left,
+                         dvt_type_bits(value->type) - __builtin_ctzll(right->bits));
+  return NULL;
+}
+
+static struct value *rewrite_unary(struct value *value)
+{
+  struct value *inner = value->args[0];
+  switch (value->op) {
+  case DVT_OP_NEG:
+  case DVT_OP_NOT:
+  case DVT_OP_BSWAP:
+    if (value->op == DVT_OP_BSWAP && value->type->kind == DVT_I8)
+      return inner;
+    return inner->op == value->op ? inner->args[0] : NULL;
+  case DVT_OP_FABS:
+    return inner->op == DVT_OP_FABS || inner->op == DVT_OP_NEG || inner->op == DVT_OP_COPYSIGN
+               ? become(value, DVT_OP_FABS, inner->args[0], NULL)
+               : NULL;
+  case DVT_OP_FLOOR:
+  case DVT_OP_CEIL: /* of a whole number */
+    return inner->op == DVT_OP_FLOOR || inner->op == DVT_OP_CEIL || inner->op == DVT_OP_SITOF ||
+                   inner->op == DVT_OP_UITOF
+               ? inner
+               : NULL;
+  default:
+    return NULL;
+  }
+}
+
 static struct value *rewrite_integers(struct optimiser *opt, struct value *value)
 {
   struct value *left = value->args[0], *right = value->args[1];
+  const bool rotates = value->op == DVT_OP_ROTL || value->op == DVT_OP_ROTR;
+  if (is_min_or_max(value->op))
+    return rewrite_min_or_max(value);
+  if (value->op == DVT_OP_SMULH || value->op == DVT_OP_UMULH)
+    return rewrite_high_product(opt, value);
   if (is_constant(right))
-    return rewrite_by_constant(opt, value);
+    return rotates ? rewrite_rotation(opt, value) : rewrite_by_constant(opt, value);
   if (value->op == DVT_OP_SUB)
     return rewrite_subtraction(opt, value);
-  if (value->op >= DVT_OP_SHL) {
+  if (rotates || (value->op >= DVT_OP_SHL && value->op <= DVT_OP_ASHR)) {
     const uint64_t counted = dvt_type_bits(value->type) - 1;
     if (is_by_constant(right, DVT_OP_AND) && (right->args[1]->bits & counted) == counted)
       return become(value, value->op, left, right->args[0]);
@@ -322,8 +423,12 @@ static struct value *rewrite_index(struct optimiser *opt, struct value *value)
 {
   struct value *base = value->args[0], *count = value->args[1];
   const struct dvt_type *byte = &dvt_scalar_types[DVT_I8];
-  if (!is_constant(count))
-    return NULL;
+  if (!is_constant(count)) {
+    const uint32_t stride = value->element->size[opt->model];
+    if (stride <= opt->word->size[opt->model] && dvt_opt_integer_type(stride))
+      value->element = dvt_opt_integer_type(stride);
+    return stride == 0 ? base : NULL;
+  }
   uint64_t bytes = (uint64_t)signed_value(count) * value->element->size[opt->model];
   if (is_by_constant(base, DVT_OP_INDEX) && may_bypass(base, value)) {
     bytes += (uint64_t)signed_value(base->args[1]) * base->element->size[opt->model];
@@ -375,6 +480,9 @@ static struct value *rewrite_extract(struct optimiser *opt, struct value *value)
     return dvt_opt_constant(opt, value->type, 0);
   if (whole->op == DVT_OP_MAKE)
     return whole->args[value->field];
+  if (whole->op == DVT_OP_INSERT)
+    return whole->field == value->field ? whole->args[1]
+                                        : become(value, DVT_OP_EXTRACT, whole->args[0], NULL);
   if (whole->op != DVT_OP_SELECT || whole->args[1]->op != DVT_OP_MAKE ||
       whole->args[2]->op != DVT_OP_MAKE)
     return NULL;
@@ -385,6 +493,27 @@ static struct value *rewrite_extract(struct optimiser *opt, struct value *value)
   choice->args[2] = whole->args[2]->args[value->field];
   dvt_opt_insert_before(value, choice);
   return choice;
+}
+
+/* A small struct is made anew, so that only `make` and `extract` need to be understood. */
+static struct value *rewrite_insert(struct optimiser *opt, struct value *value)
+{
+  struct value *whole = value->args[0];
+  const struct dvt_type *type = value->type;
+  if (!dvt_opt_is_small_struct(type))
+    return whole->op == DVT_OP_INSERT && whole->field == value->field
+               ? become(value, DVT_OP_INSERT, whole->args[0], value->args[1])
+               : NULL;
+  struct value *made = dvt_opt_value(opt->arena, DVT_OP_MAKE, type, type->count, value);
+  made->name = value->name;
+  for (uint32_t i = 0; i < type->count; i++)
+    if (i == value->field)
+      made->args[i] = value->args[1];
+    else
+      made->args[i] =
+          whole->op == DVT_OP_MAKE ? whole->args[i] : dvt_opt_extract(opt, value, whole, i);
+  dvt_opt_insert_before(value, made);
+  return made;
 }
 
 struct value *dvt_opt_rewrite(struct optimiser *opt, struct value *value)
@@ -401,16 +530,18 @@ struct value *dvt_opt_rewrite(struct optimiser *opt, struct value *value)
     return rewrite_make(value);
   case DVT_OP_EXTRACT:
     return rewrite_extract(opt, value);
+  case DVT_OP_INSERT:
+    return rewrite_insert(opt, value);
   default:
     break;
   }
   struct value *left = value->args[0], *right = value->args[value->arg_count - 1];
   if (is_constant(left) && is_constant(right))
     return dvt_opt_fold(opt, value);
-  if (value->op >= DVT_OP_SEXT)
+  if (dvt_op_is_conversion(value->op))
     return rewrite_conversion(opt, value);
   if (value->arg_count == 1)
-    return left->op == value->op ? left->args[0] : NULL; /* two negations */
+    return rewrite_unary(value);
   if (is_constant(left) && is_comparison(value))
     return become(value, dvt_opt_mirrored(value->op), right, left);
   if (is_comparison(value))

@@ -13,7 +13,7 @@ struct dce {
 
 static bool has_effect(const struct value *value)
 {
-  return !value->type || value->op == OP_RESULT;
+  return !value->type || value->op == OP_RESULT || is_volatile(value);
 }
 
 /* A value that the backward walk has yet to reach will be seen then. */
@@ -112,6 +112,9 @@ static void sum_up(const struct dce *dce, struct value *value)
     break;
   case DVT_OP_LOAD:
   case DVT_OP_STORE:
+  case DVT_OP_MEMCPY:
+  case DVT_OP_MEMMOVE:
+  case DVT_OP_MEMSET:
   case DVT_OP_CUT:
     function->touches_memory = true;
     break;
@@ -119,6 +122,8 @@ static void sum_up(const struct dce *dce, struct value *value)
     function->returns = true;
     break;
   default:
+    if (checks_overflow(value) && (value->next->op != OP_FLAG || value->next->uses == 0))
+      value->op = unchecked_op(value);
     break;
   }
   /* A large struct takes room in the frame, as a slot does. */
@@ -128,7 +133,15 @@ static void sum_up(const struct dce *dce, struct value *value)
     refer(dce, REFERENCE_ADDRESS, value->args[i], NULL);
 }
 
-/* No loop is cold: a program may spend all its time in one, and then exit and trap. */
+static bool is_hinted_against(const struct edge *edge)
+{
+  const struct value *last = edge->from->last;
+  return last->op == DVT_OP_BR &&
+         last->likelihood == (edge == edge->from->edges ? DVT_UNLIKELY : DVT_LIKELY);
+}
+
+/* A block is cold if all its successors are, or if every edge to it is unlikely or from a cold
+   block. No loop is cold: a program may spend all its time in one, and then exit and trap. */
 static void find_cold(const struct ssa_function *function)
 {
   for (uint32_t i = function->blocks.count; i-- > 0;) {
@@ -136,6 +149,13 @@ static void find_cold(const struct ssa_function *function)
     block->cold = block->edge_count > 0 || block->last->op == DVT_OP_TRAP;
     EACH_EDGE (edge, block)
       block->cold &= edge->to->index > i && edge->to->cold;
+  }
+  EACH_BLOCK (block, function) {
+    const struct edge *edge = block->in;
+    while (edge && edge->from->index < block->index &&
+           (edge->from->cold || is_hinted_against(edge)))
+      edge = edge->next_in;
+    block->cold |= block->in && !edge;
   }
 }
 

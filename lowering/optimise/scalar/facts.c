@@ -21,10 +21,10 @@ static uint64_t possible_bits(const struct value *value, unsigned depth)
 {
   if (is_constant(value))
     return value->bits;
-  if (is_comparison(value))
+  if (is_comparison(value) || value->op == OP_FLAG)
     return 1;
   const uint64_t all = mask_of(value->type);
-  if (depth-- == 0 || value->op > DVT_OP_SELECT)
+  if (depth-- == 0 || !is_arithmetic(value))
     return all;
   const struct value *left = value->args[0], *right = value->args[value->arg_count - 1];
   const unsigned shift = right->bits & (dvt_type_bits(value->type) - 1);
@@ -33,6 +33,9 @@ static uint64_t possible_bits(const struct value *value, unsigned depth)
     return possible_bits(left, depth) & possible_bits(right, depth);
   case DVT_OP_OR:
   case DVT_OP_XOR:
+  case DVT_OP_SMIN:
+  case DVT_OP_SMAX:
+  case DVT_OP_UMAX:
     return possible_bits(left, depth) | possible_bits(right, depth);
   case DVT_OP_SELECT:
     return possible_bits(value->args[1], depth) | possible_bits(right, depth);
@@ -40,6 +43,12 @@ static uint64_t possible_bits(const struct value *value, unsigned depth)
     return is_constant(right) ? (possible_bits(left, depth) << shift) & all : all;
   case DVT_OP_LSHR:
     return is_constant(right) ? possible_bits(left, depth) >> shift : all;
+  case DVT_OP_UMIN:
+    return smear(possible_bits(left, depth)) & smear(possible_bits(right, depth));
+  case DVT_OP_CLZ:
+  case DVT_OP_CTZ:
+  case DVT_OP_POPCOUNT:
+    return smear(dvt_type_bits(value->type));
   case DVT_OP_UREM:
     return is_constant(right) ? smear(right->bits - 1) & all : all;
   case DVT_OP_ZEXT:
@@ -154,7 +163,7 @@ static void narrow(struct range *range, unsigned op, uint64_t bits)
   if (order != DVT_OP_UGT && order != DVT_OP_UGE && bits <= range->high)
     range->high = bits - (order == DVT_OP_ULT && bits > 0);
   if (order != DVT_OP_ULT && order != DVT_OP_ULE && bits >= range->low)
-    range->low = bits + (order == DVT_OP_UGT && bits < UINT64_MAX);
+    range->low = bits + (order == DVT_OP_UGT && bits < range->high);
 }
 
 static enum verdict judge_range(const struct range *range, unsigned op, uint64_t bits)
@@ -167,20 +176,46 @@ static enum verdict judge_range(const struct range *range, unsigned op, uint64_t
                op);
 }
 
+/* The bounds of VALUE, an integer, given its definition and the facts from FACT on. */
+static struct range range_of(const struct fact *fact, const struct value *value, bool is_signed)
+{
+  const uint64_t all = mask_of(value->type), flip = is_signed ? all / 2 + 1 : 0;
+  if (is_constant(value))
+    return (struct range){value->bits ^ flip, value->bits ^ flip, flip};
+  const uint64_t most = dvt_opt_possible_bits(value);
+  struct range range = {flip, flip + most, flip};
+  if (most & flip)
+    range = (struct range){0, all, flip};
+  for (unsigned i = 0; fact && i < MOST_FACTS_READ; i++, fact = fact->older)
+    if (is_constant(fact->other))
+      narrow(&range, fact->op, fact->other->bits);
+  return range;
+}
+
 static enum verdict decide_by_range(const struct fact *fact, unsigned op, const struct value *left,
                                     uint64_t bits)
 {
-  const uint64_t all = mask_of(left->type), sign = all / 2 + 1;
-  const uint64_t most = dvt_opt_possible_bits(left);
-  struct range by_size = {0, most, 0};
-  struct range by_sign = {most < sign ? sign : 0, most < sign ? sign + most : all, sign};
-  for (unsigned i = 0; fact && i < MOST_FACTS_READ; i++, fact = fact->older)
-    if (is_constant(fact->other)) {
-      narrow(&by_size, fact->op, fact->other->bits);
-      narrow(&by_sign, fact->op, fact->other->bits);
-    }
+  const struct range by_size = range_of(fact, left, false);
   const enum verdict verdict = judge_range(&by_size, op, bits);
-  return verdict != VERDICT_UNKNOWN ? verdict : judge_range(&by_sign, op, bits);
+  if (verdict != VERDICT_UNKNOWN)
+    return verdict;
+  const struct range by_sign = range_of(fact, left, true);
+  return judge_range(&by_sign, op, bits);
+}
+
+/* A sum, a difference or a product is at its least and its greatest where its operands are. */
+bool dvt_opt_cannot_overflow(const struct value *check)
+{
+  const bool is_signed = check->op <= DVT_OP_SMUL_OVERFLOW;
+  struct value *left = check->args[0], *right = check->args[1];
+  const struct range first = range_of(facts_of(check->block, left), left, is_signed);
+  const struct range second = range_of(facts_of(check->block, right), right, is_signed);
+  for (unsigned corner = 0; corner < 4; corner++)
+    if (dvt_opt_overflows(check->op, check->type,
+                          (corner & 1 ? first.high : first.low) ^ first.flip,
+                          (corner & 2 ? second.high : second.low) ^ second.flip))
+      return false;
+  return true;
 }
 
 enum verdict dvt_opt_decide(const struct block *block, unsigned op, struct value *left,

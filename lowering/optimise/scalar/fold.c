@@ -1,10 +1,7 @@
-/* Operations on constants. Whatever is undefined, or differs between targets as the bits of a NaN
-   do, is left for run time. */
+/* Constant folding. Whatever is undefined, or differs between targets as the bits of a NaN do, is
+   left for run time. No result depends on the host: all the arithmetic is on 64-bit integers. */
 #include "lowering/optimise/scalar/simplify.h"
-
-#include <float.h>
-#include <math.h>
-#include <string.h>
+#include "lowering/optimise/scalar/soft_float.h"
 
 bool dvt_opt_compare(unsigned op, const struct dvt_type *type, uint64_t left, uint64_t right)
 {
@@ -46,11 +43,42 @@ static bool fold_division(const struct value *value, uint64_t *result)
   return true;
 }
 
+/* The upper half of the product of two integers of TYPE. */
+static uint64_t high_product(const struct dvt_type *type, bool is_signed, uint64_t left,
+                             uint64_t right)
+{
+  const unsigned width = dvt_type_bits(type);
+  uint64_t high = width == 64 ? dvt_multiply_high(left, right) : left * right >> width;
+  if (is_signed)
+    high -= (left >> (width - 1) ? right : 0) + (right >> (width - 1) ? left : 0);
+  return high & mask_of(type);
+}
+
+bool dvt_opt_overflows(unsigned op, const struct dvt_type *type, uint64_t left, uint64_t right)
+{
+  const uint64_t all = mask_of(type), sign = all / 2 + 1;
+  switch (op) {
+  case DVT_OP_SADD_OVERFLOW:
+    return ~(left ^ right) & (left ^ (left + right)) & sign;
+  case DVT_OP_SSUB_OVERFLOW:
+    return (left ^ right) & (left ^ (left - right)) & sign;
+  case DVT_OP_SMUL_OVERFLOW:
+    return high_product(type, true, left, right) != (left * right & sign ? all : 0);
+  case DVT_OP_UADD_OVERFLOW:
+    return left > all - right;
+  case DVT_OP_USUB_OVERFLOW:
+    return left < right;
+  default:
+    return high_product(type, false, left, right) != 0;
+  }
+}
+
 static uint64_t fold_integers(const struct value *value)
 {
   const struct value *first = value->args[0];
   const uint64_t left = first->bits, right = value->args[value->arg_count - 1]->bits;
-  const unsigned shift = right & (dvt_type_bits(first->type) - 1);
+  const unsigned width = dvt_type_bits(first->type);
+  const unsigned shift = right & (width - 1), unshift = -right & (width - 1);
   switch (value->op) {
   case DVT_OP_ADD:
     return left + right;
@@ -74,101 +102,119 @@ static uint64_t fold_integers(const struct value *value)
     return -left;
   case DVT_OP_NOT:
     return ~left;
+  case DVT_OP_CLZ:
+    return left ? __builtin_clzll(left) - (64 - width) : width;
+  case DVT_OP_CTZ:
+    return left ? (unsigned)__builtin_ctzll(left) : width;
+  case DVT_OP_POPCOUNT:
+    return __builtin_popcountll(left);
+  case DVT_OP_BSWAP:
+    return __builtin_bswap64(left) >> (64 - width);
+  case DVT_OP_ROTL:
+    return left << shift | left >> unshift;
+  case DVT_OP_ROTR:
+    return left >> shift | left << unshift;
+  case DVT_OP_SMIN:
+  case DVT_OP_SMAX:
+  case DVT_OP_UMIN:
+  case DVT_OP_UMAX:
+    return dvt_opt_compare(dvt_opt_order_chosen(value->op), first->type, left, right) ? left
+                                                                                      : right;
+  case DVT_OP_SMULH:
+  case DVT_OP_UMULH:
+    return high_product(first->type, value->op == DVT_OP_SMULH, left, right);
   default:
     return dvt_opt_compare(value->op, first->type, left, right);
   }
 }
 
-static double float_value(const struct value *constant)
+static struct soft_float unpack(const struct value *constant)
 {
-  if (constant->type->kind == DVT_F32) {
-    const uint32_t bits = constant->bits;
-    float number;
-    memcpy(&number, &bits, sizeof number);
-    return number;
-  }
-  double number;
-  memcpy(&number, &constant->bits, sizeof number);
+  return dvt_soft_unpack(constant->type, constant->bits);
+}
+
+static struct value *float_constant(struct optimiser *opt, const struct dvt_type *type,
+                                    struct soft_float number)
+{
+  return number.kind == SOFT_NAN ? NULL : dvt_opt_constant(opt, type, dvt_soft_pack(type, number));
+}
+
+static struct value *float_to_integer(struct optimiser *opt, const struct value *value)
+{
+  const struct soft_float number = unpack(value->args[0]);
+  const uint64_t all = mask_of(value->type);
+  const uint64_t most = value->op == DVT_OP_FTOSI ? all / 2 + number.negative
+                        : number.negative         ? 0
+                                                  : all;
+  uint64_t magnitude;
+  if (!dvt_soft_truncate(number, &magnitude) || magnitude > most)
+    return NULL;
+  return dvt_opt_constant(opt, value->type, number.negative ? -magnitude : magnitude);
+}
+
+/* An integer that is ordered as CONSTANT is, which is no NaN. Both zeros give 0. */
+static int64_t rank_of(const struct value *constant)
+{
+  const int64_t magnitude = (int64_t)(constant->bits & mask_of(constant->type) / 2);
+  return unpack(constant).negative ? -magnitude : magnitude;
+}
+
+static bool compare_floats(const struct value *value)
+{
+  if (unpack(value->args[0]).kind == SOFT_NAN || unpack(value->args[1]).kind == SOFT_NAN)
+    return value->op == DVT_OP_NE;
+  const unsigned op = value->op < DVT_OP_LT ? value->op : value->op - DVT_OP_LT + DVT_OP_SLT;
+  return dvt_opt_compare(op, &dvt_scalar_types[DVT_I64], rank_of(value->args[0]),
+                         rank_of(value->args[1]));
+}
+
+static struct soft_float with_sign(struct soft_float number, bool negative)
+{
+  number.negative = negative;
   return number;
 }
 
-/* A double has over twice the digits of a float, so one operation that is rounded first to the one
-   and then to the other comes out as if it were rounded once. */
-static struct value *float_constant(struct optimiser *opt, const struct dvt_type *type,
-                                    double number)
+static struct soft_float float_result(const struct value *value)
 {
-  if (isnan(number))
-    return NULL;
-  if (type->kind == DVT_F32) {
-    const float narrow = (float)number;
-    uint32_t bits;
-    memcpy(&bits, &narrow, sizeof bits);
-    return dvt_opt_constant(opt, type, bits);
-  }
-  uint64_t bits;
-  memcpy(&bits, &number, sizeof bits);
-  return dvt_opt_constant(opt, type, bits);
-}
-
-static struct value *truncate_float(struct optimiser *opt, const struct value *value, double number)
-{
-  const double half = (double)((uint64_t)1 << (dvt_type_bits(value->type) - 1));
-  if (value->op == DVT_OP_FTOSI && number >= -half && number < half)
-    return dvt_opt_constant(opt, value->type, (int64_t)number);
-  if (value->op == DVT_OP_FTOUI && number > -1 && number < 2 * half)
-    return dvt_opt_constant(opt, value->type, (uint64_t)number);
-  return NULL;
-}
-
-static struct value *fold_floats(struct optimiser *opt, const struct value *value)
-{
-  const double left = float_value(value->args[0]);
-  const double right = float_value(value->args[value->arg_count - 1]);
+  const struct soft_float left = unpack(value->args[0]);
+  const struct soft_float right = unpack(value->args[value->arg_count - 1]);
+  if (left.kind == SOFT_NAN || right.kind == SOFT_NAN)
+    return (struct soft_float){.kind = SOFT_NAN};
   switch (value->op) {
   case DVT_OP_ADD:
-    return float_constant(opt, value->type, left + right);
+    return dvt_soft_add(left, right);
   case DVT_OP_SUB:
-    return float_constant(opt, value->type, left - right);
+    return dvt_soft_add(left, with_sign(right, !right.negative));
   case DVT_OP_MUL:
-    return float_constant(opt, value->type, left * right);
+    return dvt_soft_multiply(left, right);
   case DVT_OP_DIV:
-    return right == 0 ? NULL : float_constant(opt, value->type, left / right);
+    return dvt_soft_divide(left, right);
+  case DVT_OP_SQRT:
+    return dvt_soft_sqrt(left);
+  case DVT_OP_FLOOR:
+  case DVT_OP_CEIL:
+    return dvt_soft_round(left, value->op == DVT_OP_FLOOR);
   case DVT_OP_NEG:
-    return float_constant(opt, value->type, -left);
-  case DVT_OP_FCONV:
-    return float_constant(opt, value->type, left);
-  case DVT_OP_EQ:
-    return dvt_opt_constant(opt, value->type, left == right);
-  case DVT_OP_NE:
-    return dvt_opt_constant(opt, value->type, left != right);
-  case DVT_OP_LT:
-    return dvt_opt_constant(opt, value->type, left < right);
-  case DVT_OP_LE:
-    return dvt_opt_constant(opt, value->type, left <= right);
-  case DVT_OP_GT:
-    return dvt_opt_constant(opt, value->type, left > right);
-  case DVT_OP_GE:
-    return dvt_opt_constant(opt, value->type, left >= right);
-  default:
-    return truncate_float(opt, value, left);
+    return with_sign(left, !left.negative);
+  case DVT_OP_FABS:
+    return with_sign(left, false);
+  case DVT_OP_COPYSIGN:
+    return with_sign(left, right.negative);
+  default: /* fconv */
+    return left;
   }
 }
 
-/* An integer must go straight to a float: by way of a double it could be rounded twice. */
 static struct value *integer_to_float(struct optimiser *opt, const struct value *value)
 {
   const struct value *source = value->args[0];
-  const bool is_signed = value->op == DVT_OP_SITOF;
-  if (value->type->kind == DVT_F32)
-    return float_constant(opt, value->type,
-                          is_signed ? (float)signed_value(source) : (float)source->bits);
-  return float_constant(opt, value->type,
-                        is_signed ? (double)signed_value(source) : (double)source->bits);
+  const bool negative = value->op == DVT_OP_SITOF && signed_value(source) < 0;
+  const uint64_t magnitude = negative ? -(uint64_t)signed_value(source) : source->bits;
+  return float_constant(opt, value->type, dvt_soft_from_integer(negative, magnitude));
 }
 
 struct value *dvt_opt_fold(struct optimiser *opt, const struct value *value)
 {
-  const bool host_rounds_exactly = FLT_EVAL_METHOD == 0;
   const struct value *first = value->args[0];
   switch (value->op) {
   case DVT_OP_SEXT:
@@ -179,19 +225,22 @@ struct value *dvt_opt_fold(struct optimiser *opt, const struct value *value)
     return dvt_opt_constant(opt, value->type, first->bits);
   case DVT_OP_BITCAST: {
     struct value *cast = dvt_opt_constant(opt, value->type, first->bits);
-    /* The text form could not spell a NaN's payload. */
-    return dvt_type_is_float(cast->type) && isnan(float_value(cast)) ? NULL : cast;
+    return dvt_type_is_float(cast->type) && unpack(cast).kind == SOFT_NAN ? NULL : cast;
   }
   case DVT_OP_INTTOPTR:
     return first->bits == 0 ? dvt_opt_constant(opt, value->type, 0) : NULL;
   case DVT_OP_SITOF:
   case DVT_OP_UITOF:
-    return host_rounds_exactly ? integer_to_float(opt, value) : NULL;
+    return integer_to_float(opt, value);
+  case DVT_OP_FTOSI:
+  case DVT_OP_FTOUI:
+    return float_to_integer(opt, value);
   default:
     break;
   }
   if (dvt_type_is_float(first->type))
-    return host_rounds_exactly ? fold_floats(opt, value) : NULL;
+    return is_comparison(value) ? dvt_opt_constant(opt, value->type, compare_floats(value))
+                                : float_constant(opt, value->type, float_result(value));
   if (!is_division(value))
     return dvt_opt_constant(opt, value->type, fold_integers(value));
   uint64_t quotient;

@@ -24,7 +24,8 @@ static const struct edge *pass_arm(const struct optimiser *opt, const struct edg
     if (!dvt_opt_can_speculate(opt, value) || !fits_register(opt, value->type) ||
         !fits_register(opt, value->args[0]->type))
       return edge;
-    added += !is_division(value) ? 1 : __builtin_popcountll(value->args[1]->bits) == 1 ? 2 : 5;
+    const bool is_shift = is_division(value) && __builtin_popcountll(value->args[1]->bits) == 1;
+    added += is_shift ? 2 : (dvt_opt_latency(value) + 1) / 2;
   }
   *work += added;
   return arm->edges;
@@ -101,7 +102,8 @@ void dvt_opt_if_convert(struct optimiser *opt, struct ssa_function *function)
 {
   bool changed = false;
   EACH_BLOCK (block, function)
-    changed |= block->last->op == DVT_OP_BR && convert(opt, block);
+    changed |= block->last->op == DVT_OP_BR && block->last->likelihood == DVT_LIKELIHOOD_UNKNOWN &&
+               convert(opt, block);
   if (!changed)
     return;
   function->ordered = false;

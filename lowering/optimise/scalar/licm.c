@@ -4,7 +4,7 @@
 #include "lowering/optimise/passes.h"
 #include "support/loops.h"
 
-enum { MOST_HOISTED = 5 };
+enum { MOST_HOISTED = 5, SLOW = 10 /* cycles */ };
 
 /* By block. A block's `loop` is the header of the innermost loop around it, itself apart. */
 struct loop {
@@ -45,9 +45,10 @@ static struct block *header_of(const struct loop *loops, struct block *block)
 
 static bool is_worth_hoisting(const struct value *value, const struct loop *loop)
 {
-  if (is_comparison(value) || value->op >= DVT_OP_INDEX || value->op == DVT_OP_TRUNC)
+  if (is_comparison(value) || value->op == DVT_OP_INDEX || value->op == DVT_OP_TRUNC ||
+      value->op == DVT_OP_EXTRACT || !dvt_type_is_scalar(value->type))
     return false; /* these cost next to nothing where they are used */
-  return loop->hoisted < MOST_HOISTED && (!loop->has_call || is_division(value));
+  return loop->hoisted < MOST_HOISTED && (!loop->has_call || dvt_opt_latency(value) >= SLOW);
 }
 
 static bool is_invariant(const struct value *value, const struct block *header)

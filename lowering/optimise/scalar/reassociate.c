@@ -5,6 +5,7 @@
      (late + b) + c      becomes   late + (b + c)
      (x * 31 + b) * 31   becomes   x * 961 + b * 31 */
 #include "lowering/optimise/passes.h"
+#include "lowering/optimise/scalar/simplify.h"
 
 /* Outside a loop we cannot see what the caller is waiting for, so the gain must be plain. */
 enum { MARGIN_WITHOUT_LOOP = 4 };
@@ -26,8 +27,7 @@ static struct value *timed(struct value *value)
     start = later(start, ready(value->args[i]));
   if (value->op == OP_RESULT)
     start = value->previous->number;
-  const bool slow = value->op == DVT_OP_MUL || value->op == DVT_OP_LOAD;
-  value->number = start + (is_division(value) || value->op == DVT_OP_CALL ? 10 : slow ? 3 : 1);
+  value->number = start + dvt_opt_latency(value);
   return value;
 }
 
@@ -105,9 +105,7 @@ static bool distribute(struct optimiser *opt, struct value *value)
 static bool shorten(struct optimiser *opt, struct value *value, uint32_t margin)
 {
   const unsigned op = family(value->op);
-  if ((op != DVT_OP_ADD && op != DVT_OP_MUL && op != DVT_OP_AND && op != DVT_OP_OR &&
-       op != DVT_OP_XOR) ||
-      !dvt_type_is_integer(value->type))
+  if (!dvt_opt_is_associative(op) || !dvt_type_is_integer(value->type))
     return false;
   return regroup(opt, value, 0, margin) || regroup(opt, value, 1, margin) ||
          (op == DVT_OP_MUL && value->type->kind <= opt->word->kind && distribute(opt, value));

@@ -30,8 +30,7 @@ static bool should_wait(const struct optimiser *opt, const struct value *value)
     return value->marked;
   if (value->arg_count == 2 && !is_literal(value->args[1]))
     return false;
-  const bool slow = is_division(value) || value->op == DVT_OP_MUL;
-  return !slow && (is_literal(value->args[0]) || value->args[0]->uses > 1);
+  return dvt_opt_latency(value) == 1 && (is_literal(value->args[0]) || value->args[0]->uses > 1);
 }
 
 /* A value that waits is in no block. */
@@ -39,6 +38,25 @@ static void release(struct value *value, struct value *anchor)
 {
   if (!value->block && !is_literal(value))
     dvt_opt_insert_before(anchor, value);
+}
+
+/* Puts the X.overflow that BRANCH tests just before it, unless something between them uses a
+   result. Returns the first of the values that are to stay together at the block's end. */
+static struct value *move_check_last(struct value *branch)
+{
+  struct value *flag = branch->args[0], *check = flag->args[0];
+  for (const struct value *value = flag->next; value != branch; value = value->next) {
+    if (value->op == DVT_OP_CALL)
+      return branch;
+    for (uint32_t i = 0; i < value->arg_count; i++)
+      if (value->args[i] == check || value->args[i] == flag)
+        return branch;
+  }
+  dvt_opt_unlink(check);
+  dvt_opt_unlink(flag);
+  dvt_opt_insert_before(branch, check);
+  dvt_opt_insert_before(branch, flag);
+  return check;
 }
 
 static void schedule_block(struct optimiser *opt, struct block *block)
@@ -61,6 +79,8 @@ static void schedule_block(struct optimiser *opt, struct block *block)
   struct value *end = block->last;
   if (end->previous && end->previous->op == OP_MERGED && end->op == DVT_OP_JUMP)
     end = end->previous;
+  else if (end->op == DVT_OP_BR && end->args[0]->op == OP_FLAG && end->args[0]->block == block)
+    end = move_check_last(end);
   for (struct value *value = block->first, *next; value != end; value = next) {
     next = value->next;
     for (uint32_t i = value->arg_count; i-- > 0;)

@@ -83,8 +83,9 @@ static struct value *find_earlier(struct simplifier *simplifier, struct value *v
 static struct value *simplify_arithmetic(struct simplifier *simplifier, struct value *value)
 {
   struct optimiser *opt = simplifier->opt;
-  if (dvt_opt_is_tied(opt, value)) /* a collector updates a field and a local alike */
-    return value->op == DVT_OP_EXTRACT ? dvt_opt_rewrite(opt, value) : NULL;
+  const bool tied = dvt_opt_is_tied(opt, value);
+  if (tied && value->op != DVT_OP_EXTRACT) /* a collector updates a field and a local alike */
+    return NULL;
   for (unsigned i = 0; i < MOST_REWRITES; i++) {
     struct value *better = dvt_opt_rewrite(opt, value);
     if (!better)
@@ -92,6 +93,8 @@ static struct value *simplify_arithmetic(struct simplifier *simplifier, struct v
     if (better != value)
       return better;
   }
+  if (tied)
+    return NULL;
   if (is_comparison(value) && !dvt_type_is_float(value->args[0]->type)) {
     const enum verdict verdict =
         dvt_opt_decide(value->block, value->op, value->args[0], value->args[1]);
@@ -106,12 +109,54 @@ static struct value *simplify_access(struct simplifier *simplifier, struct value
   struct optimiser *opt = simplifier->opt;
   if (!opt->moving)
     dvt_opt_rewrite(opt, value);
+  if (is_volatile(value)) {
+    simplifier->memory.count = 0;
+    return NULL;
+  }
   if (value->op == DVT_OP_STORE) {
     dvt_opt_store(opt, &simplifier->memory, value);
     return NULL;
   }
   struct value *known = dvt_opt_load(opt, &simplifier->memory, value);
   return known || !dvt_opt_reads_const_data(value) ? known : find_earlier(simplifier, value);
+}
+
+/* Returns the next value to look at, which may be the first of those that replace WRITE. */
+static struct value *simplify_bulk_write(struct simplifier *simplifier, struct value *write)
+{
+  struct value *before = write->previous;
+  if (dvt_opt_shrink_bulk_write(simplifier->opt, write))
+    return before ? before->next : write->block->first;
+  simplifier->memory.count = 0;
+  return write->next;
+}
+
+/* CHECK is an X.overflow. Returns the next value to look at: CHECK again, if it has become plain.
+ */
+static struct value *simplify_overflow(struct simplifier *simplifier, struct value *check)
+{
+  struct value *flag = check->next, *left = check->args[0], *right = check->args[1];
+  const bool constant = is_constant(left) && is_constant(right);
+  if (constant || dvt_opt_cannot_overflow(check)) {
+    const bool overflows =
+        constant && dvt_opt_overflows(check->op, check->type, left->bits, right->bits);
+    flag->same = dvt_opt_constant(simplifier->opt, flag->type, overflows);
+    dvt_opt_unlink(flag);
+    check->op = unchecked_op(check);
+    return check;
+  }
+  if (is_constant(left) && dvt_opt_is_commutative(check->op)) {
+    check->args[0] = right;
+    check->args[1] = left;
+  }
+  flag->facts = NULL;
+  check->same = find_earlier(simplifier, check);
+  if (check->same) {
+    flag->same = check->same->next;
+    dvt_opt_unlink(check);
+    dvt_opt_unlink(flag);
+  }
+  return flag->next;
 }
 
 static void make_direct(const struct simplifier *simplifier, struct value *call)
@@ -174,7 +219,7 @@ static void take_edge(struct simplifier *simplifier, struct block *block, uint32
 static void simplify_branch(struct simplifier *simplifier, struct block *block)
 {
   struct value **condition = &block->last->args[0];
-  while ((*condition)->op == DVT_OP_ZEXT && is_comparison((*condition)->args[0]))
+  while ((*condition)->op == DVT_OP_ZEXT || (*condition)->op == DVT_OP_SEXT)
     *condition = (*condition)->args[0];
   struct value *zero = dvt_opt_constant(simplifier->opt, (*condition)->type, 0);
   const enum verdict verdict = is_constant(*condition)
@@ -207,8 +252,12 @@ static struct value *simplify_value(struct simplifier *simplifier, struct value 
       value->args[i] = resolved(value->args[i]);
   if (is_arithmetic(value))
     better = simplify_arithmetic(simplifier, value);
-  else if (value->op == DVT_OP_LOAD || value->op == DVT_OP_STORE)
+  else if (is_access(value))
     better = simplify_access(simplifier, value);
+  else if (is_bulk_write(value))
+    return simplify_bulk_write(simplifier, value);
+  else if (checks_overflow(value))
+    return simplify_overflow(simplifier, value);
   else if (value->op == DVT_OP_CALL || value->op == DVT_OP_TAIL)
     return simplify_call(simplifier, value);
   else if (value->op == DVT_OP_BR && !simplifier->function->pinned)

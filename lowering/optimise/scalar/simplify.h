@@ -8,11 +8,18 @@
 struct value *dvt_opt_fold(struct optimiser *opt, const struct value *value);
 /* Of two integers or pointers of TYPE. */
 bool dvt_opt_compare(unsigned op, const struct dvt_type *type, uint64_t left, uint64_t right);
+/* Whether OP, an X.overflow, overflows on two integers of TYPE. */
+bool dvt_opt_overflows(unsigned op, const struct dvt_type *type, uint64_t left, uint64_t right);
 
 /* algebra.c. Applies one identity to VALUE. Returns another value to use in its place; or VALUE,
    rewritten; or NULL if none applies. */
 struct value *dvt_opt_rewrite(struct optimiser *opt, struct value *value);
 bool dvt_opt_is_commutative(unsigned op);
+/* Whether OP, on integers, is both associative and commutative; and if so, its identity element. */
+bool dvt_opt_is_associative(unsigned op);
+uint64_t dvt_opt_identity(unsigned op, const struct dvt_type *type);
+/* The comparison under which OP, a minimum or a maximum, chooses its first operand. */
+unsigned dvt_opt_order_chosen(unsigned op);
 /* The comparison that holds with the operands exchanged; and, of integers, when OP does not. */
 unsigned dvt_opt_mirrored(unsigned op);
 unsigned dvt_opt_negated(unsigned op);
@@ -26,6 +33,8 @@ enum verdict { VERDICT_FALSE, VERDICT_TRUE, VERDICT_UNKNOWN };
 /* Of a comparison of integers or pointers, in BLOCK. */
 enum verdict dvt_opt_decide(const struct block *block, unsigned op, struct value *left,
                             struct value *right);
+/* Whether CHECK, an X.overflow, is known not to overflow. */
+bool dvt_opt_cannot_overflow(const struct value *check);
 /* The constant that VALUE is known to equal in BLOCK, or NULL. */
 const struct value *dvt_opt_known_constant(const struct block *block, struct value *value);
 
@@ -45,11 +54,16 @@ struct memory {
 struct value *dvt_opt_load(struct optimiser *opt, struct memory *memory, struct value *load);
 /* Unlinks STORE if it changes nothing, or an earlier one that it overwrites. */
 void dvt_opt_store(struct optimiser *opt, struct memory *memory, struct value *store);
+/* Turns a memcpy, memmove or memset of one integer's size into a load and a store, and drops one of
+   no size. Returns whether it did. */
+bool dvt_opt_shrink_bulk_write(struct optimiser *opt, struct value *write);
+/* An integer of TYPE, made before ANCHOR, that has the low eight bits of BYTE in each byte. */
+struct value *dvt_opt_repeat_byte(struct optimiser *opt, struct value *anchor, struct value *byte,
+                                  const struct dvt_type *type);
 bool dvt_opt_reads_const_data(const struct value *load);
 
-/* constant_data.c. What a load of TYPE finds at OFFSET in constant data, or NULL if that is not
- * plain. */
+/* constant_data.c. What LOAD finds at OFFSET in DATA, or NULL if no literal says it. */
 struct value *dvt_opt_read_data(struct optimiser *opt, const struct dvt_data *data, int64_t offset,
-                                const struct dvt_type *type);
+                                struct value *load);
 
 #endif

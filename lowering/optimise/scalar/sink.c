@@ -23,7 +23,7 @@ static void trace_paths(const struct ssa_function *function, struct path *paths)
       value->users.first = UINT32_MAX;
       value->users.last = 0;
       path->calls_after += value->op == DVT_OP_CALL;
-      path->writes_after += value->op == DVT_OP_CALL || value->op == DVT_OP_STORE;
+      path->writes_after += may_write(value);
     }
   }
 }
@@ -72,9 +72,9 @@ static void sink_block(const struct optimiser *opt, const struct ssa_function *f
   for (struct value *value = block->last, *previous; value; value = previous) {
     previous = value->previous;
     calls -= value->op == DVT_OP_CALL;
-    writes -= value->op == DVT_OP_CALL || value->op == DVT_OP_STORE;
+    writes -= may_write(value);
     if (value->users.first > block->index && value->users.first != UINT32_MAX &&
-        (is_arithmetic(value) || value->op == DVT_OP_LOAD || value->op == DVT_OP_ALLOCA) &&
+        (is_arithmetic(value) || is_pure_load(value) || value->op == DVT_OP_ALLOCA) &&
         !dvt_opt_is_tied(opt, value)) {
       struct block *anchor = lowest_place(function, paths, value);
       const struct path *path = &paths[anchor->index];

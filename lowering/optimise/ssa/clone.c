@@ -17,6 +17,7 @@ void dvt_opt_clone_block(struct optimiser *opt, struct block *copy, struct block
     struct value *twin = dvt_opt_value(opt->arena, value->op, value->type, value->arg_count, value);
     twin->name = value->name;
     twin->bits = value->bits;
+    twin->access = value->access;
     for (uint32_t i = 0; i < value->arg_count; i++)
       twin->args[i] = counterpart(value->args[i], block, whole);
     value->copy = twin;

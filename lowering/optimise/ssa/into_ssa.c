@@ -29,16 +29,28 @@ struct converter {
   DVT_VECTOR(struct local_state *) unsaved;
 };
 
+/* Whether a tail call goes from C to C, and its results need no widening on the way back. */
+static bool stays_in_c(const struct dvt_signature *own, const struct dvt_signature *callee)
+{
+  for (uint32_t i = 0; i < own->result_count; i++)
+    if (own->results[i].is_signed != callee->results[i].is_signed)
+      return false;
+  return dvt_opt_has_convention(own, "c") && dvt_opt_has_convention(callee, "c") &&
+         !callee->variadic;
+}
+
 static bool may_be_refused(const struct converter *converter, const struct dvt_instruction *call)
 {
-  const struct dvt_signature *signature = call->signature;
+  const struct dvt_signature *signature = call->signature, *own = converter->source->signature;
   const bool plain = dvt_opt_has_convention(signature, "tail") && !signature->variadic;
   if (call->op == DVT_OP_CALL)
     return !plain && !dvt_opt_has_convention(signature, "c");
   if (dvt_operand_function(&call->args[0]) == converter->source)
     return false;
-  return !plain || converter->opt->settings->tail_convention ||
-         !dvt_opt_has_convention(converter->source->signature, "tail");
+  const bool stays_in_tail = plain && dvt_opt_has_convention(own, "tail");
+  if (converter->opt->for_gcc)
+    return !stays_in_tail && !stays_in_c(own, signature);
+  return !stays_in_tail || converter->opt->settings->tail_convention;
 }
 
 static void examine_call(const struct converter *converter, const struct dvt_instruction *call)
@@ -179,12 +191,14 @@ static void import_details(const struct converter *converter,
   case DVT_OP_LOAD:
   case DVT_OP_STORE:
     value->offset = instruction->offset;
+    value->access = instruction->access;
     break;
   case DVT_OP_ALLOCA:
     value->slot.size = instruction->slot.size;
     value->slot.align = instruction->slot.align;
     break;
   case DVT_OP_EXTRACT:
+  case DVT_OP_INSERT:
     value->field = instruction->field;
     break;
   case DVT_OP_TAIL:
@@ -199,6 +213,7 @@ static void import_details(const struct converter *converter,
     break;
   case DVT_OP_JUMP:
   case DVT_OP_BR:
+    value->likelihood = instruction->likelihood;
     dvt_opt_make_edges(converter->opt, converter->block, dvt_successor_count(instruction));
     for (uint32_t i = 0; i < converter->block->edge_count; i++)
       converter->block->edges[i].to = converter->blocks[instruction->targets[i]->index];
@@ -247,6 +262,13 @@ static void import_instruction(struct converter *converter,
     value->type = instruction->dests[0]->type;
     value->name = instruction->dests[0]->name;
     assign(converter, instruction->dests[0], value);
+  }
+  if (checks_overflow(value)) {
+    struct value *flag = dvt_opt_value(opt->arena, OP_FLAG, instruction->dests[1]->type, 1, value);
+    flag->name = instruction->dests[1]->name;
+    flag->args[0] = value;
+    dvt_opt_append(converter->block, flag);
+    assign(converter, instruction->dests[1], flag);
   }
 }
 

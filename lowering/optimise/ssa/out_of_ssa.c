@@ -205,17 +205,22 @@ static void export_call(struct converter *converter, struct value *call)
 
 static void export_plain(struct converter *converter, struct value *value)
 {
+  const uint32_t dest_count = checks_overflow(value) ? 2 : value->type != NULL;
   struct dvt_instruction *instruction =
-      add(converter, value->op, value->type != NULL, value->arg_count, value->where);
+      add(converter, value->op, dest_count, value->arg_count, value->where);
   for (uint32_t i = 0; i < value->arg_count; i++)
     instruction->args[i] = operand_of(converter, value->args[i]);
-  if (value->type)
-    instruction->dests[0] = value->local = new_local(converter, value->type, value->name);
+  struct value *result = value;
+  for (uint32_t i = 0; i < dest_count; i++, result = result->next)
+    instruction->dests[i] = result->local = new_local(converter, result->type, result->name);
   if (value->op == DVT_OP_INDEX) {
     instruction->element = value->element;
-  } else if (value->op == DVT_OP_LOAD || value->op == DVT_OP_STORE) {
+  } else if (is_access(value)) {
     instruction->offset = value->offset;
-  } else if (value->op == DVT_OP_EXTRACT) {
+    instruction->access = value->access;
+  } else if (value->op == DVT_OP_BR) {
+    instruction->likelihood = value->likelihood;
+  } else if (value->op == DVT_OP_EXTRACT || value->op == DVT_OP_INSERT) {
     instruction->field = value->field;
   } else if (value->op == DVT_OP_ALLOCA) {
     instruction->slot.size = value->slot.size;
@@ -236,7 +241,7 @@ static void export_block(struct converter *converter, const struct block *block)
       export_jump(converter, block->edges, mark);
     else if (value->op == DVT_OP_CALL || value->op == DVT_OP_TAIL)
       export_call(converter, value);
-    else if (value->op != OP_RESULT && value->op != OP_MERGED)
+    else if (value->op != OP_RESULT && value->op != OP_FLAG && value->op != OP_MERGED)
       export_plain(converter, value);
   }
   finish_block(converter, block->written);

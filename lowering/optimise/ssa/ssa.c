@@ -28,6 +28,48 @@ struct value *dvt_opt_insert(struct optimiser *opt, struct value *anchor, unsign
   return value;
 }
 
+struct value *dvt_opt_insert_load(struct optimiser *opt, struct value *anchor,
+                                  const struct dvt_type *type, struct value *address,
+                                  int64_t offset, enum dvt_access access)
+{
+  struct value *load = dvt_opt_insert(opt, anchor, DVT_OP_LOAD, type, address, NULL);
+  load->offset = offset;
+  load->access = access;
+  return load;
+}
+
+struct value *dvt_opt_insert_store(struct optimiser *opt, struct value *anchor,
+                                   struct value *content, struct value *address, int64_t offset,
+                                   enum dvt_access access)
+{
+  struct value *store = dvt_opt_insert(opt, anchor, DVT_OP_STORE, NULL, content, address);
+  store->offset = offset;
+  store->access = access;
+  return store;
+}
+
+struct value *dvt_opt_insert_by(struct optimiser *opt, struct value *anchor, unsigned op,
+                                struct value *left, uint64_t bits)
+{
+  return dvt_opt_insert(opt, anchor, op, left->type, left, dvt_opt_constant(opt, left->type, bits));
+}
+
+struct value *dvt_opt_resize(struct optimiser *opt, struct value *anchor, struct value *integer,
+                             const struct dvt_type *type)
+{
+  if (integer->type == type)
+    return integer;
+  const unsigned op = type->kind < integer->type->kind ? DVT_OP_TRUNC : DVT_OP_ZEXT;
+  return dvt_opt_insert(opt, anchor, op, type, integer, NULL);
+}
+
+const struct dvt_type *dvt_opt_integer_type(uint64_t size)
+{
+  if (size != 1 && size != 2 && size != 4 && size != 8)
+    return NULL;
+  return &dvt_scalar_types[DVT_I8 + __builtin_ctzll(size)];
+}
+
 static struct value **find_constant(const struct constants *table, const struct dvt_type *type,
                                     uint64_t bits)
 {
@@ -180,7 +222,12 @@ uint32_t dvt_opt_cost(const struct value *value)
 {
   switch (value->op) {
   case DVT_OP_JUMP:
+  case OP_FLAG:
     return 0;
+  case DVT_OP_MEMCPY:
+  case DVT_OP_MEMMOVE:
+  case DVT_OP_MEMSET:
+    return 3;
   case DVT_OP_SWITCH:
     return 2 + value->cases->count / 2;
   case DVT_OP_CALL:
@@ -200,6 +247,30 @@ uint32_t dvt_opt_block_cost(const struct block *block)
   EACH_VALUE (value, block)
     cost += dvt_opt_cost(value);
   return cost;
+}
+
+uint32_t dvt_opt_latency(const struct value *value)
+{
+  switch (value->op) {
+  case DVT_OP_MUL:
+  case DVT_OP_SMULH:
+  case DVT_OP_UMULH:
+  case DVT_OP_SMUL_OVERFLOW:
+  case DVT_OP_UMUL_OVERFLOW:
+  case DVT_OP_LOAD:
+    return 3;
+  case DVT_OP_CLZ:
+  case DVT_OP_CTZ:
+    return 4;
+  case DVT_OP_POPCOUNT:
+  case DVT_OP_SQRT:
+  case DVT_OP_FLOOR:
+  case DVT_OP_CEIL:
+  case DVT_OP_CALL:
+    return 10;
+  default:
+    return is_division(value) ? 10 : 1;
+  }
 }
 
 bool dvt_opt_has_call(const struct block *block)

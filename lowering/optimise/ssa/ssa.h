@@ -18,6 +18,9 @@ enum {
   OP_GLOBAL,         /* global. Likewise */
   OP_PARAM,          /* in its block's params, and not in its list */
   OP_RESULT, /* one for each result of a call, straight after it; they live and die with it */
+  /* Whether its argument, an X.overflow, overflowed. That value is the wrapped result, and the flag
+     stands straight after it. No pass moves either; without its flag it becomes a plain X. */
+  OP_FLAG,
   OP_MERGED, /* merged: marks where a `tail` was */
   OP_GET,    /* variable. These two last only until dvt_opt_promote */
   OP_SET
@@ -41,6 +44,10 @@ struct cases {
 struct value {
   uint16_t op;
   bool marked; /* any pass may use it, and leaves it clear */
+  union {
+    uint8_t access;     /* of a load or a store: enum dvt_access */
+    uint8_t likelihood; /* of a `br`: enum dvt_likelihood */
+  };
   uint32_t arg_count;
   uint32_t uses;               /* as of the last dead-code elimination */
   uint32_t number;             /* any pass may use it */
@@ -99,7 +106,9 @@ struct block {
   struct block *dominator;
   struct edge *in;
   uint32_t in_count;
-  bool cold; /* set by dvt_opt_dce: it leads straight to a trap, as an error path does */
+  /* Set by dvt_opt_dce: the block leads straight to a trap, as an error path does, or branch hints
+     say that it is seldom reached. */
+  bool cold;
 
   uint32_t number, stamp; /* any pass may use these and the next, and must set them first */
   union {
@@ -174,6 +183,7 @@ struct optimiser {
   struct dvt_arena *scratch; /* emptied after each function of each pass */
   enum dvt_data_model model;
   const struct dvt_type *word; /* the integer as wide as a pointer */
+  bool for_gcc;                /* the back end is libgccjit */
   bool keep_calls;             /* a convention or a shuffle was chosen, so calls are to be seen */
   bool moving;                 /* a collector may change any pointer at any call */
   bool merged;                 /* merging has run */
@@ -230,10 +240,52 @@ static inline bool is_comparison(const struct value *value)
   return value->op >= DVT_OP_EQ && value->op <= DVT_OP_GE;
 }
 
-/* Whether VALUE is computed from its arguments alone. */
+/* Whether VALUE is computed from its arguments alone, and may stand wherever they are known. */
 static inline bool is_arithmetic(const struct value *value)
 {
-  return value->op <= DVT_OP_INDEX || value->op == DVT_OP_MAKE || value->op == DVT_OP_EXTRACT;
+  const unsigned op = value->op;
+  return op <= DVT_OP_INDEX || (op >= DVT_OP_CLZ && op <= DVT_OP_COPYSIGN) || op == DVT_OP_MAKE ||
+         op == DVT_OP_EXTRACT || op == DVT_OP_INSERT;
+}
+
+static inline bool checks_overflow(const struct value *value)
+{
+  return value->op >= DVT_OP_SADD_OVERFLOW && value->op <= DVT_OP_UMUL_OVERFLOW;
+}
+
+/* The operation that an X.overflow checks: add, sub or mul. */
+static inline unsigned unchecked_op(const struct value *value)
+{
+  return DVT_OP_ADD + (value->op - DVT_OP_SADD_OVERFLOW) % 3;
+}
+
+static inline bool is_access(const struct value *value)
+{
+  return value->op == DVT_OP_LOAD || value->op == DVT_OP_STORE;
+}
+
+static inline bool is_volatile(const struct value *value)
+{
+  return is_access(value) && value->access == DVT_ACCESS_VOLATILE;
+}
+
+/* A load that has no effect, and so may be dropped, repeated or moved. */
+static inline bool is_pure_load(const struct value *value)
+{
+  return value->op == DVT_OP_LOAD && value->access != DVT_ACCESS_VOLATILE;
+}
+
+/* A memcpy, a memmove or a memset. */
+static inline bool is_bulk_write(const struct value *value)
+{
+  return value->op >= DVT_OP_MEMCPY && value->op <= DVT_OP_MEMSET;
+}
+
+/* Whether no load may be moved past VALUE without asking what it writes. */
+static inline bool may_write(const struct value *value)
+{
+  return value->op == DVT_OP_CALL || value->op == DVT_OP_STORE || is_bulk_write(value) ||
+         is_volatile(value);
 }
 
 static inline bool is_division(const struct value *value)
@@ -263,6 +315,21 @@ struct value *dvt_opt_value(struct dvt_arena *arena, unsigned op, const struct d
 /* A new value of one or two arguments, put before ANCHOR. RIGHT may be NULL. */
 struct value *dvt_opt_insert(struct optimiser *opt, struct value *anchor, unsigned op,
                              const struct dvt_type *type, struct value *left, struct value *right);
+/* A new load or store at OFFSET from ADDRESS, put before ANCHOR. */
+struct value *dvt_opt_insert_load(struct optimiser *opt, struct value *anchor,
+                                  const struct dvt_type *type, struct value *address,
+                                  int64_t offset, enum dvt_access access);
+struct value *dvt_opt_insert_store(struct optimiser *opt, struct value *anchor,
+                                   struct value *content, struct value *address, int64_t offset,
+                                   enum dvt_access access);
+/* A new value put before ANCHOR: LEFT, an integer, combined by OP with the constant BITS. */
+struct value *dvt_opt_insert_by(struct optimiser *opt, struct value *anchor, unsigned op,
+                                struct value *left, uint64_t bits);
+/* INTEGER as TYPE: itself, or a truncation or an extension with zeros, put before ANCHOR. */
+struct value *dvt_opt_resize(struct optimiser *opt, struct value *anchor, struct value *integer,
+                             const struct dvt_type *type);
+/* The integer type of SIZE bytes, or NULL. */
+const struct dvt_type *dvt_opt_integer_type(uint64_t size);
 struct value *dvt_opt_constant(struct optimiser *opt, const struct dvt_type *type, uint64_t bits);
 struct value *dvt_opt_address(struct optimiser *opt, const struct dvt_global *global);
 
@@ -292,6 +359,8 @@ bool dvt_opt_is_tied(const struct optimiser *opt, const struct value *value);
 /* Roughly how many instructions a value, or a block, becomes. */
 uint32_t dvt_opt_cost(const struct value *value);
 uint32_t dvt_opt_block_cost(const struct block *block);
+/* Roughly how many cycles VALUE takes, on a machine that lacks the rarer instructions. */
+uint32_t dvt_opt_latency(const struct value *value);
 bool dvt_opt_has_call(const struct block *block);
 
 /* block_order.c. Drops the unreachable blocks, lists each block's incoming edges, and sorts the
@@ -320,5 +389,9 @@ struct block *dvt_opt_clone(struct optimiser *opt, struct ssa_function *into,
                             struct ssa_function *from);
 /* A function like FUNCTION that is no part of the module. */
 struct ssa_function *dvt_opt_snapshot(struct optimiser *opt, struct ssa_function *function);
+
+/* verify.c. If FUNCTION is not in SSA form, records an internal error that blames PASS, and leaves
+   through the guard. */
+void dvt_opt_verify(struct optimiser *opt, const struct ssa_function *function, const char *pass);
 
 #endif

@@ -34,9 +34,22 @@ static unsigned shift_of(const struct optimiser *opt, uint64_t index, uint64_t s
   return 8 * (opt->settings->target->big_endian ? size - 1 - index : index);
 }
 
-struct value *dvt_opt_read_data(struct optimiser *opt, const struct dvt_data *data, int64_t offset,
-                                const struct dvt_type *type)
+static struct value *address_in(struct optimiser *opt, const struct dvt_datum *item,
+                                struct value *load)
 {
+  struct value *global = dvt_opt_address(opt, item->scalar.global);
+  if (item->addend == 0)
+    return global;
+  struct value *address = dvt_opt_insert(opt, load, DVT_OP_INDEX, load->type, global,
+                                         dvt_opt_constant(opt, opt->word, item->addend));
+  address->element = &dvt_scalar_types[DVT_I8];
+  return address;
+}
+
+struct value *dvt_opt_read_data(struct optimiser *opt, const struct dvt_data *data, int64_t offset,
+                                struct value *load)
+{
+  const struct dvt_type *type = load->type;
   const uint64_t *offsets = offsets_of(opt, data), size = type->size[opt->model];
   if (!dvt_type_is_scalar(type) || offset < 0 || offset + size > offsets[data->items.count])
     return NULL;
@@ -51,7 +64,7 @@ struct value *dvt_opt_read_data(struct optimiser *opt, const struct dvt_data *da
     } else if (item->kind == DVT_DATUM_SCALAR) {
       const bool whole = i == 0 && within == 0 && item->scalar.type == type;
       if (item->scalar.kind == DVT_OPERAND_GLOBAL)
-        return whole ? dvt_opt_address(opt, item->scalar.global) : NULL;
+        return whole ? address_in(opt, item, load) : NULL;
       if (whole)
         return dvt_opt_constant(opt, type, item->scalar.bits);
       byte = item->scalar.bits >> shift_of(opt, within, offsets[index + 1] - offsets[index]);

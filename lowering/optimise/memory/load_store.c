@@ -75,7 +75,7 @@ struct value *dvt_opt_load(struct optimiser *opt, struct memory *memory, struct 
   const struct cell wanted = locate(load, load);
   const struct dvt_data *data = const_data(wanted.base);
   if (data)
-    return dvt_opt_read_data(opt, data, wanted.offset, load->type);
+    return dvt_opt_read_data(opt, data, wanted.offset, load);
   if (dvt_opt_reads_const_data(load))
     return NULL;
   for (uint32_t i = 0; i < memory->count; i++)
@@ -109,4 +109,33 @@ void dvt_opt_store(struct optimiser *opt, struct memory *memory, struct value *s
   memory->count = kept;
   written.unread_store = store;
   remember(memory, written);
+}
+
+struct value *dvt_opt_repeat_byte(struct optimiser *opt, struct value *anchor, struct value *byte,
+                                  const struct dvt_type *type)
+{
+  const uint64_t ones = 0x0101010101010101;
+  if (is_constant(byte))
+    return dvt_opt_constant(opt, type, (uint8_t)byte->bits * ones);
+  struct value *low = dvt_opt_resize(opt, anchor, byte, &dvt_scalar_types[DVT_I8]);
+  return dvt_opt_insert_by(opt, anchor, DVT_OP_MUL, dvt_opt_resize(opt, anchor, low, type), ones);
+}
+
+bool dvt_opt_shrink_bulk_write(struct optimiser *opt, struct value *write)
+{
+  const struct value *length = write->args[2];
+  if (!is_constant(length) || length->bits > opt->word->size[opt->model] || opt->moving)
+    return false;
+  const struct dvt_type *type = dvt_opt_integer_type(length->bits);
+  if (type) {
+    const enum dvt_access access = type->kind == DVT_I8 ? DVT_ACCESS_PLAIN : DVT_ACCESS_UNALIGNED;
+    struct value *content = write->op == DVT_OP_MEMSET
+                                ? dvt_opt_repeat_byte(opt, write, write->args[1], type)
+                                : dvt_opt_insert_load(opt, write, type, write->args[1], 0, access);
+    dvt_opt_insert_store(opt, write, content, write->args[0], 0, access);
+  } else if (length->bits != 0) {
+    return false;
+  }
+  dvt_opt_unlink(write);
+  return true;
 }
