@@ -80,6 +80,7 @@ static void generate(struct subject *subject, bool irreducible, uint64_t seed)
   struct dvt_arena *arena = subject->ctx->arena;
   const struct generator_options options = {.variadic = seed % 4 == 0,
                                             .continuations = seed % 4 == 0,
+                                            .extensions = seed % 8 != 0,
                                             .c_tails = seed % 5 == 0,
                                             .max_arity = seed % 2 ? 4 : 16,
                                             .max_modules = seed % 3 ? 1 : MAX_MODULES};

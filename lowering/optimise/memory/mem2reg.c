@@ -20,6 +20,7 @@ enum {
 struct slot_cell {
   int64_t offset;
   const struct dvt_type *type;
+  bool has_parts; /* some access covers only part of it, so its type is an integer */
   struct variable *variable;
 };
 
@@ -95,24 +96,11 @@ static bool is_in_slot(struct location location, int64_t size)
   return !location.slot->stays;
 }
 
-/* The type of a cell of SIZE bytes that holds two overlapping accesses, or NULL. */
-static const struct dvt_type *common_type(const struct promoter *promoter, int64_t size,
-                                          const struct dvt_type *one, const struct dvt_type *other)
-{
-  if (one == other && size == size_of(promoter, one))
-    return one;
-  if (!dvt_type_is_scalar(one) || !dvt_type_is_scalar(other))
-    return NULL;
-  if (size == size_of(promoter, one) && size == size_of(promoter, other))
-    return dvt_type_is_integer(one) ? other : one;
-  return dvt_opt_integer_type(size);
-}
-
 /* Gives ACCESS a cell, by merging those that it overlaps; or else keeps its slot in memory. */
 static void add_access(struct promoter *promoter, struct value *access)
 {
   const struct location location = locate_access(access);
-  struct slot_cell added = {location.offset, accessed_type(access), NULL};
+  struct slot_cell added = {location.offset, accessed_type(access), false, NULL};
   if (!is_in_slot(location, size_of(promoter, added.type)))
     return;
   struct slot *slot = location.slot;
@@ -124,9 +112,14 @@ static void add_access(struct promoter *promoter, struct value *access)
     const int64_t cell_end = cell->offset + size_of(promoter, cell->type);
     if (cell_end <= added.offset || end <= cell->offset)
       continue;
+    added.has_parts |= cell->has_parts || cell->offset != added.offset || cell_end != end;
     added.offset = cell->offset < added.offset ? cell->offset : added.offset;
-    added.type = common_type(promoter, (end > cell_end ? end : cell_end) - added.offset, cell->type,
-                             added.type);
+    if (!dvt_type_is_scalar(cell->type) || !dvt_type_is_scalar(added.type))
+      added.type = cell->type == added.type && !added.has_parts ? added.type : NULL;
+    else if (added.has_parts)
+      added.type = dvt_opt_integer_type((end > cell_end ? end : cell_end) - added.offset);
+    else if (!dvt_type_is_integer(cell->type))
+      added.type = cell->type;
     slot->stays = !added.type;
     slot->cells[i] = slot->cells[--slot->count];
   }

@@ -207,9 +207,13 @@ static bool is_well_typed(const struct verifier *verifier, const struct value *v
     return args[0]->type == args[1]->type && value->type->kind == DVT_I32;
   if (dvt_op_is_conversion(value->op))
     return is_well_typed_conversion(value);
-  if (is_arithmetic(value) || checks_overflow(value))
-    return args[0]->type == value->type && args[value->arg_count - 1]->type == value->type;
-  return true;
+  if (!is_arithmetic(value) && !checks_overflow(value))
+    return true;
+  const bool takes_floats =
+      value->op == DVT_OP_DIV || (value->op >= DVT_OP_SQRT && value->op <= DVT_OP_COPYSIGN);
+  const bool takes_either = value->op <= DVT_OP_MUL || value->op == DVT_OP_NEG;
+  return args[0]->type == value->type && args[value->arg_count - 1]->type == value->type &&
+         (takes_either || takes_floats == dvt_type_is_float(value->type));
 }
 
 static bool is_in_place(const struct value *value)
