@@ -233,6 +233,7 @@ static uint64_t size_bound(const struct lir_function *function)
     for (uint32_t j = 0; j < block->code.count; j++) {
       const enum lir_op op = block->code.items[j].op;
       size += op == LIR_CALL || op == LIR_COPY_BYTES || op == LIR_LOWER_STACK ? 10 : 0;
+      size += op == LIR_VECTOR_COPY || op == LIR_VECTOR_FILL ? block->code.items[j].width / 8 : 0;
     }
   }
   return size;

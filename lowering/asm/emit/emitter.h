@@ -30,7 +30,13 @@ struct lir_emitter {
   /* The rest is not for targets. */
   struct lir_instruction last;
   struct lir_operand last_operands[12];
-  int64_t sp;                  /* from the vfp */
+  struct {
+    size_t start, end;
+    size_t marks_end; /* past any line numbers and source comments that follow it */
+  } last_text;
+  const char *last_remark;
+  bool has_fused; /* the target has taken back that text, for the instruction that it is writing */
+  int64_t sp;     /* from the vfp */
   lir_registers reads, writes; /* the registers that %o, %w and %u have written out */
   struct lir_listing *listing; /* NULL unless the target has begun one */
 

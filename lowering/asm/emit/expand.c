@@ -59,10 +59,25 @@ void dvt_expand_put(struct lir_emitter *emitter, const struct lir_instruction *i
       return;
     spell_move(emitter, &placed);
   }
+  const bool may_carry = instruction->op == LIR_MOVE || instruction->op == LIR_EXCHANGE;
+  const char *remark = may_carry ? instruction->carries : NULL;
+  const size_t start = emitter->out->length;
   emitter->machine->emit(emitter, &placed);
-  if ((instruction->op == LIR_MOVE || instruction->op == LIR_EXCHANGE) && instruction->carries)
-    dvt_emit_remark(emitter, instruction->carries);
+  if (emitter->has_fused && emitter->last_remark)
+    remark = remark ? dvt_arena_printf(emitter->function->arena, "%s and %s", emitter->last_remark,
+                                       remark)
+                    : emitter->last_remark;
+  if (remark)
+    dvt_emit_remark(emitter, remark);
+  if (emitter->has_fused) {
+    emitter->has_fused = false;
+    emitter->previous = NULL;
+    return;
+  }
 
+  emitter->last_remark = remark;
+  emitter->last_text.start = start;
+  emitter->last_text.end = emitter->last_text.marks_end = emitter->out->length;
   for (uint32_t i = 0; i < placed.operand_count; i++)
     emitter->last_operands[i] = operands[i];
   emitter->last = placed;

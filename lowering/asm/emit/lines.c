@@ -41,5 +41,7 @@ void dvt_lines_mark(struct lir_emitter *emitter, const dvt_location *where, bool
                   ends_prologue ? " prologue_end" : "");
   }
   dvt_listing_record(emitter, LIR_LINE_LOCATION, start);
+  if (emitter->last_text.marks_end == start)
+    emitter->last_text.marks_end = emitter->out->length;
   emitter->line = *where;
 }

@@ -7,6 +7,7 @@ libcore_la_SOURCES += \
   lowering/asm/emit/expand.c lowering/asm/emit/expand.h \
   lowering/asm/emit/expression.h \
   lowering/asm/emit/frame_table.c lowering/asm/emit/frame_table.h \
+  lowering/asm/emit/fuse.c lowering/asm/emit/fuse.h \
   lowering/asm/emit/lines.c lowering/asm/emit/lines.h \
   lowering/asm/emit/listing.c lowering/asm/emit/listing.h \
   lowering/asm/emit/protection.c lowering/asm/emit/protection.h \

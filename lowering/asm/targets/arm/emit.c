@@ -1,7 +1,7 @@
 /* ARM instructions. No register is kept for the emitter: ip must carry the target of a tail call
    with four arguments. A slot that is out of reach is found with lr, which a function with so large
    a frame always saves. */
-#include "lowering/asm/emit/emitter.h"
+#include "lowering/asm/emit/fuse.h"
 #include "lowering/asm/targets/arm/arm.h"
 
 typedef const struct lir_operand operand;
@@ -78,21 +78,45 @@ static void multiply_checked(struct lir_emitter *emitter, operand *operands, boo
   dvt_emit_line(emitter, is_signed ? "cmp %o, %o, asr #31" : "cmp %o, #0", high, low);
 }
 
+static const char *const operations[] = {
+    [LIR_ADD] = "add",     [LIR_SUB] = "sub",         [LIR_MUL] = "mul",
+    [LIR_SDIV] = "div",    [LIR_AND] = "and",         [LIR_OR] = "orr",
+    [LIR_XOR] = "eor",     [LIR_SHL] = "lsl",         [LIR_LSHR] = "lsr",
+    [LIR_ASHR] = "asr",    [LIR_ADD_LOW] = "add",     [LIR_ADD_HIGH] = "adc",
+    [LIR_SUB_LOW] = "sub", [LIR_SUB_HIGH] = "sbc",    [LIR_SMUL_HIGH] = "smmul",
+    [LIR_ROTR] = "ror",    [LIR_ADD_CHECKED] = "add", [LIR_SUB_CHECKED] = "sub"};
+
+/* An operation can shift its right operand, and a sum or a difference can multiply it. */
+static bool fuse(struct lir_emitter *emitter, const struct lir_instruction *outer)
+{
+  struct lir_chain chain;
+  if (!dvt_fuse_chain(emitter, outer, &chain))
+    return false;
+  const enum lir_op inner = chain.inner->op;
+  operand *to = &outer->operands[0], *from = &chain.inner->operands[1];
+  const bool shifts = (inner >= LIR_SHL && inner <= LIR_ASHR) || inner == LIR_ROTR;
+  if (!shifts && (inner != LIR_MUL || outer->op > LIR_SUB))
+    return false;
+  dvt_fuse_retract(emitter);
+  if (shifts)
+    dvt_emit_line(emitter, "%s %o, %o, %o, %s %o", operations[outer->op], to, &chain.other, from,
+                  operations[inner], from + 1);
+  else
+    dvt_emit_line(emitter, "%s %o, %o, %o, %o", outer->op == LIR_ADD ? "mla" : "mls", to, from,
+                  from + 1, &chain.other);
+  return true;
+}
+
 static void arithmetic(struct lir_emitter *emitter, const struct lir_instruction *instruction)
 {
-  static const char *const names[] = {
-      [LIR_ADD] = "add",     [LIR_SUB] = "sub",         [LIR_MUL] = "mul",
-      [LIR_SDIV] = "div",    [LIR_AND] = "and",         [LIR_OR] = "orr",
-      [LIR_XOR] = "eor",     [LIR_SHL] = "lsl",         [LIR_LSHR] = "lsr",
-      [LIR_ASHR] = "asr",    [LIR_ADD_LOW] = "add",     [LIR_ADD_HIGH] = "adc",
-      [LIR_SUB_LOW] = "sub", [LIR_SUB_HIGH] = "sbc",    [LIR_SMUL_HIGH] = "smmul",
-      [LIR_ROTR] = "ror",    [LIR_ADD_CHECKED] = "add", [LIR_SUB_CHECKED] = "sub"};
+  if (fuse(emitter, instruction))
+    return;
   const enum lir_op op = instruction->op;
   operand *operands = instruction->operands;
   operand *to = &operands[0], *left = &operands[1], *right = &operands[2];
   const bool by_constant = right->kind == LIR_CONSTANT;
   if (lir_is_float(to->type))
-    dvt_emit_line(emitter, "v%s.%s %o, %o, %o", names[op], format_of(*to), to, left, right);
+    dvt_emit_line(emitter, "v%s.%s %o, %o, %o", operations[op], format_of(*to), to, left, right);
   else if (op == LIR_ADD && by_constant)
     add_constant(emitter, to, left, right->constant);
   else if (op == LIR_AND && by_constant && !arm_is_immediate(right->constant))
@@ -101,9 +125,9 @@ static void arithmetic(struct lir_emitter *emitter, const struct lir_instruction
     dvt_emit_line(emitter, "umull %o, %o, %o, %o", &operands[3], to, left, right);
   else if (op == LIR_MUL_CHECKED)
     multiply_checked(emitter, operands, instruction->is_signed);
-  else if (names[op] && op != LIR_SDIV)
-    dvt_emit_line(emitter, "%s%s %o, %o, %o", names[op], lir_sets_flags(instruction) ? "s" : "", to,
-                  left, right);
+  else if (operations[op] && op != LIR_SDIV)
+    dvt_emit_line(emitter, "%s%s %o, %o, %o", operations[op],
+                  lir_sets_flags(instruction) ? "s" : "", to, left, right);
   else
     dvt_emit_unknown(emitter, instruction);
 }
@@ -226,8 +250,27 @@ static void address(struct lir_emitter *emitter, operand *operands)
   }
 }
 
+/* An ldrd or an strd takes an even register and the next, at an address that is aligned to 4. */
+static bool access_pair(struct lir_emitter *emitter, const struct lir_instruction *second)
+{
+  struct lir_access_pair pair;
+  if (!dvt_fuse_accesses(emitter, second, &pair) || pair.low->is_unaligned ||
+      pair.high->is_unaligned)
+    return false;
+  operand *low = &pair.low->operands[0], *high = &pair.high->operands[0], *base = low + 1;
+  if (low->type != LIR_I32 || low->number % 2 || low->number >= ARM_IP ||
+      high->number != low->number + 1 || base->constant <= -256 || base->constant >= 256)
+    return false;
+  dvt_fuse_retract(emitter);
+  dvt_emit_line(emitter, base->constant ? "%srd %o, %o, [%o, #%l]" : "%srd %o, %o, [%o]",
+                second->op == LIR_LOAD ? "ld" : "st", low, high, base, base->constant);
+  return true;
+}
+
 static void access_memory(struct lir_emitter *emitter, const struct lir_instruction *instruction)
 {
+  if (access_pair(emitter, instruction))
+    return;
   static const char *const sizes[] = {[1] = "b", [2] = "h", [4] = ""};
   operand *value = &instruction->operands[0], *index = &instruction->operands[2];
   struct lir_operand base = instruction->operands[1];
