@@ -6,3 +6,4 @@ testsuite_abi_signatures_SOURCES = \
   testsuite/abi/signatures.c testsuite/abi/signatures.h \
   testsuite/abi/transitions.c \
   testsuite/abi/write.c
+include testsuite/asm/local.mk

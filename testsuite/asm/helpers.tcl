@@ -59,6 +59,23 @@ proc build_and_record {name steps args} {
     }
 }
 
+# Whether this board can run code with its control-flow protection enforced. $enforcing is then the
+# options for dvt_run. qemu's own signing algorithm is much faster than the architecture's.
+proc enforces_protection {} {
+    return [expr {![dvt_is_host] && [string match aarch64* [dvt_triple]]}]
+}
+set enforcing {-env QEMU_CPU=max,pauth-impdef=on}
+
+# Makes libprotected.so of what the command compiles from the list OPTIONS, and of the objects in
+# ARGS. Returns whether the linker marked it. It has no start files, which Debian 12 does not mark.
+proc protected_library {name options args} {
+    return [dvt_expect "$name: the library is marked for BTI and PAC" [dvt_steps {
+        asm -mbranch-protection=standard {*}$options -c -o protected.o
+        dvt_cc -shared -nostartfiles protected.o {*}$args -o libprotected.so
+        dvt_exec readelf -n libprotected.so
+    }] -matches {feature: BTI, PAC}]
+}
+
 # The assembly for SOURCE.
 proc assembly {source args} {
     set result [asm -S -o - {*}$args [dvt_write scanned.dvt $source]]
