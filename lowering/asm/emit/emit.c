@@ -257,6 +257,7 @@ static void begin_function(struct lir_emitter *emitter)
   dvt_unwind_begin(emitter);
   if (emitter->machine->begin_function)
     emitter->machine->begin_function(emitter);
+  dvt_unwind_enter(emitter, false, true);
   dvt_protection_enter_function(emitter);
 }
 
