@@ -208,13 +208,6 @@ static struct lir_expression in_slot(const struct lir_emitter *emitter, struct l
   return location;
 }
 
-/* Whether a piece is in a float register that DWARF counts as two. */
-static bool is_in_two_columns(const struct lir_emitter *emitter, const dvt_piece *piece)
-{
-  return piece->reg && piece->reg->register_class == DVT_CLASS_FLOAT && piece->size == 8 &&
-         emitter->machine->dwarf_splits_floats;
-}
-
 /* False if DWARF cannot say where a debugger would find the piece's bytes as they lie in memory. */
 static bool add_piece(const struct lir_emitter *emitter, const struct lir_call_abi *abi,
                       const dvt_piece *piece, struct lir_expression *location)
@@ -231,21 +224,17 @@ static bool add_piece(const struct lir_emitter *emitter, const struct lir_call_a
                             abi->origin + piece->block_offset + into);
     return true;
   }
-  const bool is_float = reg->register_class == DVT_CLASS_FLOAT;
-  if ((is_float && reg->offset % 8 != 0) ||
-      (is_big_endian && is_image && piece->size < piece->width))
+  /* A float register with two columns is one register or two, by a mode chosen at run time. */
+  if (reg->register_class == DVT_CLASS_FLOAT &&
+      (reg->offset % 8 != 0 || (machine->dwarf_splits_floats && piece->size == 8)))
     return false;
-  const int column = machine->dwarf_numbers[reg->number];
-  const bool is_split = is_in_two_columns(emitter, piece);
-  for (int half = 0; half <= is_split; half++) {
-    lir_expression_with(location, DW_OP_regx, column + (is_split && half != is_big_endian));
-    if (is_split)
-      lir_expression_with(location, DW_OP_piece, 4);
-  }
+  if (is_big_endian && is_image && piece->size < piece->width)
+    return false;
+  lir_expression_with(location, DW_OP_regx, machine->dwarf_numbers[reg->number]);
   return true;
 }
 
-/* Where the convention puts a parameter. The result is empty if that cannot be described. */
+/* Where the convention puts a parameter. A piece that cannot be described is left empty. */
 static struct lir_expression on_entry(const struct lir_emitter *emitter,
                                       const struct lir_call_abi *abi, uint32_t index)
 {
@@ -266,11 +255,11 @@ static struct lir_expression on_entry(const struct lir_emitter *emitter,
       return unknown;
     if (piece->offset > described)
       lir_expression_with(&location, DW_OP_piece, piece->offset - described);
-    if (!add_piece(emitter, abi, piece, &location))
+    if (!add_piece(emitter, abi, piece, &location) && placement->piece_count == 1)
       return unknown;
     if (placement->by_reference)
       lir_expression_add(&location, DW_OP_deref);
-    else if (piece->size < size && !is_in_two_columns(emitter, piece))
+    else if (piece->size < size)
       lir_expression_with(&location, DW_OP_piece, piece->size);
     described = piece->offset + piece->size;
   }
@@ -357,7 +346,8 @@ static void write_subprogram(struct lir_emitter *emitter, int file)
   begin_entry(emitter, has_variables ? FUNCTION : LEAF_FUNCTION);
   write_string(emitter, global->name);
   write_type(emitter, signature->result_count == 1 ? signature->results[0].type : NULL);
-  dvt_emit_line(emitter, ".uleb128 %d, %l", file, (int64_t)global->where.line);
+  dvt_emit_line(emitter, ".uleb128 %d", file);
+  dvt_emit_line(emitter, ".uleb128 %l", (int64_t)global->where.line);
   dvt_emit_line(emitter, ".byte %d, %d", global->linkage == DVT_LINKAGE_EXPORT,
                 function->convention == emitter->unit->c && signature->result_count <= 1
                     ? DW_CC_normal
