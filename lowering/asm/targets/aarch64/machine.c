@@ -84,6 +84,7 @@ const struct dvt_machine dvt_aarch64_machine = {.word = 8,
                                                 .unaligned_types = 1 << LIR_I32 | 1 << LIR_I64 |
                                                                    1 << LIR_F32 | 1 << LIR_F64,
                                                 .masks_shift_counts = true,
+                                                .zero_extends_i32 = true,
                                                 .has_test = true,
                                                 .has_divide = true,
                                                 .converts_unsigned = true,
