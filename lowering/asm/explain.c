@@ -33,6 +33,12 @@ static const char *place_name(const struct explainer *explainer, struct lir_oper
   if (place.kind == LIR_SLOT)
     return dvt_arena_printf(explainer->arena, "[vfp%+" PRId64 "]",
                             offset_of(explainer->function, place));
+  if (place.kind == LIR_SLOT_ADDRESS)
+    return dvt_arena_printf(explainer->arena, "vfp%+" PRId64,
+                            offset_of(explainer->function, place));
+  if (place.kind == LIR_SYMBOL)
+    return dvt_arena_printf(explainer->arena, place.constant ? "%s%+" PRId64 : "%s",
+                            lir_symbol_of(explainer->function->unit, place)->label, place.constant);
   return dvt_arena_printf(explainer->arena, "%" PRId64, place.constant);
 }
 
@@ -278,7 +284,8 @@ void dvt_explain_function(const struct lir_function *function)
     const struct lir_block *block = function->blocks.items[i];
     const struct lir_instruction *last = lir_last(block);
     explainer.names_slots = false;
-    if (last->op == LIR_TAIL)
+    /* A sibling call that the program did not ask for is no part of the guarantee. */
+    if (last->op == LIR_TAIL && last->transfer->source->op == DVT_OP_TAIL)
       explain_jump(&explainer, block);
     else if (last->op == LIR_JUMP && last->transfer) {
       begin_merged(&explainer, last->transfer->source->merged);

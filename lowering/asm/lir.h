@@ -275,6 +275,7 @@ struct lir_block {
   DVT_VECTOR(uint32_t) live_in;
   float frequency; /* an estimate of how often it runs, for each entry to the function */
   uint32_t loop_depth;
+  uint32_t loop_end;    /* if it heads a loop: the index of the first block past the loop; else 0 */
   bool is_continuation; /* only a cut enters it */
   bool holds_frame;     /* a value is in a slot or a saved register when it is entered */
   bool framed;          /* it runs after a prologue and before an epilogue */

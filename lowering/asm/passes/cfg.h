@@ -8,7 +8,13 @@
    predecessors. */
 void dvt_cfg_sort(struct lir_function *function);
 
-/* Finds the loops of a sorted function, and guesses how often each block and edge runs. */
+enum { LIR_DEEPEST_LOOP = 8 };
+
+/* Finds the loops of a sorted function, and moves the blocks of each together, after its header.
+   That sets each block's loop_depth and loop_end, which hold until the blocks are sorted again. */
+void dvt_cfg_gather_loops(struct lir_function *function);
+
+/* Gathers the loops, and estimates how often each block and edge runs. */
 void dvt_estimate_frequencies(struct lir_function *function);
 
 /* Moves the finding of the GOT from the entry to the blocks that need it, if they run less often.

@@ -1,6 +1,8 @@
-/* Assigning registers to whole live intervals. Where more values are live than there are registers,
-   those with the least use for their length are left in memory. The rest choose in order of weight,
-   each the cheapest register that is free for its whole live interval. */
+/* Priority-based assignment of registers to the live intervals of one region.
+
+   Where more values are live than there are registers, those with the least spill weight for their
+   length are left in memory. The rest choose in order of weight, each the cheapest register that is
+   free throughout its interval. */
 #include "lowering/asm/machine.h"
 #include "lowering/asm/regalloc/intervals.h"
 #include "support/sort.h"
@@ -29,8 +31,7 @@ static void occupy(const struct lir_intervals *intervals, const struct lir_inter
 static bool ever_exceeds(const struct lir_intervals *intervals, const uint64_t *keys,
                          uint32_t count, int limit)
 {
-  int32_t *change =
-      DVT_ARRAY(intervals->function->arena, int32_t, (size_t)intervals->positions + 1);
+  int32_t *change = DVT_ARRAY(intervals->scratch, int32_t, (size_t)intervals->positions + 1);
   for (uint32_t i = 0; i < count; i++)
     EACH_RANGE (range, intervals, &intervals->of[(uint32_t)keys[i]]) {
       change[range->start]++;
@@ -43,117 +44,213 @@ static bool ever_exceeds(const struct lir_intervals *intervals, const uint64_t *
   return false;
 }
 
-/* Keeps those of the values in KEYS that fit in LIMIT registers, and returns how many. */
+/* How many values have been given room at each position. */
+struct pressure {
+  const struct lir_intervals *intervals;
+  uint32_t *block_at; /* by instruction, counting the region's first block as 0 */
+  uint8_t *count;
+  struct lir_occupancy marks;
+};
+
+enum { FULL = 1, OVERFULL = 2 };
+
+static float frequency_of(const struct lir_intervals *intervals, uint32_t block)
+{
+  return intervals->function->blocks.items[intervals->first_block + block]->frequency;
+}
+
+/* Adds up the frequency of each position of INTERVAL; or if CROWDED, of each block in which it
+   meets a full position. */
+static float measure(const struct pressure *pressure, const struct lir_interval *interval,
+                     bool crowded)
+{
+  const struct lir_intervals *intervals = pressure->intervals;
+  float sum = 0;
+  EACH_RANGE (range, intervals, interval) {
+    uint32_t block = pressure->block_at[range->start / LIR_POSITIONS];
+    for (uint32_t start = range->start, end; start < range->end; start = end, block++) {
+      end = intervals->block_starts[block + 1];
+      end = end < range->end ? end : range->end;
+      if (!crowded)
+        sum += frequency_of(intervals, block) * (float)(end - start);
+      else if (dvt_occupancy_union(&pressure->marks, start, end))
+        sum += frequency_of(intervals, block);
+    }
+  }
+  return sum;
+}
+
+/* The loads and stores that it takes to give up a register once, and then have it back. */
+static float cost_of_saving(const struct lir_interval *interval)
+{
+  return interval->changes ? 2.0F : 1.0F;
+}
+
+/* Keeps those of the values in KEYS that fit in LIMIT registers, and returns how many. A value that
+   does not fit in a few rare blocks is kept too, since the walk can spill it just there. */
 static uint32_t relieve_pressure(const struct lir_intervals *intervals, uint64_t *keys,
                                  uint32_t count, int limit)
 {
-  struct dvt_arena *arena = intervals->function->arena;
+  struct dvt_arena *arena = intervals->scratch;
   if (count <= (uint32_t)limit || !ever_exceeds(intervals, keys, count, limit))
     return count;
+  struct pressure pressure = {intervals,
+                              DVT_ARRAY(arena, uint32_t, intervals->positions / LIR_POSITIONS),
+                              DVT_ARRAY(arena, uint8_t, intervals->positions),
+                              {{0}, 0}};
+  dvt_occupancy_start(&pressure.marks, arena, intervals->positions);
+  for (uint32_t at = 0, block = 0; at < intervals->positions; at += LIR_POSITIONS)
+    pressure.block_at[at / LIR_POSITIONS] = block += at == intervals->block_starts[block + 1];
   for (uint32_t i = 0; i < count; i++) {
     const struct lir_interval *interval = &intervals->of[(uint32_t)keys[i]];
-    uint32_t length = 0;
-    EACH_RANGE (range, intervals, interval)
-      length += range->end - range->start;
-    keys[i] = dvt_heaviest_first(interval->weight / (float)length, (uint32_t)keys[i]);
+    keys[i] = dvt_heaviest_first(interval->weight / measure(&pressure, interval, false),
+                                 (uint32_t)keys[i]);
   }
   dvt_sort_keys(arena, keys, count);
 
-  uint8_t *pressure = DVT_ARRAY(arena, uint8_t, intervals->positions);
-  struct lir_occupancy full;
-  dvt_occupancy_start(&full, arena, intervals->positions);
   uint32_t kept = 0;
   for (uint32_t i = 0; i < count; i++) {
     const struct lir_interval *interval = &intervals->of[(uint32_t)keys[i]];
-    if (met_by(intervals, interval, &full))
+    const lir_registers met = met_by(intervals, interval, &pressure.marks);
+    if (met & OVERFULL ||
+        (met &&
+         (!interval->spans_blocks ||
+          measure(&pressure, interval, true) * (cost_of_saving(interval) + 1) >= interval->weight)))
       continue;
     keys[kept++] = keys[i];
     EACH_RANGE (range, intervals, interval)
       for (uint32_t position = range->start; position < range->end; position++)
-        if (++pressure[position] == limit)
-          dvt_occupancy_mark(&full, position, position + 1, 1);
+        if (++pressure.count[position] % limit == 0)
+          dvt_occupancy_mark(&pressure.marks, position, position + 1,
+                             pressure.count[position] == limit ? FULL : OVERFULL);
   }
   return kept;
 }
 
-/* Of the FREE registers, those that cost least; none, if memory costs less. */
+static float cost_around_calls(const struct lir_interval *interval)
+{
+  return interval->calls * cost_of_saving(interval);
+}
+
+/* Of the FREE registers, those that cost least; none, if memory costs less. The calls made during
+   the interval change the registers in CLOBBERED. */
 static lir_registers cheapest(const struct lir_intervals *intervals,
-                              const struct lir_interval *interval, lir_registers free)
+                              const struct lir_interval *interval, lir_registers free,
+                              lir_registers clobbered)
 {
   const lir_registers preserved = intervals->function->preserved;
-  const lir_registers clobbered =
-      interval->calls > 0 ? met_by(intervals, interval, &intervals->call_clobbers) : 0;
   const lir_registers safe = free & ~clobbered;
-  if (safe & ~preserved)
-    return safe & ~preserved;
-  if (safe & intervals->assigned_registers)
-    return safe & intervals->assigned_registers;
+  if (safe & (~preserved | intervals->assigned_registers))
+    return safe & (~preserved | intervals->assigned_registers);
 
   /* One more preserved register is saved and restored once; a clobbered one, at each call. */
-  const float to_save = 2, around_calls = interval->calls * (interval->always_stored ? 1.0F : 2.0F);
-  const bool can_step_aside = free & clobbered;
-  if (safe && to_save < interval->weight && !(can_step_aside && around_calls <= to_save))
+  const float to_save = 2, around_calls = cost_around_calls(interval);
+  const bool can_save_around = free & clobbered;
+  if (safe && to_save < interval->weight && !(can_save_around && around_calls <= to_save))
     return safe;
-  if (can_step_aside && around_calls <= interval->weight)
-    return free & clobbered & ~preserved ? free & clobbered & ~preserved : free & clobbered;
-  return 0;
+  return around_calls <= interval->weight ? free & clobbered : 0;
+}
+
+static lir_registers narrow(lir_registers choices, lir_registers better)
+{
+  return choices & better ? choices & better : choices;
+}
+
+/* The register in which the interval would save the most moves, or none. */
+static int favourite(const struct lir_intervals *intervals, const struct lir_interval *interval)
+{
+  return interval->incoming == LIR_NO_REGISTER ||
+                 (interval->hint != LIR_NO_REGISTER && interval->hint_weight > intervals->entries)
+             ? interval->hint
+             : interval->incoming;
 }
 
 static int choose(const struct lir_intervals *intervals, const struct lir_interval *interval,
-                  lir_registers free, const struct lir_occupancy *wanted)
+                  lir_registers choices, const struct lir_occupancy *wanted)
 {
-  const lir_registers choices = cheapest(intervals, interval, free);
-  if (choices & lir_bit(interval->hint))
-    return interval->hint;
-  if (interval->partner) {
-    const struct lir_interval *partner = &intervals->of[interval->partner - 1];
-    if (choices & lir_bit(partner->assigned))
-      return partner->assigned;
-  }
-  const lir_registers unwanted = choices & ~met_by(intervals, interval, wanted);
-  return lir_first(unwanted ? unwanted : choices);
+  const lir_registers preserved = intervals->function->preserved;
+  const int first = favourite(intervals, interval);
+  if (choices & lir_bit(first))
+    return first;
+  if (choices & lir_bit(interval->incoming))
+    return interval->incoming;
+  if (!intervals->outer)
+    choices = narrow(choices, ~preserved);
+  const int partner =
+      interval->partner ? intervals->of[interval->partner - 1].assigned : LIR_NO_REGISTER;
+  if (choices & lir_bit(partner))
+    return partner;
+  return lir_first(narrow(narrow(choices, ~met_by(intervals, interval, wanted)), ~preserved));
 }
 
-static void house_class(struct lir_intervals *intervals, uint64_t *keys, uint32_t count,
-                        lir_registers registers)
+/* The values take turns three times. Those that are live across calls compete for the registers
+   that calls preserve, by what they stand to gain. A value that stays in one block chooses last,
+   since it does well enough with no register assigned. */
+enum round { ACROSS_CALLS, ACROSS_BLOCKS, WITHIN_A_BLOCK };
+
+static void assign_in_turn(struct lir_intervals *intervals, const uint64_t *keys, uint32_t count,
+                           enum round round, lir_registers registers,
+                           const struct lir_occupancy *wanted)
+{
+  for (uint32_t i = 0; i < count; i++) {
+    struct lir_interval *interval = &intervals->of[(uint32_t)keys[i]];
+    if (interval->assigned != LIR_NO_REGISTER ||
+        (round != ACROSS_CALLS && interval->spans_blocks != (round == ACROSS_BLOCKS)))
+      continue;
+    const lir_registers free = registers & ~met_by(intervals, interval, &intervals->busy);
+    const lir_registers clobbered =
+        interval->calls > 0 ? met_by(intervals, interval, &intervals->call_clobbers) : 0;
+    const lir_registers choices = cheapest(intervals, interval, free, clobbered);
+    if (!choices || (round == ACROSS_CALLS && choices & clobbered))
+      continue;
+    interval->assigned = (int8_t)choose(intervals, interval, choices, wanted);
+    interval->is_saved = choices & clobbered;
+    occupy(intervals, interval, &intervals->busy, interval->assigned);
+    intervals->assigned_registers |= lir_bit(interval->assigned);
+  }
+}
+
+static void assign_class(struct lir_intervals *intervals, uint64_t *keys, uint32_t count,
+                         lir_registers registers)
 {
   count = relieve_pressure(intervals, keys, count, __builtin_popcountll(registers));
   if (!count)
     return;
   struct lir_occupancy wanted;
-  dvt_occupancy_start(&wanted, intervals->function->arena, intervals->positions);
+  dvt_occupancy_start(&wanted, intervals->scratch, intervals->positions);
+  DVT_VECTOR(uint64_t) across_calls = {0};
   for (uint32_t i = 0; i < count; i++) {
-    const struct lir_interval *interval = &intervals->of[(uint32_t)keys[i]];
-    if (interval->hint != LIR_NO_REGISTER)
-      occupy(intervals, interval, &wanted, interval->hint);
-    keys[i] = dvt_heaviest_first(interval->weight, (uint32_t)keys[i]);
+    const uint32_t value = (uint32_t)keys[i];
+    const struct lir_interval *interval = &intervals->of[value];
+    const float around_calls = cost_around_calls(interval);
+    if (favourite(intervals, interval) != LIR_NO_REGISTER)
+      occupy(intervals, interval, &wanted, favourite(intervals, interval));
+    keys[i] = dvt_heaviest_first(interval->weight, value);
+    if (interval->calls > 0)
+      DVT_PUSH(intervals->scratch, across_calls,
+               around_calls < interval->weight ? dvt_heaviest_first(around_calls, value) : keys[i]);
   }
-  dvt_sort_keys(intervals->function->arena, keys, count);
-
-  /* A value that stays in one block chooses last: it does well enough with no register assigned. */
-  for (int spans = 1; spans >= 0; spans--)
-    for (uint32_t i = 0; i < count; i++) {
-      struct lir_interval *interval = &intervals->of[(uint32_t)keys[i]];
-      if (interval->spans_blocks != spans)
-        continue;
-      interval->assigned = (int8_t)choose(
-          intervals, interval, registers & ~met_by(intervals, interval, &intervals->busy), &wanted);
-      if (interval->assigned != LIR_NO_REGISTER)
-        occupy(intervals, interval, &intervals->busy, interval->assigned);
-      intervals->assigned_registers |= lir_bit(interval->assigned);
-    }
+  dvt_sort_keys(intervals->scratch, across_calls.items, across_calls.count);
+  dvt_sort_keys(intervals->scratch, keys, count);
+  assign_in_turn(intervals, across_calls.items, across_calls.count, ACROSS_CALLS, registers,
+                 &wanted);
+  assign_in_turn(intervals, keys, count, ACROSS_BLOCKS, registers, &wanted);
+  assign_in_turn(intervals, keys, count, WITHIN_A_BLOCK, registers, &wanted);
 }
 
 void dvt_intervals_assign(struct lir_intervals *intervals)
 {
   const struct lir_function *function = intervals->function;
-  uint64_t *keys = DVT_ARRAY(function->arena, uint64_t, function->values.count);
+  uint64_t *keys = DVT_ARRAY(intervals->scratch, uint64_t, intervals->values.count);
   for (int floats = 0; floats < 2; floats++) {
     uint32_t count = 0;
-    for (uint32_t value = 0; value < function->values.count; value++)
-      if (intervals->of[value].ranges && lir_is_float(function->values.items[value].type) == floats)
+    for (uint32_t i = 0; i < intervals->values.count; i++) {
+      const uint32_t value = intervals->values.items[i];
+      if (intervals->of[value].ranges && intervals->of[value].weight > 0 &&
+          lir_is_float(function->values.items[value].type) == floats)
         keys[count++] = value;
-    house_class(intervals, keys, count,
-                function->allocatable & lir_class(function->machine, floats ? LIR_F64 : LIR_I32));
+    }
+    assign_class(intervals, keys, count,
+                 function->allocatable & lir_class(function->machine, floats ? LIR_F64 : LIR_I32));
   }
 }

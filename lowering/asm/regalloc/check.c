@@ -65,7 +65,8 @@ struct checker {
   const struct lir_block *block;
   const struct lir_instruction *instruction; /* of the reference, or NULL */
   bool framed;
-  int64_t lowered; /* how far the stack pointer is below its stable place */
+  int constants_added; /* since the flags were set; making a constant may change them */
+  int64_t lowered;     /* how far the stack pointer is below its stable place */
   DVT_VECTOR(struct stored_argument) stored;
   DVT_VECTOR(uint32_t) list;
 };
@@ -278,6 +279,7 @@ static void define(struct checker *checker, struct lir_operand location, struct 
 
 static void run_reference_move(struct checker *checker, const struct lir_instruction *move)
 {
+  checker->constants_added -= move->operands[1].kind == LIR_CONSTANT;
   copy(checker, move->operands[0], lir_as(move->operands[0].type, move->operands[1]));
 }
 
@@ -291,6 +293,7 @@ static void run_allocated_move(struct checker *checker, const struct lir_instruc
   check_location(checker, from);
   if (to.kind == LIR_SLOT && from.kind != LIR_REGISTER && from.kind != LIR_CONSTANT)
     fail(checker, "a move to %s needs a register", name_of(checker, to));
+  checker->constants_added += from.kind == LIR_CONSTANT;
   const struct contents moved = load(checker, from);
   if (move->op == LIR_EXCHANGE)
     define(checker, from, load(checker, to));
@@ -402,6 +405,11 @@ static void run_instruction(struct checker *checker, struct lir_instruction want
     if (operands[i].kind == LIR_SLOT_ADDRESS)
       check_location(checker, operands[i]);
   }
+  if (checker->constants_added > 0 && (wanted.op == LIR_ADD_HIGH || wanted.op == LIR_SUB_HIGH ||
+                                       (wanted.op >= LIR_SET && lir_reads_flags(wanted.condition))))
+    fail(checker, "a constant is made while the flags are live");
+  if (lir_sets_flags(&wanted))
+    checker->constants_added = 0;
   const struct lir_constraints constraints = dvt_lir_constraints(checker->machine, &wanted);
   check_constraints(checker, &wanted, given, &constraints);
   lir_registers changed = constraints.clobbers;

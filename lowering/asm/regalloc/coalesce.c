@@ -123,47 +123,15 @@ static bool honour(struct coalescer *coalescer, const struct lir_affinity *affin
          (second != first && try_merge(coalescer, dest, second, false));
 }
 
-/* Handing a value over costs a load from memory, but often a move from a register too. */
-static float cost_in_memory(const struct lir_function *function,
-                            const struct lir_instruction *instruction, uint32_t index)
+static void rename_values(const struct coalescer *coalescer, const struct lir_block *block)
 {
-  const struct lir_operand *operands = instruction->operands;
-  if (instruction->op == LIR_MOVE || instruction->op == LIR_JUMP) {
-    const uint32_t half = instruction->def_count;
-    return lir_same(operands[index % half], operands[half + index % half]) ? 0 : 1;
-  }
-  if (!lir_is_transfer(instruction->op))
-    return 1;
-  return lir_same(instruction->transfer->places[index],
-                  function->values.items[operands[index].number].inbound)
-             ? 0
-             : 0.75F;
-}
-
-static void rename_and_weigh(struct coalescer *coalescer, const struct lir_block *block)
-{
-  struct lir_intervals *intervals = coalescer->intervals;
-  const struct lir_function *function = intervals->function;
   for (uint32_t i = 0; i < block->live_in.count; i++)
     block->live_in.items[i] = dvt_sets_find(coalescer->parent, block->live_in.items[i]);
   for (uint32_t i = 0; i < block->code.count; i++) {
-    const struct lir_instruction *instruction = &block->code.items[i];
-    struct lir_operand *operands = instruction->operands;
-    for (uint32_t j = 0; j < instruction->operand_count; j++)
+    struct lir_operand *operands = block->code.items[i].operands;
+    for (uint32_t j = 0; j < block->code.items[i].operand_count; j++)
       if (operands[j].kind == LIR_VALUE)
         operands[j].number = dvt_sets_find(coalescer->parent, operands[j].number);
-    for (uint32_t j = 0; j < instruction->operand_count; j++) {
-      if (operands[j].kind != LIR_VALUE)
-        continue;
-      struct lir_interval *interval = &intervals->of[operands[j].number];
-      const float cost = cost_in_memory(function, instruction, j);
-      interval->weight += cost * block->frequency;
-      /* A collector would update one copy and not the other. */
-      if (j < instruction->def_count && instruction->op == LIR_ENTRY)
-        interval->always_stored = cost == 0 && !function->unit->settings->frame_tables;
-      else if (j < instruction->def_count && cost != 0)
-        interval->always_stored = false;
-    }
   }
 }
 
@@ -192,5 +160,5 @@ void dvt_intervals_coalesce(struct lir_intervals *intervals)
     intervals->of[source].partner = dest + 1;
   }
   for (uint32_t i = 0; i < function->blocks.count; i++)
-    rename_and_weigh(&coalescer, function->blocks.items[i]);
+    rename_values(&coalescer, function->blocks.items[i]);
 }

@@ -1,7 +1,9 @@
-/* Live ranges, built backwards, so that each new one goes at the head of its value's list. */
+/* Live intervals and their spill weights. The code is read backwards, so that each new range goes
+   at the head of its value's list. */
 #include "lowering/asm/regalloc/intervals.h"
 
-#include "lowering/asm/machine.h"
+#include "lowering/asm/regalloc/allocate.h"
+#include "lowering/asm/unit.h"
 
 struct builder {
   struct lir_intervals *intervals;
@@ -17,7 +19,9 @@ static void add_range(struct builder *builder, uint32_t value, uint32_t start, u
   if (builder->calls_before)
     interval->calls += (float)(builder->calls_before[(end + 1) / LIR_POSITIONS] -
                                builder->calls_before[(start + 1) / LIR_POSITIONS]);
-  if (interval->ranges && intervals->ranges.items[interval->ranges].start <= end) {
+  if (!interval->ranges)
+    DVT_PUSH(intervals->function->arena, intervals->values, value);
+  else if (intervals->ranges.items[interval->ranges].start <= end) {
     intervals->ranges.items[interval->ranges].start = start;
     return;
   }
@@ -37,8 +41,8 @@ static void hint(struct lir_interval *interval, int number, float weight)
   }
 }
 
-static void note_wishes(struct lir_intervals *intervals, const struct lir_instruction *instruction,
-                        const struct lir_constraints *constraints, float frequency)
+static void note_hints(struct lir_intervals *intervals, const struct lir_instruction *instruction,
+                       const struct lir_constraints *constraints, float frequency)
 {
   const struct lir_operand *operands = instruction->operands;
   const bool has_places = lir_is_transfer(instruction->op) && instruction->op != LIR_JUMP;
@@ -52,6 +56,8 @@ static void note_wishes(struct lir_intervals *intervals, const struct lir_instru
       hint(interval, lir_first(constraints->hints[i]), frequency);
   }
 
+  if (intervals->outer)
+    return;
   const bool is_copy = instruction->op == LIR_MOVE || instruction->op == LIR_JUMP;
   for (uint32_t i = 0; (is_copy || constraints->tie) && i < instruction->def_count; i++) {
     const struct lir_operand *source = &operands[instruction->def_count + i];
@@ -72,7 +78,7 @@ static void step_back(struct builder *builder, const struct lir_instruction *ins
   const struct lir_constraints constraints =
       dvt_lir_constraints(intervals->function->machine, instruction);
   const bool is_call = instruction->op == LIR_CALL;
-  note_wishes(intervals, instruction, &constraints, frequency);
+  note_hints(intervals, instruction, &constraints, frequency);
   if (is_call || constraints.clobbers)
     dvt_occupancy_mark(is_call ? &intervals->call_clobbers : &intervals->busy,
                        position + LIR_AT_CLOBBER, position + LIR_AT_WRITE,
@@ -98,8 +104,7 @@ static void step_back(struct builder *builder, const struct lir_instruction *ins
   }
 }
 
-/* Returns the position at which the block starts. */
-static uint32_t walk_block(struct builder *builder, const struct lir_block *block, uint32_t end)
+static void walk_block(struct builder *builder, const struct lir_block *block, uint32_t end)
 {
   for (uint32_t edge = 0; edge < block->successors.count; edge++) {
     const struct lir_block *next = block->successors.items[edge].to;
@@ -112,51 +117,173 @@ static uint32_t walk_block(struct builder *builder, const struct lir_block *bloc
     step_back(builder, &block->code.items[i], position, block->frequency);
   }
   for (uint32_t i = 0; i < block->live_in.count; i++) {
-    /* Selection may have dropped the use that made it live. It still arrives in its assigned
-     * location. */
+    /* Selection may have dropped the use that made the value live. */
     const uint32_t value = block->live_in.items[i], until = builder->open_until[value];
     add_range(builder, value, position, until ? until : position + 1);
     builder->intervals->of[value].spans_blocks = true;
   }
-  return position;
 }
 
-static double *sum_calls(const struct lir_function *function, uint32_t instructions)
+static double *sum_calls(const struct lir_intervals *intervals)
 {
-  double *before = DVT_ARRAY(function->arena, double, (size_t)instructions + 1);
+  double *before = NULL;
   uint32_t at = 0;
-  for (uint32_t i = 0; i < function->blocks.count; i++) {
-    const struct lir_block *block = function->blocks.items[i];
-    for (uint32_t j = 0; j < block->code.count; j++, at++)
-      before[at + 1] = before[at] + (block->code.items[j].op == LIR_CALL ? block->frequency : 0);
+  for (uint32_t i = intervals->first_block; i < intervals->end_block; i++) {
+    const struct lir_block *block = intervals->function->blocks.items[i];
+    for (uint32_t j = 0; j < block->code.count; j++, at++) {
+      const bool calls = block->code.items[j].op == LIR_CALL;
+      if (calls && !before)
+        before = DVT_ARRAY(intervals->scratch, double, intervals->positions / LIR_POSITIONS + 1);
+      if (before)
+        before[at + 1] = before[at] + (calls ? block->frequency : 0);
+    }
   }
   return before;
 }
 
+static void build(struct lir_intervals *intervals)
+{
+  struct lir_block *const *blocks = intervals->function->blocks.items + intervals->first_block;
+  const uint32_t count = intervals->end_block - intervals->first_block;
+  uint32_t *starts = intervals->block_starts = DVT_ARRAY(intervals->scratch, uint32_t, count + 1);
+  for (uint32_t i = 0; i < count; i++)
+    starts[i + 1] = starts[i] + blocks[i]->code.count * LIR_POSITIONS;
+  intervals->positions = starts[count];
+  intervals->ranges.count = 1;
+  dvt_occupancy_start(&intervals->busy, intervals->scratch, intervals->positions);
+
+  struct builder builder = {intervals, intervals->open_until, sum_calls(intervals)};
+  if (builder.calls_before)
+    dvt_occupancy_start(&intervals->call_clobbers, intervals->scratch, intervals->positions);
+  for (uint32_t i = count; i--;)
+    walk_block(&builder, blocks[i], starts[i + 1]);
+}
+
+static const struct lir_interval no_interval = {
+    .hint = LIR_NO_REGISTER, .incoming = LIR_NO_REGISTER, .assigned = LIR_NO_REGISTER};
+
+static void start(struct lir_intervals *intervals, struct lir_function *function, uint32_t ranges)
+{
+  intervals->function = function;
+  intervals->scratch = function->arena;
+  intervals->of = DVT_ARRAY(function->arena, struct lir_interval, function->values.count);
+  for (uint32_t i = 0; i < function->values.count; i++)
+    intervals->of[i] = no_interval;
+  intervals->values.capacity = intervals->ranges.capacity = ranges + 8;
+  intervals->values.items = DVT_ARRAY(function->arena, uint32_t, ranges + 8);
+  intervals->ranges.items = DVT_ARRAY(function->arena, struct lir_range, ranges + 8);
+}
+
 void dvt_intervals_build(struct lir_intervals *intervals, struct lir_function *function)
 {
-  struct dvt_arena *arena = function->arena;
-  uint32_t instructions = 0;
-  for (uint32_t i = 0; i < function->blocks.count; i++)
-    instructions += function->blocks.items[i]->code.count;
+  *intervals = (struct lir_intervals){
+      .end_block = function->blocks.count,
+      .entries = 1,
+      .open_until = DVT_ARRAY(function->arena, uint32_t, function->values.count)};
+  start(intervals, function, function->values.count);
+  build(intervals);
+}
 
-  *intervals =
-      (struct lir_intervals){.function = function,
-                             .of = DVT_ARRAY(arena, struct lir_interval, function->values.count),
-                             .positions = instructions * LIR_POSITIONS};
-  for (uint32_t i = 0; i < function->values.count; i++)
-    intervals->of[i].hint = intervals->of[i].assigned = LIR_NO_REGISTER;
-  intervals->ranges.capacity = function->values.count + 8;
-  intervals->ranges.items = DVT_ARRAY(arena, struct lir_range, intervals->ranges.capacity);
-  intervals->ranges.count = 1;
-  dvt_occupancy_start(&intervals->busy, arena, intervals->positions);
+/* The loads and stores that operand INDEX costs if its value is in memory. An operand of a call
+   would often cost a move from a register too, and a constant is made where it is wanted. */
+static float cost_in_memory(const struct lir_intervals *intervals,
+                            const struct lir_instruction *instruction, uint32_t index)
+{
+  const struct lir_operand *operands = instruction->operands;
+  const uint32_t value = operands[index].number, half = instruction->def_count;
+  if (intervals->constants[value])
+    return index < half || lir_is_transfer(instruction->op) ? 0 : 0.75F;
+  if (instruction->op == LIR_MOVE || instruction->op == LIR_JUMP)
+    return lir_same(operands[index % half], operands[half + index % half]) ? 0 : 1;
+  if (!lir_is_transfer(instruction->op))
+    return 1;
+  return lir_same(instruction->transfer->places[index],
+                  intervals->function->values.items[value].inbound)
+             ? 0
+             : 0.75F;
+}
 
-  struct builder builder = {intervals, DVT_ARRAY(arena, uint32_t, function->values.count), NULL};
-  if (function->frame.makes_calls) {
-    dvt_occupancy_start(&intervals->call_clobbers, arena, intervals->positions);
-    builder.calls_before = sum_calls(function, instructions);
+static void weigh(struct lir_intervals *intervals)
+{
+  const struct lir_function *function = intervals->function;
+  for (uint32_t i = intervals->first_block; i < intervals->end_block; i++) {
+    const struct lir_block *block = function->blocks.items[i];
+    for (const struct lir_instruction *next = block->code.items; next <= lir_last(block); next++)
+      for (uint32_t j = 0; j < next->operand_count; j++) {
+        if (next->operands[j].kind != LIR_VALUE)
+          continue;
+        struct lir_interval *interval = &intervals->of[next->operands[j].number];
+        const float cost = cost_in_memory(intervals, next, j);
+        interval->weight += cost * block->frequency;
+        interval->changes |= j < next->def_count && cost > 0;
+      }
   }
-  uint32_t position = intervals->positions;
-  for (uint32_t i = function->blocks.count; i--;)
-    position = walk_block(&builder, function->blocks.items[i], position);
+  /* A collector changes pointers at any call. */
+  for (uint32_t i = 0; function->unit->settings->frame_tables && i < intervals->values.count; i++) {
+    const uint32_t value = intervals->values.items[i];
+    intervals->of[value].changes |=
+        function->values.items[value].is_pointer && !intervals->constants[value];
+  }
+}
+
+/* A value is a constant if its one definition makes it so. Making one may change the flags, so one
+   that is read while they are live is treated as any other value. */
+static void find_constants(const struct lir_intervals *intervals)
+{
+  const struct lir_function *function = intervals->function;
+  bool *is_settled = DVT_ARRAY(intervals->scratch, bool, function->values.count);
+  for (uint32_t i = 0; i < function->blocks.count; i++) {
+    const struct lir_block *block = function->blocks.items[i];
+    bool flags_live = false;
+    for (const struct lir_instruction *next = block->code.items; next <= lir_last(block); next++) {
+      const bool copies = next->op == LIR_MOVE || next->op == LIR_JUMP;
+      for (uint32_t j = 0; j < (flags_live ? next->operand_count : next->def_count); j++) {
+        const struct lir_operand *operand = &next->operands[j];
+        if (operand->kind != LIR_VALUE ||
+            (copies && j < next->def_count && lir_same(*operand, operand[next->def_count])))
+          continue;
+        const bool is_constant = !is_settled[operand->number] && !flags_live &&
+                                 lir_is_constant(function->machine, next) &&
+                                 operand->type == function->values.items[operand->number].type;
+        intervals->constants[operand->number] = is_constant ? &next->operands[1] : NULL;
+        is_settled[operand->number] = true;
+      }
+      if (next->op != LIR_MOVE && next->op != LIR_LOAD && next->op != LIR_STORE)
+        flags_live = lir_sets_flags(next);
+    }
+  }
+}
+
+void dvt_intervals_weigh(struct lir_intervals *intervals)
+{
+  intervals->constants = DVT_ARRAY(intervals->function->arena, const struct lir_operand *,
+                                   intervals->function->values.count);
+  find_constants(intervals);
+  weigh(intervals);
+}
+
+void dvt_intervals_build_loop(struct lir_intervals *intervals, const struct lir_intervals *outer,
+                              const struct lir_block *header)
+{
+  if (!intervals->of)
+    start(intervals, outer->function, 24);
+  while (intervals->values.count)
+    intervals->of[intervals->values.items[--intervals->values.count]] = no_interval;
+  intervals->outer = outer;
+  intervals->first_block = header->index;
+  intervals->end_block = header->loop_end;
+  intervals->entries = 0;
+  intervals->assigned_registers = outer->assigned_registers;
+  intervals->constants = outer->constants;
+  intervals->open_until = outer->open_until;
+  build(intervals);
+  weigh(intervals);
+  for (uint32_t i = 0; i < intervals->values.count; i++) {
+    const uint32_t value = intervals->values.items[i];
+    struct lir_interval *interval = &intervals->of[value];
+    interval->partner = outer->of[value].partner;
+    /* Only a value that is live on the loop's edges gains by keeping its register. */
+    if (interval->spans_blocks || outer->of[value].spans_blocks)
+      interval->incoming = outer->of[value].assigned;
+  }
 }

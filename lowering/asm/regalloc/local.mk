@@ -6,6 +6,7 @@ libcore_la_SOURCES += \
   lowering/asm/regalloc/cells.c lowering/asm/regalloc/cells.h \
   lowering/asm/regalloc/check.c lowering/asm/regalloc/check.h \
   lowering/asm/regalloc/coalesce.c \
+  lowering/asm/regalloc/edges.c lowering/asm/regalloc/edges.h \
   lowering/asm/regalloc/intervals.c lowering/asm/regalloc/intervals.h \
   lowering/asm/regalloc/occupancy.c lowering/asm/regalloc/occupancy.h \
   lowering/asm/regalloc/rewrite.c lowering/asm/regalloc/rewrite.h \

@@ -63,7 +63,7 @@ static bool is_worth_loading(const struct assignment *assignment, uint32_t index
   if (next_use == LIR_DEAD || next_use == LIR_LIVE_OUT ||
       (value->inbound.kind != LIR_NONE && next_use >= state->end_position && state->ends_in_tail))
     return false;
-  return allowed_for(assignment, index) & lir_spare_registers(state) & ~state->held;
+  return allowed_for(assignment, index) & lir_spare_registers(state, state->shunned) & ~state->held;
 }
 
 /* Returns the operand that is to stay in memory, or MOST_OPERANDS. */
@@ -73,7 +73,8 @@ static uint32_t choose_memory_operand(struct assignment *assignment)
   const struct lir_instruction *instruction = assignment->instruction;
   for (uint32_t i = instruction->def_count; i < instruction->operand_count; i++) {
     const struct lir_operand operand = instruction->operands[i];
-    if (operand.kind != LIR_VALUE || state->at[operand.number].reg != LIR_NO_REGISTER)
+    if (operand.kind != LIR_VALUE || state->at[operand.number].reg != LIR_NO_REGISTER ||
+        state->constants[operand.number])
       continue;
     uint32_t uses;
     allowed_for_value(assignment, operand.number, &uses);
@@ -137,7 +138,7 @@ static void add_temporaries(struct assignment *assignment)
     if (assignment->constraints.bytes >> assignment->count & 1)
       allowed &= machine->byte_registers;
     const lir_registers free = allowed & ~state->held;
-    const lir_registers spare = free & lir_spare_registers(state);
+    const lir_registers spare = free & lir_spare_registers(state, state->shunned);
     const int reg = free ? lir_first(spare ? spare : free) : dvt_state_evict(state, allowed, taken);
     assignment->locked |= lir_bit(reg);
     assignment->early_clobbered |= lir_bit(reg);
@@ -159,6 +160,8 @@ static void place_result(struct assignment *assignment)
     return;
   }
   const lir_registers allowed = allowed_for(assignment, 0) & ~assignment->early_clobbered;
+  if (interval->spans_blocks || interval->calls > 0)
+    dvt_state_reclaim(state, lir_bit(interval->assigned) & allowed & ~assignment->locked);
   int reg = dvt_state_choose(state, result.number, allowed);
 
   /* The first operand's register saves a move now. Leaving it is right only if that saves one
@@ -223,6 +226,12 @@ void dvt_rewrite_operands(struct lir_register_state *state, struct lir_instructi
 {
   if (instruction.op == LIR_MOVE && rename_instead(state, &instruction, next_uses))
     return;
+  /* A constant is made when it is first wanted in a register. */
+  if (instruction.def_count && state->constants[instruction.operands[0].number]) {
+    dvt_state_put(state, instruction.operands[0].number, LIR_NO_REGISTER, true);
+    state->at[instruction.operands[0].number].next_use = next_uses[0];
+    return;
+  }
   struct assignment assignment;
   assignment.state = state;
   assignment.instruction = &instruction;

@@ -14,10 +14,11 @@ void dvt_rewrite_transfer(struct lir_register_state *state, struct lir_instructi
                           const uint32_t *next_uses);
 
 /* The registers that a shuffle may use freely, unless they hold something. */
-static inline lir_registers lir_spare_registers(const struct lir_register_state *state)
+static inline lir_registers lir_spare_registers(const struct lir_register_state *state,
+                                                lir_registers shunned)
 {
   const struct lir_function *function = state->function;
-  return function->allocatable & ~state->shunned & (~function->preserved | state->used);
+  return function->allocatable & ~shunned & (~function->preserved | state->used);
 }
 
 #endif

@@ -30,7 +30,8 @@ static dvt_place place_of(const struct lir_function *function, const struct lir_
     struct lir_operand operands[] = {operand, lir_register(LIR_I64, 0), lir_none()};
     const struct lir_instruction store = {
         .op = LIR_STORE, .width = lir_size(operand.type), .operand_count = 3, .operands = operands};
-    place.kind = move->to.kind == LIR_REGISTER || function->machine->takes_constant(&store, 0)
+    place.kind = move->to.kind == LIR_REGISTER || (operand.kind == LIR_CONSTANT &&
+                                                   function->machine->takes_constant(&store, 0))
                      ? DVT_PLACE_CONSTANT
                      : DVT_PLACE_WIDE_CONSTANT;
   }
@@ -97,11 +98,21 @@ static struct lir_operand find_room(struct lir_function *function, struct dvt_sh
   return has_scratch ? operand_of(function, scratch, LIR_I64) : lir_none();
 }
 
+struct lir_instruction *dvt_shuffle_add_move(struct lir_function *function, struct lir_block *block,
+                                             struct lir_operand to, struct lir_operand from)
+{
+  if (from.kind != LIR_SYMBOL && from.kind != LIR_SLOT_ADDRESS)
+    return dvt_lir_add(function, block, LIR_MOVE, 1, LIR_OPERANDS(to, from));
+  const enum lir_type word = lir_word(function->machine);
+  return dvt_lir_add(function, block, LIR_ADDRESS, 1,
+                     LIR_OPERANDS(lir_as(word, to), lir_as(word, from), lir_none()));
+}
+
 static struct lir_instruction *add_move(struct lir_function *function, struct lir_block *block,
                                         const struct lir_shuffle *shuffle, struct lir_operand to,
                                         struct lir_operand from)
 {
-  struct lir_instruction *move = dvt_lir_add(function, block, LIR_MOVE, 1, LIR_OPERANDS(to, from));
+  struct lir_instruction *move = dvt_shuffle_add_move(function, block, to, from);
   move->where = shuffle->where;
   return move;
 }

@@ -20,6 +20,10 @@ struct lir_shuffle {
   const dvt_location *where;
 };
 
+/* Appends one move to BLOCK. If FROM is an address, TO is a register. */
+struct lir_instruction *dvt_shuffle_add_move(struct lir_function *function, struct lir_block *block,
+                                             struct lir_operand to, struct lir_operand from);
+
 /* Appends moves to BLOCK, none of them from memory to memory. */
 void dvt_shuffle_emit(struct lir_function *function, struct lir_block *block,
                       const struct lir_shuffle *shuffle);

@@ -1,7 +1,9 @@
 #include "lowering/asm/regalloc/state.h"
 
 #include "lowering/asm/machine.h"
+#include "lowering/asm/regalloc/shuffle.h"
 #include "lowering/asm/unit.h"
+#include "support/sort.h"
 
 static const struct lir_value *value_of(const struct lir_register_state *state, uint32_t value)
 {
@@ -28,7 +30,7 @@ void dvt_state_put(struct lir_register_state *state, uint32_t value, int reg, bo
       state->shunned = 0;
   }
   if (state->function->unit->settings->frame_tables && !at->listed &&
-      value_of(state, value)->is_pointer) {
+      value_of(state, value)->is_pointer && !state->constants[value]) {
     at->listed = true;
     DVT_PUSH(state->function->arena, state->pointers, value);
   }
@@ -55,8 +57,8 @@ static void put_key(struct lir_spill_slots *slots, struct dvt_arena *arena, uint
 /* Values share a slot if one's live interval ends before the other's starts. */
 static uint32_t take_slot(struct lir_register_state *state, uint32_t value)
 {
-  const struct lir_range *ranges = state->intervals->ranges.items;
-  const struct lir_range *first = &ranges[state->intervals->of[value].ranges], *last = first;
+  const struct lir_range *ranges = state->whole->ranges.items;
+  const struct lir_range *first = &ranges[state->whole->of[value].ranges], *last = first;
   while (last->next)
     last = &ranges[last->next];
   const uint32_t size = lir_size(value_of(state, value)->type);
@@ -69,15 +71,19 @@ static uint32_t take_slot(struct lir_register_state *state, uint32_t value)
   return slot;
 }
 
-struct lir_operand dvt_state_slot(struct lir_register_state *state, uint32_t value)
+struct lir_operand dvt_state_in_memory(struct lir_register_state *state, struct lir_operand operand)
 {
-  const struct lir_value *described = value_of(state, value);
+  const struct lir_operand *constant = state->constants[operand.number];
+  if (constant)
+    return constant->kind == LIR_CONSTANT ? lir_constant(operand.type, constant->constant)
+                                          : *constant;
+  const struct lir_value *described = value_of(state, operand.number);
   if (described->inbound.kind != LIR_NONE)
-    return described->inbound;
-  struct lir_location *at = &state->at[value];
+    return lir_as(operand.type, described->inbound);
+  struct lir_location *at = &state->at[operand.number];
   if (!at->slot)
-    at->slot = take_slot(state, value);
-  return (struct lir_operand){LIR_SLOT, described->type, at->slot, 0};
+    at->slot = take_slot(state, operand.number);
+  return (struct lir_operand){LIR_SLOT, operand.type, at->slot, 0};
 }
 
 struct lir_operand dvt_state_locate(struct lir_register_state *state, struct lir_operand operand)
@@ -85,7 +91,7 @@ struct lir_operand dvt_state_locate(struct lir_register_state *state, struct lir
   if (operand.kind != LIR_VALUE)
     return operand;
   if (state->at[operand.number].reg == LIR_NO_REGISTER)
-    return lir_as(operand.type, dvt_state_slot(state, operand.number));
+    return dvt_state_in_memory(state, operand);
   operand.kind = LIR_REGISTER;
   operand.number = (uint32_t)state->at[operand.number].reg;
   return operand;
@@ -112,15 +118,15 @@ int dvt_state_choose(const struct lir_register_state *state, uint32_t value, lir
                              ? state->position + LIR_POSITIONS
                              : next_use;
   free = narrow(free, ~state->function->preserved | state->used);
-  free =
-      narrow(free, ~dvt_occupancy_union(&intervals->busy, state->position + LIR_AT_WRITE, until));
+  free = narrow(free, ~dvt_occupancy_union(&intervals->busy,
+                                           state->position + LIR_AT_WRITE - state->region_start,
+                                           until - state->region_start));
   return lir_first(free);
 }
 
 static void move(struct lir_register_state *state, struct lir_operand to, struct lir_operand from)
 {
-  dvt_lir_add(state->function, state->block, LIR_MOVE, 1, LIR_OPERANDS(to, from))->where =
-      state->where;
+  dvt_shuffle_add_move(state->function, state->block, to, from)->where = state->where;
 }
 
 static void move_to_register(struct lir_register_state *state, uint32_t value, int reg)
@@ -131,18 +137,32 @@ static void move_to_register(struct lir_register_state *state, uint32_t value, i
   dvt_state_put(state, value, reg, state->at[value].stored);
 }
 
+/* Whether VALUE's register is only a cache of its slot, which this block has no more use for. */
+static bool is_idle(const struct lir_register_state *state, uint32_t value)
+{
+  return state->at[value].stored && state->at[value].next_use == LIR_LIVE_OUT &&
+         state->intervals->of[value].assigned == LIR_NO_REGISTER;
+}
+
+void dvt_state_reclaim(struct lir_register_state *state, lir_registers set)
+{
+  if (set & state->held && is_idle(state, state->holder[lir_first(set)]))
+    dvt_state_release(state, state->holder[lir_first(set)]);
+}
+
 void dvt_state_vacate(struct lir_register_state *state, int reg, lir_registers locked)
 {
   const uint32_t value = state->holder[reg];
   const enum lir_type type = value_of(state, value)->type;
   const lir_registers others =
       state->function->allocatable & lir_class(state->function->machine, type) & ~locked;
-  if (others & ~state->held) {
+  if (others & ~state->held && !is_idle(state, value) && !state->constants[value]) {
     move_to_register(state, value, dvt_state_choose(state, value, others));
     return;
   }
   if (!state->at[value].stored)
-    move(state, dvt_state_slot(state, value), lir_register(type, reg));
+    move(state, dvt_state_in_memory(state, (struct lir_operand){LIR_VALUE, type, value, 0}),
+         lir_register(type, reg));
   dvt_state_put(state, value, LIR_NO_REGISTER, true);
 }
 
@@ -153,10 +173,12 @@ int dvt_state_evict(struct lir_register_state *state, lir_registers allowed, lir
   for (; allowed; allowed &= allowed - 1) {
     const uint32_t value = state->holder[lir_first(allowed)];
     const struct lir_location *at = &state->at[value];
-    /* Between equals: one that belongs in memory, then one that is there already. */
-    const uint64_t score = (uint64_t)at->next_use << 3 |
-                           (state->intervals->of[value].assigned == LIR_NO_REGISTER) << 2 |
-                           at->stored << 1 | 1;
+    const struct lir_interval *interval = &state->intervals->of[value];
+    /* Between equals: one that belongs in memory, one that is there already, the lightest. */
+    const uint64_t score =
+        (uint64_t)at->next_use << 32 | (uint64_t)(interval->assigned == LIR_NO_REGISTER) << 31 |
+        (uint64_t)at->stored << 30 |
+        dvt_heaviest_first(interval->weight > 0 ? interval->weight : 0, 0) >> 34 | 1;
     if (score > best) {
       best = score;
       victim = lir_first(allowed);

@@ -24,8 +24,11 @@ struct lir_spill_slots {
 
 struct lir_register_state {
   struct lir_function *function;
-  const struct lir_intervals *intervals;
-  struct lir_block *block; /* which new instructions go to */
+  const struct lir_intervals *whole;     /* of the function */
+  const struct lir_intervals *intervals; /* of the innermost region, which starts at REGION_START */
+  uint32_t region_start;
+  const struct lir_operand *const *constants; /* by value, as in the intervals */
+  struct lir_block *block;                    /* which new instructions go to */
   const dvt_location *where;
   uint32_t position;
 
@@ -45,7 +48,9 @@ struct lir_register_state {
 void dvt_state_put(struct lir_register_state *state, uint32_t value, int reg, bool stored);
 void dvt_state_release(struct lir_register_state *state, uint32_t value);
 
-struct lir_operand dvt_state_slot(struct lir_register_state *state, uint32_t value);
+/* Where OPERAND, a value, is when no register has it: its slot, or the constant that it is. */
+struct lir_operand dvt_state_in_memory(struct lir_register_state *state,
+                                       struct lir_operand operand);
 /* OPERAND, with its register or else its slot in place of a value. */
 struct lir_operand dvt_state_locate(struct lir_register_state *state, struct lir_operand operand);
 
@@ -53,6 +58,8 @@ struct lir_operand dvt_state_locate(struct lir_register_state *state, struct lir
 int dvt_state_choose(const struct lir_register_state *state, uint32_t value, lir_registers allowed);
 /* Empties REG, into a free register that is not LOCKED or else into its value's slot. */
 void dvt_state_vacate(struct lir_register_state *state, int reg, lir_registers locked);
+/* Empties the register in SET, if it holds only an idle copy of a value that lives in memory. */
+void dvt_state_reclaim(struct lir_register_state *state, lir_registers set);
 /* Empties the register among ALLOWED whose value is needed last, and returns it. */
 int dvt_state_evict(struct lir_register_state *state, lir_registers allowed, lir_registers locked);
 /* Given REG, which was chosen from ALLOWED, returns it; or if it is none, or would have to be

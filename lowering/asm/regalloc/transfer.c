@@ -45,14 +45,16 @@ static void step_aside(struct lir_register_state *state, const struct lir_transf
       continue;
     const enum lir_type type = state->function->values.items[value].type;
     const lir_registers assigned = lir_bit(state->intervals->of[value].assigned) & refuges;
-    const lir_registers free =
-        assigned ? refuges & state->intervals->assigned_registers & ~state->held : 0;
+    const lir_registers free = assigned && !state->constants[value]
+                                   ? refuges & state->intervals->assigned_registers & ~state->held
+                                   : 0;
     const int refuge = lir_first(assigned & free ? assigned : free);
     const bool stored = state->at[value].stored;
     if (free || !stored)
-      shuffle->moves[shuffle->count++] =
-          (struct lir_move){.to = free ? lir_register(type, refuge) : dvt_state_slot(state, value),
-                            .from = lir_register(type, reg)};
+      shuffle->moves[shuffle->count++] = (struct lir_move){
+          .to = free ? lir_register(type, refuge)
+                     : dvt_state_in_memory(state, (struct lir_operand){LIR_VALUE, type, value, 0}),
+          .from = lir_register(type, reg)};
     dvt_state_put(state, value, refuge, stored || !free);
   }
 }
@@ -102,7 +104,7 @@ static void send(struct lir_register_state *state, const struct lir_instruction 
   const lir_registers held_before = state->held;
   if (instruction->op == LIR_CALL)
     step_aside(state, transfer, &shuffle);
-  shuffle.free = lir_spare_registers(state) & ~(state->held & held_before);
+  shuffle.free = lir_spare_registers(state, state->shunned) & ~(state->held & held_before);
   dvt_shuffle_emit(state->function, state->block, &shuffle);
 
   if (instruction->op == LIR_CALL)
