@@ -57,8 +57,9 @@ struct node *expand_builtin_call(struct expander *expander, struct variable *cal
 static const struct {
   const char *name;
   enum dvt_op op;
-} operations[] = {{"%add", DVT_OP_ADD},     {"%sub", DVT_OP_SUB},   {"%mul", DVT_OP_MUL},
-                  {"%sdiv", DVT_OP_SDIV},   {"%srem", DVT_OP_SREM}, {"%and", DVT_OP_AND},
+} operations[] = {{"%add", DVT_OP_ADD},     {"%sdiv", DVT_OP_SDIV}, {"%sadd", DVT_OP_SADD_OVERFLOW},
+                  {"%sub", DVT_OP_SUB},     {"%srem", DVT_OP_SREM}, {"%ssub", DVT_OP_SSUB_OVERFLOW},
+                  {"%mul", DVT_OP_MUL},     {"%and", DVT_OP_AND},   {"%smul", DVT_OP_SMUL_OVERFLOW},
                   {"%or", DVT_OP_OR},       {"%xor", DVT_OP_XOR},   {"%shl", DVT_OP_SHL},
                   {"%ashr", DVT_OP_ASHR},   {"%eq", DVT_OP_EQ},     {"%slt", DVT_OP_SLT},
                   {"%sle", DVT_OP_SLE},     {"%ult", DVT_OP_ULT},   {"%load", DVT_OP_LOAD},

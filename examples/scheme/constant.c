@@ -1,5 +1,5 @@
 /* Objects in memory, and constants. Strings and symbols are static data. Quoted pairs and vectors
-   hold tagged addresses, which static data cannot, so they are built once, before the program. */
+   hold addresses in 64-bit slots, even where a pointer has 32, so they are built at the start. */
 #include "emit.h"
 
 const char *global_name(struct emitter *emitter, const char *kind, const struct symbol *symbol)
@@ -87,8 +87,8 @@ void emit_guard(struct emitter *emitter, enum dvt_op op, dvt_value *left, dvt_va
                 dvt_block *otherwise)
 {
   dvt_block *next = new_block(emitter, NULL);
-  dvt_block_branch(emitter->block, dvt_block_binary(emitter->block, op, left, right), next,
-                   otherwise);
+  dvt_value *holds = dvt_block_binary(emitter->block, op, left, right);
+  dvt_block_branch_with_likelihood(emitter->block, holds, next, otherwise, DVT_LIKELY);
   emitter->block = next;
 }
 

@@ -212,14 +212,23 @@ static void emit_branch(struct emitter *emitter, const struct node *test, dvt_bl
           &(struct destination){.kind = BRANCH, .if_true = if_true, .if_false = if_false});
 }
 
-static void emit_check(struct emitter *emitter, const struct node *node)
+static dvt_value *emit_check(struct emitter *emitter, const struct node *node)
 {
+  const struct node *test = node->parts.items[0];
+  dvt_value *result = word(emitter, UNSPECIFIED_WORD), *overflowed;
   dvt_block *passed = new_block(emitter, NULL), *failed = new_block(emitter, "failed");
-  emit_branch(emitter, node->parts.items[0], passed, failed);
+  if (test->op >= DVT_OP_SADD_OVERFLOW) {
+    dvt_value **values = emit_parts(emitter, test, 0);
+    result = dvt_block_overflow(emitter->block, test->op, values[0], values[1], &overflowed);
+    dvt_block_branch_with_likelihood(emitter->block, overflowed, failed, passed, DVT_UNLIKELY);
+  } else {
+    emit_branch(emitter, test, passed, failed);
+  }
   emitter->block = failed;
   emit_value(emitter, node->parts.items[1]);
   dvt_block_trap(emitter->block);
   emitter->block = passed;
+  return result;
 }
 
 /* Emits all of a sequence but its last part, and returns that. */
@@ -273,8 +282,7 @@ static dvt_value *emit_value(struct emitter *emitter, const struct node *node)
     emit_group(emitter, &node->parts);
     break;
   case NODE_CHECK:
-    emit_check(emitter, node);
-    break;
+    return emit_check(emitter, node);
   default:
     return emit_join(emitter, node);
   }
@@ -315,7 +323,9 @@ static void emit_or(struct emitter *emitter, const struct node *node,
     emit_branch(emitter, node->parts.items[0], destination->if_true, second);
   } else {
     dvt_value *first = emit_value(emitter, node->parts.items[0]);
-    emit_guard(emitter, DVT_OP_NE, first, word(emitter, FALSE_WORD), second);
+    dvt_block *found = new_block(emitter, NULL);
+    deliver(emitter, first, &(struct destination){BRANCH, .if_true = found, .if_false = second});
+    emitter->block = found;
     deliver(emitter, first, destination);
   }
   emitter->block = second;

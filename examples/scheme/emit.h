@@ -44,7 +44,7 @@ void emit_store(struct emitter *emitter, const dvt_type *type, dvt_value *value,
 dvt_value *emit_allocation(struct emitter *emitter, size_t slots, enum tag tag);
 dvt_value *emit_cons(struct emitter *emitter, dvt_value *car, dvt_value *cdr);
 dvt_value *emit_list(struct emitter *emitter, size_t count, dvt_value *const *items);
-/* Goes on in a new block if the comparison holds, and otherwise in OTHERWISE. */
+/* Goes on in a new block if the comparison holds, as it most often will; or else in OTHERWISE. */
 void emit_guard(struct emitter *emitter, enum dvt_op op, dvt_value *left, dvt_value *right,
                 dvt_block *otherwise);
 

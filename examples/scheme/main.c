@@ -14,7 +14,7 @@
 static const char usage[] =
     "usage: scheme [OPTION...] FILE.scm\n"
     "Compiles a Scheme program and runs it. The file - is the standard input.\n"
-    "  --emit-ir             print the IR instead\n"
+    "  --emit-ir             print the IR instead, with its locations under -g\n"
     "  -S                    print assembly instead; link it with -lgc\n"
     "  -o FILE               write to FILE: an executable, without --emit-ir or -S\n"
     "  --backend=gccjit|asm  the back end\n"
@@ -28,7 +28,7 @@ struct request {
   enum { PROGRAM, IR, ASSEMBLY } product;
   const char *input, *output;
   dvt_options *options;
-  bool is_foreign, wants_help;
+  bool is_foreign, has_debug, wants_help;
 };
 
 static bool set_backend(dvt_options *options, const char *name)
@@ -59,7 +59,7 @@ static bool take_option(dvt_context *ctx, struct request *request, int option)
     return strlen(optarg) == 1 &&
            dvt_options_set_level(request->options, (unsigned)(*optarg - '0'));
   case 'g':
-    return dvt_options_set_debug(request->options, true);
+    return dvt_options_set_debug(request->options, request->has_debug = true);
   case 'h':
     request->wants_help = true;
     return true;
@@ -146,7 +146,8 @@ static bool fulfil(dvt_context *ctx, const struct request *request)
   const char *output = request->output ? request->output : "-";
   dvt_module *module = translate(ctx, request->input);
   if (request->product == IR) {
-    const char *text = dvt_module_to_string(module);
+    const char *text = request->has_debug ? dvt_module_to_string_with_locations(module)
+                                          : dvt_module_to_string(module);
     return text && dvt_file_write(ctx, output, text, strlen(text));
   }
   dvt_code *code = dvt_module_compile(module, request->options);

@@ -7,7 +7,8 @@
      (%word 47)                    a raw word
      (%load address offset), (%store address offset value)
      (%fixnums? a ...)             whether all are fixnums
-     (%check test message value)   stops the program unless the test holds
+     (%check test message value)   stops the program unless the test holds; (%sadd a b) and its
+                                   like hold if they do not overflow, and give the check its value
      (%runtime "name" a ...)       calls a function of runtime.c
      (%symbols)                    a dummy pair, and then the list of the program's symbols */
 #include "scheme.h"
@@ -89,26 +90,14 @@ const char prelude_text[] =
     "  (%check (%fixnums? a b) complaint (if (%fixnums? a) b a)))\n"
     "(define-inline (%+/2 a b)\n"
     "  (%both \"+ needs integers\" a b)\n"
-    "  (let ((sum (%add a b)))\n"
-    "    (%check (%sle 0 (%and (%xor sum a) (%xor sum b)))\n"
-    "            \"overflow: + needs a sum that fits 62 bits\" (%operands a b))\n"
-    "    sum))\n"
+    "  (%check (%sadd a b) \"overflow: + needs a sum that fits 62 bits\" (%operands a b)))\n"
     "(define-inline (%-/2 a b)\n"
     "  (%both \"- needs integers\" a b)\n"
-    "  (let ((difference (%sub a b)))\n"
-    "    (%check (%sle 0 (%and (%xor a b) (%xor a difference)))\n"
-    "            \"overflow: - needs a difference that fits 62 bits\" (%operands a b))\n"
-    "    difference))\n"
+    "  (%check (%ssub a b) \"overflow: - needs a difference that fits 62 bits\" (%operands a b)))\n"
     "(define-inline (%*/2 a b)\n"
     "  (%both \"* needs integers\" a b)\n"
-    "  (%check (or (%ult (%or (%add a #x80000000) (%add b #x80000000)) #x100000000)\n"
-    "              (%product-fits? a b))\n"
-    "          \"overflow: * needs a product that fits 62 bits\" (%operands a b))\n"
-    "  (%mul (%ashr a 2) b))\n"
-    "(define (%product-fits? a b)\n"
-    "  (cond ((eq? a 0) #t)\n"
-    "        ((eq? a -1) (not (eq? b -2305843009213693952)))\n"
-    "        (else (%eq (%sdiv (%mul (%ashr a 2) b) (%ashr a 2)) b))))\n"
+    "  (%check (%smul (%ashr a 2) b)\n"
+    "          \"overflow: * needs a product that fits 62 bits\" (%operands a b)))\n"
     "(define (%operands a b) (cons a (cons b '())))\n"
     "(define-inline (%-/1 a) (- 0 a))\n"
     "(define-inline (%+/3 a b c) (+ (+ a b) c))\n"
@@ -131,10 +120,8 @@ const char prelude_text[] =
     "  (%check (not (eq? b 0)) \"division by zero: a divisor must not be 0\" b))\n"
     "(define-inline (quotient a b)\n"
     "  (%divisible \"quotient needs integers\" a b)\n"
-    "  (let ((whole (%sdiv a b)))\n"
-    "    (%check (%sle whole 2305843009213693951)\n"
-    "            \"overflow: quotient needs a result that fits 62 bits\" (%operands a b))\n"
-    "    (%shl whole 2)))\n"
+    "  (%check (%smul (%sdiv a b) 4)\n"
+    "          \"overflow: quotient needs a result that fits 62 bits\" (%operands a b)))\n"
     "(define-inline (remainder a b) (%divisible \"remainder needs integers\" a b) (%srem a b))\n"
     "(define-inline (modulo a b)\n"
     "  (%divisible \"modulo needs integers\" a b)\n"

@@ -57,7 +57,7 @@ static void describe(struct emitter *emitter, struct lambda *lambda)
       emitter->module, global_name(emitter, "descriptor", name), DVT_LINKAGE_INTERNAL, true, SLOT);
   dvt_data_add_value(descriptor, I64, word(emitter, arity(lambda)));
   dvt_data_add_value(descriptor, PTR, dvt_function_address(lambda->function));
-  dvt_data_add_value(descriptor, PTR, dvt_data_address(symbol_object(emitter, name)));
+  dvt_data_add_address(descriptor, dvt_data_address(symbol_object(emitter, name)), TAG_SYMBOL);
   lambda->descriptor = descriptor;
   if (!lambda->free.count) {
     lambda->closure = dvt_module_new_data(emitter->module, global_name(emitter, "closure", name),

@@ -95,12 +95,12 @@ const char runtime_text[] =
     "  i64 %granules = add %slots, 1\n"
     "  i64 %granules = lshr %granules, 1\n"
     "  i32 %is_small = ult %granules, 10\n"
-    "  br %is_small, small, large\n"
+    "  br.likely %is_small, small, large\n"
     "small:\n"
     "  ptr %list = index @free_lists, %granules, i64\n"
     "  ptr %object = load %list\n"
     "  i32 %is_empty = eq %object, 0\n"
-    "  br %is_empty, refill, take\n"
+    "  br.unlikely %is_empty, refill, take\n"
     "refill:\n"
     "  ptr %object = call @collect(@GC_malloc_many, %granules)\n"
     "  jump take\n"
@@ -139,14 +139,13 @@ const char runtime_text[] =
     "  ret %tagged\n"
     "}\n"
 
-    /* The second pointer in a procedure's descriptor, as a symbol. */
+    /* The second pointer in a procedure's descriptor is its name, a symbol. */
     "func @name_of(i64 %procedure) -> i64 {\n"
     "  ptr %closure = inttoptr %procedure\n"
     "  ptr %descriptor = load %closure, -3\n"
     "  ptr %field = index %descriptor, 1, ptr\n"
     "  ptr %name = load %field, 8\n"
-    "  i64 %address = ptrtoint %name\n"
-    "  i64 %symbol = add %address, 6\n"
+    "  i64 %symbol = ptrtoint %name\n"
     "  ret %symbol\n"
     "}\n"
 

@@ -118,7 +118,7 @@ enum node_kind {
   NODE_OR,        /* two parts */
   NODE_CALL,      /* operator, operands */
   /* Only the prelude can write the rest. */
-  NODE_CHECK,     /* a test, and a call that never returns for when it fails */
+  NODE_CHECK,     /* a test or an overflow check, and a call for when it fails */
   NODE_FIXNUMS,   /* whether all its parts are fixnums */
   NODE_OPERATION, /* op, on the words that are its parts */
   NODE_RUNTIME    /* a call of the function of runtime.c that datum names */
