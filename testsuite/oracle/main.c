@@ -30,7 +30,7 @@ static const char usage[] =
     "  --long                 each with a chain long enough to show a leak (else one in ten)\n"
     "  --mix=NAME,...         with these conventions beside \"tail\" and \"c\"\n"
     "  --core                 with no arrays, type punning or extensions\n"
-    "  --extensions           with bit counts, overflow checks, memcpy and their like\n"
+    "  --no-extensions        with no bit counts, overflow checks, memcpy or their like\n"
     "  --scalar-results       with no function that returns more than one scalar\n"
     "  --small                a third of the size, for a slow compiler\n"
     "  --max-arity=N          (70; 24 with --core)\n"
@@ -86,6 +86,7 @@ static bool read_plain_option(const char *word, struct request *request)
                {"--long", &generator->long_chains},
                {"--core", &generator->core},
                {"--extensions", &generator->extensions},
+               {"--verify-passes", &build->verify_passes},
                {"--small", &generator->small},
                {"--scalar-results", &generator->scalar_results},
                {"--frame-tables", &build->frame_tables},
@@ -114,9 +115,12 @@ static bool read_plain_option(const char *word, struct request *request)
                  {"--max-arity=", &generator->max_arity, 2, 1000},
                  {"--max-modules=", &generator->max_modules, 1, MAX_MODULES}};
 
+  const char *negated = value_of(word, "--no");
   for (size_t i = 0; i < DVT_LENGTH(flags); i++)
-    if (strcmp(word, flags[i].name) == 0)
-      return *flags[i].flag = true;
+    if (negated ? strcmp(negated, flags[i].name + 1) == 0 : strcmp(word, flags[i].name) == 0) {
+      *flags[i].flag = !negated;
+      return true;
+    }
   for (size_t i = 0; i < DVT_LENGTH(texts); i++)
     if (value_of(word, texts[i].name))
       return (*texts[i].text = value_of(word, texts[i].name))[0];
@@ -147,10 +151,6 @@ static bool read_option(dvt_context *ctx, const char *word, struct request *requ
   }
   if ((value = value_of(word, "-O")) && read_number(value, 0, 3, &level)) {
     request->build.level = (int)level;
-    return true;
-  }
-  if (strcmp(word, "--verify-passes") == 0 || strcmp(word, "--no-verify-passes") == 0) {
-    request->build.verify_passes = !value_of(word, "--no-");
     return true;
   }
   return read_plain_option(strcmp(word, "-fcf-protection") == 0 ? "-fcf-protection=full" : word,
@@ -232,7 +232,7 @@ static int dispatch(dvt_context *ctx, const struct request *request, char **word
 static int run(dvt_context *ctx, int argc, char **argv)
 {
   struct request request = {
-      .generator = {.max_modules = MAX_MODULES},
+      .generator = {.extensions = true, .max_modules = MAX_MODULES},
       .build = {.target = dvt_target_host(), .level = -1, .verify_passes = true, .seconds = 10},
       .seed = 1,
       .count = 1,
