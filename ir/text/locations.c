@@ -66,9 +66,9 @@ static void relocate_function(const struct dvt_parser *parser, struct dvt_functi
   }
 }
 
-void dvt_parser_relocate_module(const struct dvt_parser *parser)
+static void relocate_module(const struct dvt_parser *parser)
 {
-  for (uint32_t i = 0; parser->locs.count && i < parser->items.count; i++) {
+  for (uint32_t i = 0; i < parser->items.count; i++) {
     struct dvt_item *item = parser->items.items[i];
     relocate(parser, item->kind == DVT_ITEM_GLOBAL ? &item->global.where
                      : item->kind == DVT_ITEM_TYPE ? &item->type.where
@@ -86,7 +86,7 @@ static bool is_syntax_error(const struct dvt_parser *parser, const struct dvt_di
   return false;
 }
 
-void dvt_parser_relocate_errors(const struct dvt_parser *parser, size_t first)
+static void relocate_errors(const struct dvt_parser *parser, size_t first)
 {
   dvt_context *ctx = parser->ctx;
   for (size_t i = first; i < ctx->errors.count; i++) {
@@ -97,8 +97,30 @@ void dvt_parser_relocate_errors(const struct dvt_parser *parser, size_t first)
     error->message = dvt_arena_printf(ctx->arena, "%s (%s:%" PRIu32 ":%" PRIu32 ")", error->message,
                                       error->where.file, error->where.line, error->where.column);
     error->where = loc->where;
-    /* This text may have taken the name of the one that it was printed from, as <stdin> does. */
-    const struct dvt_source *source = dvt_source_find(ctx, loc->where.file);
-    error->source = source == parser->source ? NULL : source;
+    error->source = dvt_source_find(ctx, loc->where.file);
   }
+}
+
+/* A text may have the name of the one that it was printed from, as <stdin> does. The lines that its
+   directives name are then another text's, so no later error may quote it. */
+static void forget_namesake(const struct dvt_parser *parser)
+{
+  for (uint32_t i = 0; i < parser->locs.count; i++) {
+    const dvt_location where = parser->locs.items[i].where;
+    if (where.line && strcmp(where.file, parser->source->name) == 0) {
+      parser->ctx->sources = parser->source->older; /* it is the newest */
+      return;
+    }
+  }
+}
+
+void dvt_parser_relocate(const struct dvt_parser *parser, size_t first_error)
+{
+  if (!parser->locs.count)
+    return;
+  forget_namesake(parser);
+  if (parser->module->verified)
+    relocate_module(parser);
+  else
+    relocate_errors(parser, first_error);
 }

@@ -25,10 +25,7 @@ static dvt_module *parse_module(dvt_context *ctx, const struct dvt_source *sourc
   }
   dvt_errors_sort(ctx, first_stored);
   module->verified = dvt_context_error_count(ctx) == parser.first_error;
-  if (module->verified)
-    dvt_parser_relocate_module(&parser);
-  else
-    dvt_parser_relocate_errors(&parser, first_stored);
+  dvt_parser_relocate(&parser, first_stored);
   dvt_arena_free(parser.body_arena);
   dvt_arena_free(parser.scratch);
   return module->verified ? module : NULL;

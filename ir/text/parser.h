@@ -150,8 +150,8 @@ void dvt_parser_resolve(struct dvt_parser *parser);
 
 /* Reads a directive, from its keyword on. */
 bool dvt_parse_loc(struct dvt_parser *parser);
-/* These apply the directives: to a module with no errors, or to the errors from number FIRST on. */
-void dvt_parser_relocate_module(const struct dvt_parser *parser);
-void dvt_parser_relocate_errors(const struct dvt_parser *parser, size_t first);
+/* Applies the directives: to the module if it is verified, or else to the errors from number
+   FIRST_ERROR on. */
+void dvt_parser_relocate(const struct dvt_parser *parser, size_t first_error);
 
 #endif

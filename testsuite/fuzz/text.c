@@ -16,6 +16,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const char *text = dvt_module_to_string(module);
     const char *again = dvt_module_to_string(dvt_module_parse(ctx, "printed", text, strlen(text)));
     fuzz_require(ctx, again && strcmp(text, again) == 0, "printed text parses back to the same");
+    text = dvt_module_to_string_with_locations(module);
+    again =
+        dvt_module_to_string_with_locations(dvt_module_parse(ctx, "located", text, strlen(text)));
+    fuzz_require(ctx, again && strcmp(text, again) == 0, "so does text with locations");
   }
   dvt_context_release(ctx);
   return 0;

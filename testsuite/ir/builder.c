@@ -200,6 +200,66 @@ static void build_control(void)
              "_1st_try:\n  i32 %t1 = vacount\n  i64 %t2 = vaarg 0\n  cut %p0(%t2, %t1)\n}\n");
 }
 
+static void build_extensions(void)
+{
+  struct bench bench = start();
+  dvt_module *module = bench.module;
+  dvt_block *block = bench.block;
+  dvt_value *two = dvt_module_int(module, 2), *flag;
+  const dvt_type *pair = dvt_module_new_struct(module, "pair", DVT_TYPES(I8, F64));
+  dvt_data *tagged = dvt_module_new_data(module, "tagged", DVT_LINKAGE_INTERNAL, false, 0);
+  dvt_value *base = dvt_data_address(tagged);
+  dvt_data_add_address(tagged, base, -3);
+  dvt_value *zeros = dvt_block_unary(block, DVT_OP_CLZ, bench.x);
+  dvt_value *least = dvt_block_binary(block, DVT_OP_UMIN, two, zeros);
+  dvt_value *root = dvt_block_unary(block, DVT_OP_SQRT, two);
+  dvt_value *product = dvt_block_overflow(block, DVT_OP_SMUL_OVERFLOW, least, two, &flag);
+  dvt_value *cell = dvt_block_index_bytes(block, base, product, 3);
+  dvt_value *byte = dvt_block_load_with_access(block, I8, cell, 1, DVT_ACCESS_VOLATILE);
+  dvt_block_store_with_access(block, F64, root, cell, 0, DVT_ACCESS_UNALIGNED);
+  dvt_block_memcpy(block, cell, base, two);
+  dvt_block_memmove(block, base, cell, byte);
+  dvt_block_memset(block, cell, byte, two);
+  dvt_block_insert(block, dvt_block_load(block, pair, base, 0), 1, two);
+  dvt_block_branch_with_likelihood(block, flag, block, block, DVT_UNLIKELY);
+  check_text("the extensions", bench,
+             "struct pair { i8, f64 }\n"
+             "data @tagged = { ptr @tagged - 3 }\n\n"
+             "func @f(i64 %x) -> i64 {\n"
+             "entry:\n"
+             "  i64 %t1 = clz %x\n"
+             "  i64 %t2 = umin 2, %t1\n"
+             "  f64 %t3 = sqrt 2.0\n"
+             "  i64 %t4, i32 %t5 = smul.overflow %t2, 2\n"
+             "  ptr %t6 = index @tagged, %t4, 3\n"
+             "  i8 %t7 = load.volatile %t6, 1\n"
+             "  store.unaligned f64 %t3, %t6\n"
+             "  memcpy %t6, @tagged, 2\n"
+             "  memmove @tagged, %t6, %t7\n"
+             "  memset %t6, %t7, 2\n"
+             "  pair %t8 = load @tagged\n"
+             "  pair %t9 = insert %t8, 1, 2.0\n"
+             "  br.unlikely %t5, entry, entry\n}\n");
+}
+
+static void print_locations(void)
+{
+  static const char expected[] = "loc \"\", 0, 0\nfunc @f(i64 %x) -> i64 {\n"
+                                 "  loc \"a.ml\", 2147483647, 3\n  i64 %t1 = neg %x\n"
+                                 "  loc \"test\", 7, 0\n  ret %t1\n}\n";
+  struct bench bench = start();
+  dvt_module_set_location(bench.module, (dvt_location){"a.ml", UINT32_MAX, 3});
+  dvt_value *negated = dvt_block_unary(bench.block, DVT_OP_NEG, bench.x);
+  dvt_module_set_location(bench.module, (dvt_location){.line = 7});
+  dvt_block_return(bench.block, DVT_VALUES(negated));
+  const char *text = dvt_module_to_string_with_locations(bench.module);
+  const char *again = dvt_module_to_string_with_locations(
+      dvt_module_parse(bench.ctx, "again", expected, sizeof expected - 1));
+  CHECK(text && again && strcmp(text, expected) == 0 && strcmp(again, expected) == 0,
+        "locations come back through the text");
+  dvt_context_release(bench.ctx);
+}
+
 static void extend_parsed_module(void)
 {
   static const char text[] = "func @f(i64 %x) {\nloop:\n  jump loop\n}";
@@ -311,6 +371,26 @@ static void misuse_instructions(void)
       "sext does not turn i64 into i8");
 }
 
+static void misuse_extensions(void)
+{
+  struct bench fresh;
+#define DATA dvt_module_new_data(fresh.module, "d", 0, false, 0)
+#define ADDRESS dvt_function_address(fresh.function)
+  REFUSED(dvt_data_add_address(DATA, dvt_module_int(fresh.module, 0), 1), "only a global's");
+  REFUSED(dvt_data_add_address(DATA, ADDRESS, INT64_MIN), "does not fit 32 bits");
+  REFUSED(dvt_block_unary(fresh.block, DVT_OP_ROTL, fresh.x), "cannot build rotl");
+  REFUSED(dvt_block_binary(fresh.block, DVT_OP_SADD_OVERFLOW, fresh.x, fresh.x), "cannot build");
+  REFUSED(dvt_block_overflow(fresh.block, DVT_OP_ADD, fresh.x, fresh.x, NULL), "cannot build add");
+  REFUSED(dvt_block_index_bytes(fresh.block, ADDRESS, fresh.x, SIZE_MAX), "limit");
+  REFUSED(dvt_block_load_with_access(fresh.block, I8, ADDRESS, 0, (enum dvt_access)3), "access");
+  REFUSED(dvt_block_branch_with_likelihood(fresh.block, fresh.x, fresh.block, fresh.block,
+                                           (enum dvt_likelihood)3),
+          "likelihood");
+  REFUSED(dvt_block_memcpy(fresh.block, ADDRESS, fresh.x, fresh.x), "needs ptr");
+  REFUSED(dvt_block_memset(fresh.block, ADDRESS, NULL, fresh.x), "NULL");
+  REFUSED(dvt_block_insert(fresh.block, fresh.x, 0, fresh.x), "needs a struct");
+}
+
 static void mix_owners(void)
 {
   struct bench fresh;
@@ -372,9 +452,12 @@ int main(void)
   build_items();
   build_values();
   build_control();
+  build_extensions();
+  print_locations();
   extend_parsed_module();
   misuse_items();
   misuse_instructions();
+  misuse_extensions();
   mix_owners();
   report_places();
   return unit_status();

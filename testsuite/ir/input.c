@@ -1,9 +1,12 @@
 /* Input as people save it, input that is very large or deep, and memory that runs out. */
 #include "ir/ir.h"
 #include "ir/limits.h"
+#include "ir/literal.h"
 #include "testsuite/lib/unit.h"
 
+#include <fenv.h>
 #include <locale.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <uchar.h>
@@ -139,6 +142,53 @@ static void check_floats(void)
   dvt_context_release(ctx);
 }
 
+/* The builder rounds its literals by itself. The machine, in its default mode, is the reference. */
+static void check_rounding(void)
+{
+  bool same = true;
+  uint64_t bits = 1;
+  for (int i = 0; i < 200000; i++) {
+    bits = bits * 6364136223846793005U + 1442695040888963407U;
+    /* Few significant bits make ties likely. */
+    const uint64_t sparse = i % 2 ? bits & UINT64_MAX << (bits >> 20) % 48 : bits;
+    const int64_t whole = (int64_t)sparse >> (bits >> 30) % 64;
+    const double real = ldexp((double)whole, (int)((bits >> 40) % 360) - 230);
+    const float narrow[] = {(float)whole, (float)real};
+    const double wide = (double)whole;
+    const struct dvt_literal from_int = dvt_literal_from_int(whole);
+    const struct dvt_literal from_double = dvt_literal_from_double(real);
+    uint32_t narrow_bits[2];
+    uint64_t wide_bits;
+    memcpy(narrow_bits, narrow, sizeof narrow);
+    memcpy(&wide_bits, &wide, sizeof wide);
+    same &= from_int.as_f32 == narrow_bits[0] && from_int.as_f64 == wide_bits &&
+            from_double.as_f32 == narrow_bits[1] && from_double.beyond_f32 == !!isinf(narrow[1]);
+  }
+  CHECK(same, "literals are rounded as the machine rounds them");
+}
+
+static void check_rounding_modes(void)
+{
+  static const char text[] = "data @d = { f32 0.1, f64 0.1, f32 16777217, f64 1e-45f }";
+  static const char expected[] =
+      "data @d = { f32 0.1, f64 0.1, f32 16777216.0, f64 1.401298464324817e-45, f32 0.7, "
+      "f32 1.677722e+07 }\n";
+  static const int modes[] = {FE_TONEAREST, FE_UPWARD, FE_DOWNWARD, FE_TOWARDZERO};
+  for (size_t i = 0; i < DVT_LENGTH(modes); i++) {
+    dvt_context *ctx = dvt_context_new();
+    fesetround(modes[i]);
+    dvt_module *module = dvt_module_parse(ctx, "in", BYTES(text));
+    dvt_data *data = dvt_module_find_data(module, "d");
+    dvt_data_add_value(data, dvt_type_scalar(DVT_F32), dvt_module_float(module, 0.7));
+    dvt_data_add_value(data, dvt_type_scalar(DVT_F32), dvt_module_int(module, 16777219));
+    const char *result = dvt_module_to_string(module);
+    CHECK(result && strcmp(result, expected) == 0 && fegetround() == modes[i],
+          "constants do not depend on rounding mode %zu", i);
+    fesetround(FE_TONEAREST);
+    dvt_context_release(ctx);
+  }
+}
+
 /* Parses HEAD, then COUNT of LINE, in which each '?' is the number of the line and each '!' is one
    more, then TAIL, in which '?' is COUNT. */
 static bool repeated(const char *head, int count, const char *line, const char *tail,
@@ -233,6 +283,8 @@ int main(void)
 {
   check_encodings();
   check_floats();
+  check_rounding();
+  check_rounding_modes();
   check_sizes();
   check_allocation_failures();
   return unit_status();
