@@ -30,6 +30,10 @@ void dvt_build_into(struct lir_builder *builder, enum lir_op op, struct lir_oper
   if (op == LIR_SUB && right.kind == LIR_CONSTANT) {
     op = LIR_ADD;
     right = lir_constant(right.type, (int64_t)(0 - (uint64_t)right.constant));
+  } else if (op == LIR_SUB && left.kind == LIR_CONSTANT && left.constant == 0) {
+    op = LIR_NEG;
+    left = right;
+    right = lir_none();
   }
   const struct lir_operand operands[] = {to, left, right};
   dvt_build(builder, op, 1, operands, right.kind == LIR_NONE ? 2 : 3)->is_signed = true;
@@ -174,6 +178,20 @@ void dvt_build_store(struct lir_builder *builder, struct lir_operand from, struc
 {
   base = dvt_build_near_base(builder, base);
   dvt_build(builder, LIR_STORE, 0, LIR_OPERANDS(from, base, lir_none()))->width = (uint8_t)width;
+}
+
+void dvt_build_load_part(struct lir_builder *builder, struct lir_operand to,
+                         struct lir_operand base, struct lir_part part)
+{
+  dvt_build_load_into(builder, to, lir_offset(base, part.offset), part.size);
+  lir_last(builder->block)->is_unaligned = part.is_unaligned;
+}
+
+void dvt_build_store_part(struct lir_builder *builder, struct lir_operand from,
+                          struct lir_operand base, struct lir_part part)
+{
+  dvt_build_store(builder, from, lir_offset(base, part.offset), part.size);
+  lir_last(builder->block)->is_unaligned = part.is_unaligned;
 }
 
 void dvt_build_jump(struct lir_builder *builder, struct lir_block *to)

@@ -10,7 +10,7 @@ struct lir_part {
   uint32_t offset; /* in memory */
   uint8_t size;
   uint8_t type; /* enum lir_type */
-  bool is_pointer;
+  bool is_pointer, is_unaligned;
 };
 
 /* An IR value, either as its parts or, if it is a large struct, in memory. */
@@ -26,6 +26,9 @@ struct lir_object {
 };
 
 struct lir_call_abi;
+
+/* Whether a callee might use the function's frame. It is found out when a sibling call needs it. */
+enum lir_frame_use { LIR_FRAME_UNEXAMINED, LIR_FRAME_PRIVATE, LIR_FRAME_SHARED };
 
 struct lir_builder {
   struct lir_function *function;
@@ -48,6 +51,7 @@ struct lir_builder {
   const struct lir_call_abi *next_tail;
   bool makes_tail_calls;
   bool calls_setjmp;
+  enum lir_frame_use frame_use;
   bool failed;
   /* Values made on demand, and set on entry. */
   struct lir_operand got, result_address, extras, extra_count;
@@ -96,7 +100,18 @@ struct lir_operand dvt_build_load(struct lir_builder *builder, enum lir_type typ
                                   struct lir_operand base);
 void dvt_build_store(struct lir_builder *builder, struct lir_operand from, struct lir_operand base,
                      uint32_t width);
-/* memory.c. FROM may be the constant 0, to clear the bytes. The two ranges are the same or apart.
+/* The same, for the PART of an object that starts at BASE. */
+void dvt_build_load_part(struct lir_builder *builder, struct lir_operand to,
+                         struct lir_operand base, struct lir_part part);
+void dvt_build_store_part(struct lir_builder *builder, struct lir_operand from,
+                          struct lir_operand base, struct lir_part part);
+
+/* memory.c. Covers a block's bytes from START to SIZE with the widest moves that its alignment and
+   the machine allow. Returns how many, or 0 if the block is too long to move without a loop. */
+enum { LIR_MOST_PIECES = 16 };
+uint32_t dvt_build_cut_block(const struct lir_builder *builder, uint64_t start, uint64_t size,
+                             uint32_t align, struct lir_part pieces[LIR_MOST_PIECES]);
+/* FROM may be the constant 0, to clear the bytes. The two ranges are the same or apart.
  */
 void dvt_build_copy_bytes(struct lir_builder *builder, struct lir_operand to,
                           struct lir_operand from, uint64_t size, uint32_t align);

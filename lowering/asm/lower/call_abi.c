@@ -224,6 +224,15 @@ static const char *objection(const struct lir_unit *unit, const struct lir_call_
   return NULL;
 }
 
+bool dvt_call_abi_is_sibling(const struct lir_unit *unit, const struct lir_call_abi *own,
+                             const struct lir_call_abi *callee)
+{
+  return !callee->size && !callee->has_extras && !own->has_extras &&
+         !callee->places.has_result_address && own->sp_afterwards == callee->sp_afterwards &&
+         !own->convention->above_frame && !own->convention->arguments_below_sp &&
+         !objection(unit, own, callee);
+}
+
 bool dvt_call_abi_fit_tail(const struct lir_unit *unit, const struct lir_call_abi *own,
                            struct lir_call_abi *callee, dvt_location where)
 {

@@ -48,6 +48,10 @@ bool dvt_call_abi_of_call(const struct lir_unit *unit, struct dvt_arena *arena,
 bool dvt_call_abi_fit_tail(const struct lir_unit *unit, const struct lir_call_abi *own,
                            struct lir_call_abi *callee, dvt_location where);
 
+/* Whether a call to CALLEE, just before a return, can be a jump that moves nothing on the stack. */
+bool dvt_call_abi_is_sibling(const struct lir_unit *unit, const struct lir_call_abi *own,
+                             const struct lir_call_abi *callee);
+
 /* Whether a call lowers the stack pointer, and the callee raises it again. */
 static inline bool lir_moves_sp(const struct dvt_convention *convention)
 {

@@ -43,9 +43,9 @@ static struct lir_transfer *leave(struct lir_builder *builder,
   return transfer;
 }
 
-void dvt_lower_tail(struct lir_builder *builder, const struct dvt_instruction *instruction)
+static void build_tail(struct lir_builder *builder, const struct lir_call_abi *abi,
+                       const struct dvt_instruction *instruction)
 {
-  const struct lir_call_abi *abi = builder->next_tail++;
   const struct lir_object *arguments = dvt_arguments_of(builder, abi, instruction);
   const struct lir_operand entry_sp = exit_address(builder, abi->entry_sp);
   struct lir_call_operands call_operands = {.convention = abi->convention};
@@ -63,6 +63,62 @@ void dvt_lower_tail(struct lir_builder *builder, const struct dvt_instruction *i
   transfer->source = instruction;
   transfer->arguments = abi->entry_sp + abi->base;
   transfer->arguments_size = abi->size + abi->extras_size;
+}
+
+void dvt_lower_tail(struct lir_builder *builder, const struct dvt_instruction *instruction)
+{
+  build_tail(builder, builder->next_tail++, instruction);
+}
+
+/* Whether CALL, the last instruction before its block's terminator, is followed only by a return of
+   its results. */
+static bool is_in_tail_position(const struct dvt_instruction *call)
+{
+  const struct dvt_instruction *next = call + 1;
+  if (next->op == DVT_OP_JUMP)
+    next = next->targets[0]->code.items;
+  if (next->op != DVT_OP_RET || next->arg_count != call->signature->result_count ||
+      next->arg_count != call->dest_count)
+    return false;
+  for (uint32_t i = 0; i < next->arg_count; i++)
+    if (next->args[i].kind != DVT_OPERAND_LOCAL || next->args[i].local != call->dests[i])
+      return false;
+  return true;
+}
+
+/* Whether a callee might use the function's frame: through an address, or by returning to it. */
+static bool shares_frame(const struct dvt_function *source)
+{
+  for (uint32_t i = 0; i < source->blocks.count; i++)
+    for (uint32_t j = 0; j < source->blocks.items[i]->code.count; j++) {
+      const struct dvt_instruction *instruction = &source->blocks.items[i]->code.items[j];
+      if (instruction->op == DVT_OP_ALLOCA || instruction->op == DVT_OP_CONTINUATION ||
+          (instruction->op == DVT_OP_CALL &&
+           dvt_symbol_returns_twice(dvt_operand_function(instruction->args))))
+        return true;
+    }
+  return false;
+}
+
+bool dvt_lower_sibling_call(struct lir_builder *builder, const struct dvt_instruction *call)
+{
+  const struct dvt_settings *settings = builder->unit->settings;
+  if (settings->level < 2 || settings->debug || settings->frame_tables ||
+      settings->shuffle != DVT_SHUFFLE_OPTIMAL || !is_in_tail_position(call))
+    return false;
+  if (builder->frame_use == LIR_FRAME_UNEXAMINED)
+    builder->frame_use =
+        shares_frame(builder->function->source) ? LIR_FRAME_SHARED : LIR_FRAME_PRIVATE;
+  if (builder->frame_use == LIR_FRAME_SHARED)
+    return false;
+  struct lir_call_abi abi;
+  if (!dvt_call_abi_of_call(builder->unit, builder->arena, call, &abi))
+    builder->failed = true;
+  else if (dvt_call_abi_is_sibling(builder->unit, builder->own, &abi))
+    build_tail(builder, &abi, call);
+  else
+    return false;
+  return true;
 }
 
 static void send_results(struct lir_builder *builder, struct lir_call_operands *call_operands,

@@ -34,11 +34,9 @@ void dvt_lower_min_or_max(struct lir_builder *builder, const struct dvt_instruct
 void dvt_lower_arithmetic(struct lir_builder *builder, const struct dvt_instruction *instruction);
 void dvt_lower_comparison(struct lir_builder *builder, const struct dvt_instruction *instruction);
 
-/* arithmetic/constants.c: cheaper ways to multiply and divide. OP is one of the four divisions. */
+/* arithmetic/constants.c: a product, by shifts if one factor is a constant that suits them */
 struct lir_operand dvt_lower_multiply(struct lir_builder *builder, struct lir_operand left,
                                       struct lir_operand right);
-struct lir_operand dvt_lower_divide_by_constant(struct lir_builder *builder, enum lir_op op,
-                                                struct lir_operand dividend, int64_t divisor);
 
 /* arithmetic/wide.c: an i64 as two words. OP is no division. */
 struct lir_pair {
@@ -88,6 +86,9 @@ void dvt_variables_store(struct lir_builder *builder, const struct dvt_instructi
 
 /* exit.c */
 void dvt_lower_tail(struct lir_builder *builder, const struct dvt_instruction *instruction);
+/* Makes a jump of a call that comes just before its block's terminator, if that is sound and the
+   function then only returns. Returns whether it has dealt with the call and the terminator. */
+bool dvt_lower_sibling_call(struct lir_builder *builder, const struct dvt_instruction *call);
 void dvt_lower_return(struct lir_builder *builder, const struct dvt_instruction *instruction);
 
 /* entry.c. The first plans the tail calls, before any block is lowered. The second fills the

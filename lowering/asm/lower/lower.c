@@ -126,6 +126,8 @@ static void lower_block(struct lir_builder *builder, const struct dvt_block *sou
         (next->dest_count > 1 || next->merged) && builder->variables.kind == LIR_NONE &&
         dvt_lower_copy_and_jump(builder, next, builder->blocks[last->targets[0]->index]))
       return;
+    if (next->op == DVT_OP_CALL && next + 1 == last && dvt_lower_sibling_call(builder, next))
+      return;
     if (next != check)
       lower_instruction(builder, next);
   }

@@ -182,53 +182,52 @@ static bool move_by_vectors(struct lir_builder *builder, const struct block *blo
   return true;
 }
 
-struct piece {
-  struct lir_operand value;
-  int64_t offset;
-  uint32_t width;
-  bool is_unaligned;
-};
-
-static void store_piece(struct lir_builder *builder, const struct block *block, struct piece piece)
+static bool is_short(const struct lir_builder *builder, uint64_t size, uint32_t align)
 {
-  dvt_build_store(builder, piece.value, lir_offset(block->to, piece.offset), piece.width);
-  lir_last(builder->block)->is_unaligned = piece.is_unaligned;
+  return size / widest_move(builder, align) <= MOST_UNROLLED;
 }
 
-/* Moves the bytes from DONE on. They must be no more than MOST_UNROLLED of the widest moves. Where
-   alignment does not matter, the last move overlaps the one before: 7 bytes are 4 and 4. */
-static void move_by_pieces(struct lir_builder *builder, const struct block *block, uint64_t done)
+/* Where alignment does not matter, the last move overlaps the one before: 7 bytes are 4 and 4. */
+uint32_t dvt_build_cut_block(const struct lir_builder *builder, uint64_t start, uint64_t size,
+                             uint32_t align, struct lir_part pieces[LIR_MOST_PIECES])
 {
-  struct piece waiting[MOST_UNROLLED + 3];
-  uint32_t count = 0, width = widest_move(builder, block->align);
+  if (!is_short(builder, size - start, align))
+    return 0;
+  uint32_t count = 0, width = widest_move(builder, align);
   const bool may_overlap = takes_unaligned(builder, builder->word);
-  for (; done < block->size; done += width) {
-    const uint64_t left = block->size - done;
-    while (width > (may_overlap ? block->size : left) || width / 2 >= left)
+  for (uint64_t done = start; done < size; done += width) {
+    const uint64_t left = size - done;
+    while (width > (may_overlap ? size : left) || width / 2 >= left)
       width /= 2;
-    done = width > left ? block->size - width : done;
-    struct piece piece = {.offset = (int64_t)done,
-                          .width = width,
-                          .is_unaligned = (done | block->align) & (width - 1)};
-    if (block->kind == BLOCK_FILL)
-      piece.value = dvt_build_resize(builder, integer_of_size(width), block->from, 8, false);
-    else {
-      piece.value = lir_fresh(builder, integer_of_size(width));
-      dvt_build_load_into(builder, piece.value, lir_offset(block->from, piece.offset), width);
-      lir_last(builder->block)->is_unaligned = piece.is_unaligned;
-    }
-    if (block->kind == BLOCK_MOVE)
-      waiting[count++] = piece;
-    else
-      store_piece(builder, block, piece);
+    done = width > left ? size - width : done;
+    pieces[count++] = (struct lir_part){.offset = (uint32_t)done,
+                                        .size = (uint8_t)width,
+                                        .type = integer_of_size(width),
+                                        .is_unaligned = (done | align) & (width - 1)};
   }
-  for (uint32_t i = 0; i < count; i++)
-    store_piece(builder, block, waiting[i]);
+  return count;
 }
 
-static bool is_short(const struct lir_builder *builder, const struct block *block)
+/* Moves the bytes from START on. A copy loads two pieces and stores two, which some machines do in
+   pairs; a move loads all before it stores any. */
+static void move_by_pieces(struct lir_builder *builder, const struct block *block, uint64_t start)
 {
-  return block->size / widest_move(builder, block->align) <= MOST_UNROLLED;
+  struct lir_part pieces[LIR_MOST_PIECES];
+  struct lir_operand values[LIR_MOST_PIECES];
+  const uint32_t count = dvt_build_cut_block(builder, start, block->size, block->align, pieces);
+  for (uint32_t loaded = 0, stored = 0; loaded < count;) {
+    const struct lir_part piece = pieces[loaded];
+    if (block->kind == BLOCK_FILL)
+      values[loaded] = dvt_build_resize(builder, piece.type, block->from, 8, false);
+    else {
+      values[loaded] = lir_fresh(builder, piece.type);
+      dvt_build_load_part(builder, values[loaded], block->from, piece);
+    }
+    loaded++;
+    if (loaded == count || (block->kind != BLOCK_MOVE && loaded % 2 == 0))
+      for (; stored < loaded; stored++)
+        dvt_build_store_part(builder, values[stored], block->to, pieces[stored]);
+  }
 }
 
 void dvt_build_copy_bytes(struct lir_builder *builder, struct lir_operand to,
@@ -239,7 +238,7 @@ void dvt_build_copy_bytes(struct lir_builder *builder, struct lir_operand to,
   if (move_by_vectors(builder, &block))
     return;
   uint64_t done = 0;
-  if (!is_short(builder, &block)) {
+  if (!is_short(builder, size, align)) {
     const uint32_t width = aligned_width(builder, align);
     done = size - size % width;
     const struct lir_operand source = clears ? from : dvt_build_address(builder, from);
@@ -330,7 +329,7 @@ void dvt_lower_block_operation(struct lir_builder *builder,
       unrolled.from = repeated(builder, block.from);
     if (move_by_vectors(builder, &unrolled))
       return;
-    if (is_short(builder, &block)) {
+    if (is_short(builder, block.size, block.align)) {
       move_by_pieces(builder, &unrolled, 0);
       return;
     }

@@ -22,10 +22,10 @@ static void describe_scalars(struct lir_builder *builder)
   for (enum dvt_type_kind kind = DVT_I8; kind <= DVT_PTR; kind++)
     builder->scalar_parts[kind][0] =
         (struct lir_part){0, (uint8_t)size_of(builder, &dvt_scalar_types[kind]),
-                          kind == DVT_PTR ? builder->word : types[kind], kind == DVT_PTR};
+                          kind == DVT_PTR ? builder->word : types[kind], kind == DVT_PTR, false};
   for (uint32_t half = 0; builder->word == LIR_I32 && half < 2; half++)
-    builder->scalar_parts[DVT_I64][half] =
-        (struct lir_part){half == builder->unit->target->big_endian ? 0 : 4, 4, LIR_I32, false};
+    builder->scalar_parts[DVT_I64][half] = (struct lir_part){
+        half == builder->unit->target->big_endian ? 0 : 4, 4, LIR_I32, false, false};
 }
 
 /* Appends TYPE's parts, and returns the new count. The verifier bounds the nesting. */
@@ -63,9 +63,9 @@ struct lir_object dvt_object_shape(struct lir_builder *builder, const struct dvt
   return object;
 }
 
-struct lir_object dvt_object_new(struct lir_builder *builder, const struct dvt_type *type)
+/* Gives an object that has only its shape the values or the slot to hold it. */
+static struct lir_object give_storage(struct lir_builder *builder, struct lir_object object)
 {
-  struct lir_object object = dvt_object_shape(builder, type);
   if (!object.parts)
     object.address = dvt_lir_new_slot(builder->function, LIR_AREA_SPILLS,
                                       (uint64_t)lir_round_up(object.size, 8), 8);
@@ -75,6 +75,11 @@ struct lir_object dvt_object_new(struct lir_builder *builder, const struct dvt_t
     builder->function->values.items[object.held[i].number].is_pointer = object.parts[i].is_pointer;
   }
   return object;
+}
+
+struct lir_object dvt_object_new(struct lir_builder *builder, const struct dvt_type *type)
+{
+  return give_storage(builder, dvt_object_shape(builder, type));
 }
 
 struct lir_object dvt_object_holding(struct lir_builder *builder, enum dvt_type_kind kind,
@@ -139,16 +144,56 @@ bool dvt_object_pin_pointers(struct lir_builder *builder, const struct dvt_type 
   return any;
 }
 
+/* For each local, whether anything but a load or a store mentions it. */
+static const bool *find_inspected(const struct lir_builder *builder)
+{
+  const struct dvt_function *source = builder->function->source;
+  bool *is_inspected = DVT_ARRAY(builder->arena, bool, source->locals.count);
+  for (uint32_t i = 0; i < source->signature->param_count; i++)
+    is_inspected[i] = true;
+  for (uint32_t i = 0; i < source->blocks.count; i++)
+    for (uint32_t j = 0; j < source->blocks.items[i]->code.count; j++) {
+      const struct dvt_instruction *instruction = &source->blocks.items[i]->code.items[j];
+      if (instruction->op == DVT_OP_LOAD || instruction->op == DVT_OP_STORE)
+        continue;
+      for (uint32_t k = 0; k < instruction->dest_count; k++)
+        is_inspected[instruction->dests[k]->index] = true;
+      for (uint32_t k = 0; k < instruction->arg_count; k++)
+        if (instruction->args[k].kind == DVT_OPERAND_LOCAL)
+          is_inspected[instruction->args[k].local->index] = true;
+    }
+  return is_inspected;
+}
+
+/* A struct that is only carried from a load to a store needs no fields. Its parts are the widest
+   moves that cover it, if those are fewer. */
+static void carry_in_words(struct lir_builder *builder, struct lir_object *object)
+{
+  struct lir_part parts[LIR_MOST_PIECES];
+  const uint32_t count = dvt_build_cut_block(builder, 0, object->size, object->align, parts);
+  if (!count || (object->parts && count >= object->count))
+    return;
+  object->count = count;
+  object->parts = dvt_arena_copy(builder->arena, parts, count, sizeof *parts);
+}
+
 void dvt_objects_begin(struct lir_builder *builder)
 {
   const struct dvt_function *source = builder->function->source;
   describe_scalars(builder);
   builder->locals = DVT_ARRAY(builder->arena, struct lir_object, source->locals.count);
   bool any_narrow = false;
+  const bool *is_inspected = NULL;
   for (uint32_t i = 0; i < source->locals.count; i++) {
     const struct dvt_local *local = source->locals.items[i];
     struct lir_object *object = &builder->locals[i];
-    *object = dvt_object_new(builder, local->type);
+    *object = dvt_object_shape(builder, local->type);
+    if (local->type->kind == DVT_STRUCT && !builder->unit->settings->frame_tables) {
+      is_inspected = is_inspected ? is_inspected : find_inspected(builder);
+      if (!is_inspected[i])
+        carry_in_words(builder, object);
+    }
+    *object = give_storage(builder, *object);
     object->name = with_sigil(builder->arena, '%', local->name);
     object->zero_extended = local->type->kind < DVT_I32 && i >= source->signature->param_count;
     any_narrow |= object->zero_extended;
@@ -224,8 +269,7 @@ void dvt_object_load(struct lir_builder *builder, const struct lir_object *to,
   if (!to->parts)
     dvt_build_copy_bytes(builder, to->address, base, to->size, to->align);
   for (uint32_t i = 0; i < to->count; i++)
-    dvt_build_load_into(builder, to->held[i], lir_offset(base, to->parts[i].offset),
-                        to->parts[i].size);
+    dvt_build_load_part(builder, to->held[i], base, to->parts[i]);
 }
 
 void dvt_object_store(struct lir_builder *builder, const struct lir_object *from,
@@ -234,8 +278,7 @@ void dvt_object_store(struct lir_builder *builder, const struct lir_object *from
   if (!from->parts)
     dvt_build_copy_bytes(builder, base, from->address, from->size, from->align);
   for (uint32_t i = 0; i < from->count; i++)
-    dvt_build_store(builder, from->held[i], lir_offset(base, from->parts[i].offset),
-                    from->parts[i].size);
+    dvt_build_store_part(builder, from->held[i], base, from->parts[i]);
 }
 
 struct lir_operand dvt_object_extended(struct lir_builder *builder, const struct lir_object *object,

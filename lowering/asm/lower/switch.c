@@ -1,10 +1,10 @@
-/* A switch is a binary search, down to runs that are dense enough for a table or short enough to
-   try one by one. Two-word values are searched by their high word first. */
+/* Switch lowering: a binary search, down to runs of cases that suit bit tests, a jump table, or
+   comparisons one by one. Two-word values are searched by their high word first. */
 #include "lowering/asm/lower/instructions.h"
 
 #include <stdlib.h>
 
-enum { MOST_IN_TURN = 4, MOST_SPARSENESS = 8 };
+enum { MOST_IN_TURN = 4, MOST_SPARSENESS = 8, MOST_MASKS = 3, MOST_LOOKED_BACK = 8 };
 
 struct choice {
   uint64_t value;
@@ -45,19 +45,94 @@ static uint32_t edge_to(struct lir_builder *builder, const struct choice *choice
   return builder->block->successors.count - 1;
 }
 
+/* The most that VALUE can be, as far as a mask, a shift or a load just before it shows. */
+static uint64_t upper_bound(const struct lir_builder *builder, struct lir_operand value)
+{
+  const uint64_t any = value.type == LIR_I32 ? UINT32_MAX : UINT64_MAX;
+  const uint32_t count = builder->block->code.count;
+  for (uint32_t back = 1; back <= count && back <= MOST_LOOKED_BACK; back++) {
+    const struct lir_instruction *before = &builder->block->code.items[count - back];
+    const struct lir_operand *operands = before->operands;
+    if (before->def_count > 1)
+      break;
+    if (!before->def_count || !lir_same(operands[0], value))
+      continue;
+    if ((before->op == LIR_LOAD || before->op == LIR_EXTEND) && !before->is_signed)
+      return UINT64_MAX >> (64 - before->width * 8);
+    if ((before->op == LIR_AND || before->op == LIR_LSHR) && operands[2].kind == LIR_CONSTANT)
+      return before->op == LIR_AND ? any & (uint64_t)operands[2].constant
+                                   : any >> operands[2].constant;
+    break;
+  }
+  return any;
+}
+
+/* Returns VALUE - LOWEST, having left for OTHERWISE unless that is below SIZE. */
+static struct lir_operand index_within(struct lir_builder *builder, struct lir_operand value,
+                                       uint64_t lowest, uint32_t size, struct lir_block *otherwise)
+{
+  if (lowest == 0 && upper_bound(builder, value) < size)
+    return value;
+  const struct lir_operand index =
+      dvt_build_binary(builder, LIR_SUB, value, constant_like(value, lowest));
+  leave_if(builder, LIR_UGE, index, size, otherwise);
+  return index;
+}
+
+/* Cases that lie within a word's bits and have few targets are a test of one mask for each target.
+   Returns false if they are not such, or if comparisons would be as quick. */
+static bool test_bits(struct lir_builder *builder, struct lir_operand value,
+                      const struct choice *choices, uint32_t count, const struct choice *otherwise)
+{
+  const uint32_t bits = builder->machine->word * 8U;
+  const uint64_t highest = choices[count - 1].value, lowest = highest < bits ? 0 : choices[0].value;
+  if (highest - lowest >= bits)
+    return false;
+  struct lir_block *targets[MOST_MASKS];
+  uint64_t masks[MOST_MASKS] = {0};
+  uint32_t target_count = 0, runs = 0;
+  for (uint32_t i = 0; i < count; i++) {
+    uint32_t which = 0;
+    while (which < target_count && targets[which] != choices[i].target)
+      which++;
+    if (which == MOST_MASKS)
+      return false;
+    target_count += which == target_count;
+    targets[which] = choices[i].target;
+    const uint64_t bit = (uint64_t)1 << (choices[i].value - lowest);
+    runs += !(masks[which] & bit >> 1);
+    masks[which] |= bit;
+  }
+  if (runs <= target_count * 2)
+    return false;
+  const struct lir_operand index =
+      index_within(builder, value, lowest, (uint32_t)(highest - lowest + 1), otherwise->target);
+  const struct lir_operand bit =
+      dvt_build_binary(builder, LIR_SHL, lir_constant(builder->word, 1), index);
+  for (uint32_t i = 0; i < target_count; i++)
+    leave_if(builder, LIR_NE, dvt_build_with_constant(builder, LIR_AND, bit, (int64_t)masks[i]), 0,
+             targets[i]);
+  dvt_build_jump(builder, otherwise->target);
+  return true;
+}
+
 static void dispatch(struct lir_builder *builder, struct lir_operand value,
                      const struct choice *choices, uint32_t count, const struct choice *otherwise)
 {
-  /* A few entries more save the subtraction. */
+  /* A few entries more save the subtraction, and perhaps the check of the range. */
   const uint64_t lowest = choices[0].value <= MOST_IN_TURN ? 0 : choices[0].value;
-  const uint32_t size = (uint32_t)(choices[count - 1].value - lowest + 1);
-  const struct lir_operand index =
-      dvt_build_binary(builder, LIR_SUB, value, constant_like(value, lowest));
-  leave_if(builder, LIR_UGE, index, size, otherwise->target);
+  const uint64_t bound = upper_bound(builder, value);
+  uint64_t highest = choices[count - 1].value;
+  if (lowest == 0 && bound > highest && bound / MOST_SPARSENESS < count)
+    highest = bound;
+  const uint32_t size = (uint32_t)(highest - lowest + 1);
+  const struct lir_operand index = index_within(builder, value, lowest, size, otherwise->target);
 
   uint32_t *entries = DVT_ARRAY(builder->arena, uint32_t, size);
-  for (uint32_t i = 0, next = 0; i < size; i++)
-    entries[i] = edge_to(builder, choices[next].value == lowest + i ? &choices[next++] : otherwise);
+  for (uint32_t i = 0, next = 0; i < size; i++) {
+    const bool is_case = next < count && choices[next].value == lowest + i;
+    entries[i] = edge_to(builder, is_case ? &choices[next++] : otherwise);
+  }
   for (uint32_t i = 0; i < count; i++)
     if (choices[i].key != NO_KEY)
       builder->successor_of[choices[i].key] = 0;
@@ -79,10 +154,30 @@ static void dispatch(struct lir_builder *builder, struct lir_operand value,
             LIR_OPERANDS(dvt_build_binary(builder, LIR_ADD, distance, table)));
 }
 
-/* Each level halves the choices, so the recursion is shallow. */
+static bool is_dense(const struct choice *choices, uint32_t count)
+{
+  return (choices[count - 1].value - choices[0].value) / MOST_SPARSENESS < count;
+}
+
+/* Where to divide the choices: at the widest gap, if the larger side can then be one table, and
+   otherwise in the middle. */
+static uint32_t split_point(const struct choice *choices, uint32_t count)
+{
+  uint32_t widest = 1;
+  for (uint32_t i = 2; i < count; i++)
+    if (choices[i].value - choices[i - 1].value > choices[widest].value - choices[widest - 1].value)
+      widest = i;
+  const bool leaves_table =
+      widest > count / 2 ? is_dense(choices, widest) : is_dense(choices + widest, count - widest);
+  return leaves_table ? widest : count / 2;
+}
+
+/* Each level at least halves the choices that need a search, so the recursion is shallow. */
 static void search(struct lir_builder *builder, struct lir_operand value,
                    const struct choice *choices, uint32_t count, const struct choice *otherwise)
 {
+  if (count && test_bits(builder, value, choices, count, otherwise))
+    return;
   if (count <= MOST_IN_TURN) {
     for (uint32_t i = 0; i < count; i++) {
       /* Neighbours with one target are tested as a range. */
@@ -99,10 +194,10 @@ static void search(struct lir_builder *builder, struct lir_operand value,
       i += run;
     }
     dvt_build_jump(builder, otherwise->target);
-  } else if ((choices[count - 1].value - choices[0].value) / MOST_SPARSENESS < count)
+  } else if (is_dense(choices, count))
     dispatch(builder, value, choices, count, otherwise);
   else {
-    const uint32_t half = count / 2;
+    const uint32_t half = split_point(choices, count);
     struct lir_block *upper = dvt_lir_new_block(builder->function, NULL);
     leave_if(builder, LIR_UGE, value, choices[half].value, upper);
     search(builder, value, choices, half, otherwise);

@@ -62,23 +62,34 @@ static const char *helper_for(enum lir_op op, bool is_wide)
   return names[op - LIR_SDIV][is_wide];
 }
 
-static struct lir_operand divide(struct lir_builder *builder, enum lir_op op,
-                                 const struct lir_object *left, const struct lir_object *right)
+static struct lir_object object_holding(struct lir_builder *builder, struct lir_pair integer)
+{
+  struct lir_object object =
+      dvt_object_shape(builder, &dvt_scalar_types[lir_bits_of(integer) == 64 ? DVT_I64 : DVT_I32]);
+  const struct lir_operand words[] = {integer.low, integer.high};
+  object.held = dvt_arena_copy(builder->arena, words, object.count, sizeof *words);
+  return object;
+}
+
+static struct lir_pair divide(struct lir_builder *builder, enum lir_op op,
+                              const struct lir_object *left, const struct lir_object *right)
 {
   const bool is_signed = op == LIR_SDIV || op == LIR_SREM;
-  const struct lir_operand dividend = dvt_object_extended(builder, left, is_signed);
-  const struct lir_operand divisor = dvt_object_extended(builder, right, is_signed);
-  if (divisor.kind == LIR_CONSTANT && divisor.constant != 0)
-    return dvt_lower_divide_by_constant(builder, op, dividend, divisor.constant);
-  if (builder->machine->has_divide)
-    return dvt_build_binary(builder, op, dividend, divisor);
+  const struct lir_pair dividend = dvt_integer_of(builder, left, is_signed);
+  const struct lir_pair divisor = dvt_integer_of(builder, right, is_signed);
+  const uint64_t constant =
+      lir_is_pair(divisor) ? (uint64_t)divisor.high.constant << 32 | (uint32_t)divisor.low.constant
+                           : (uint64_t)divisor.low.constant;
+  if (divisor.low.kind == LIR_CONSTANT && constant != 0)
+    return dvt_integer_divide_by_constant(builder, op, dividend, (int64_t)constant);
+  if (builder->machine->has_divide && !lir_is_pair(dividend))
+    return lir_single(dvt_build_binary(builder, op, dividend.low, divisor.low));
 
-  const enum dvt_type_kind kind = dividend.type == LIR_I64 ? DVT_I64 : DVT_I32;
-  const struct lir_object result = dvt_object_new(builder, &dvt_scalar_types[kind]);
-  const struct lir_object arguments[] = {dvt_object_holding(builder, kind, dividend),
-                                         dvt_object_holding(builder, kind, divisor)};
-  dvt_lower_helper_call(builder, helper_for(op, kind == DVT_I64), &result, arguments, 2);
-  return result.held[0];
+  const struct lir_object arguments[] = {object_holding(builder, dividend),
+                                         object_holding(builder, divisor)};
+  const struct lir_object result = dvt_object_new(builder, arguments[0].type);
+  dvt_lower_helper_call(builder, helper_for(op, result.size == 8), &result, arguments, 2);
+  return dvt_integer_of(builder, &result, false);
 }
 
 static struct lir_operand shift(struct lir_builder *builder, enum lir_op op,
@@ -101,20 +112,13 @@ void dvt_lower_arithmetic(struct lir_builder *builder, const struct dvt_instruct
   const struct lir_object left = dvt_object_of(builder, &instruction->args[0]);
   const struct lir_object right =
       instruction->arg_count == 2 ? dvt_object_of(builder, &instruction->args[1]) : left;
-  if (to->count == 2) {
-    if (is_division(op))
-      dvt_lower_helper_call(builder, helper_for(op, true), to, (struct lir_object[]){left, right},
-                            2);
-    else
-      dvt_lower_set_pair(builder, to,
-                         dvt_lower_wide(builder, op, lir_pair_of(&left), lir_pair_of(&right)));
-    return;
-  }
-
   const struct lir_operand result = to->held[0];
   const bool is_integer = !lir_is_float(result.type);
   if (is_integer && is_division(op))
-    dvt_build_result(builder, result, divide(builder, op, &left, &right));
+    dvt_integer_set(builder, to, divide(builder, op, &left, &right));
+  else if (to->count == 2)
+    dvt_lower_set_pair(builder, to,
+                       dvt_lower_wide(builder, op, lir_pair_of(&left), lir_pair_of(&right)));
   else if (is_integer && op == LIR_MUL)
     dvt_build_result(builder, result, dvt_lower_multiply(builder, left.held[0], right.held[0]));
   else if (op >= LIR_SHL && op <= LIR_ASHR)

@@ -18,6 +18,9 @@ struct lir_pair dvt_integer_binary(struct lir_builder *builder, enum lir_op op,
 /* The upper half of the product. */
 struct lir_pair dvt_integer_high_product(struct lir_builder *builder, struct lir_pair left,
                                          struct lir_pair right, bool is_signed);
+/* OP is one of the four divisions, and DIVISOR is not zero. */
+struct lir_pair dvt_integer_divide_by_constant(struct lir_builder *builder, enum lir_op op,
+                                               struct lir_pair dividend, int64_t divisor);
 /* Returns 1 or 0. */
 struct lir_operand dvt_integer_compare(struct lir_builder *builder, enum lir_condition condition,
                                        struct lir_pair left, struct lir_pair right);
@@ -40,11 +43,12 @@ static inline int lir_bits_of(struct lir_pair integer)
   return lir_is_pair(integer) ? 64 : lir_size(integer.low.type) * 8;
 }
 
-/* A small CONSTANT, not below zero, as wide as LIKE. */
-static inline struct lir_pair lir_integer_like(struct lir_pair like, int64_t constant)
+/* CONSTANT, as wide as LIKE. */
+static inline struct lir_pair lir_integer_like(struct lir_pair like, uint64_t constant)
 {
-  return (struct lir_pair){lir_constant(like.low.type, constant),
-                           lir_is_pair(like) ? lir_constant(LIR_I32, 0) : lir_none()};
+  return (struct lir_pair){lir_constant(like.low.type, (int64_t)constant),
+                           lir_is_pair(like) ? lir_constant(LIR_I32, (int64_t)(constant >> 32))
+                                             : lir_none()};
 }
 
 #endif
