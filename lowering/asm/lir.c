@@ -1,3 +1,4 @@
+/* Making and querying the low IR's blocks, values, slots and instructions. */
 #include "lowering/asm/lir.h"
 
 #include "lowering/asm/machine.h"

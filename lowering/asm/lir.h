@@ -34,7 +34,7 @@ enum lir_operand_kind {
   LIR_SLOT,         /* what is in the frame, CONSTANT bytes into a slot */
   LIR_SLOT_ADDRESS, /* the address of that */
   LIR_STACK,        /* for the target: what is CONSTANT bytes above the stack pointer */
-  LIR_MEMORY,       /* what is at the address in the next two operands */
+  LIR_MEMORY,       /* the WIDTH bytes at the address in the last two operands */
   LIR_SYMBOL,       /* the address of one of the unit's symbols, plus CONSTANT */
   LIR_LABEL         /* for the target: a place in the function's code */
 };
@@ -49,7 +49,7 @@ struct lir_operand {
   int64_t constant;
 };
 
-/* The lowest bit negates one. */
+/* Conditions come in pairs: flipping the lowest bit negates one. */
 enum lir_condition {
   LIR_EQ,
   LIR_NE,
@@ -103,7 +103,7 @@ enum lir_op {
   LIR_ASHR,
   LIR_SMUL_HIGH, /* the high word of a product of words */
   LIR_UMUL_HIGH,
-  /* On a machine that has_carry. LOW sets it and HIGH reads it; only moves come between. */
+  /* On a machine that has_carry. LOW sets the carry and HIGH reads it; only moves come between. */
   LIR_ADD_LOW,
   LIR_ADD_HIGH,
   LIR_SUB_LOW,
@@ -164,7 +164,7 @@ enum lir_op {
   LIR_POP,
   LIR_EXCHANGE, /* two integer registers; on a machine that exchanges */
 
-  /* No target sees these four. */
+  /* Shared code expands these four, so no target sees them. */
   LIR_ENTRY,       /* the parameters */
   LIR_COPY_BYTES,  /* to, from or 0, size: a loop that moves WIDTH bytes at a time */
   LIR_LOWER_STACK, /* bytes: makes room for the next call's arguments */
@@ -176,13 +176,13 @@ enum lir_op {
   LIR_BRANCH, /* a, b: to the first successor if the condition holds */
   LIR_RETURN, /* results; for the target, the bytes to pop besides the return address */
   LIR_TRAP,
-  /* Nor these three. */
+  /* Shared code expands these three too. */
   LIR_DISPATCH, /* address: to one of the successors, taken from a table */
   LIR_TAIL,     /* arguments */
   LIR_CUT       /* address, stack pointer */
 };
 
-/* A value's place in a function's frame. */
+/* The parts of a function's frame that hold slots. */
 enum lir_area { LIR_AREA_DATA, LIR_AREA_CONTINUATIONS, LIR_AREA_SPILLS };
 enum { LIR_AREA_COUNT = LIR_AREA_SPILLS + 1 };
 
@@ -197,12 +197,13 @@ struct lir_slot {
    pointer on entry; inbound arguments and those of tail calls lie at fixed distances from it. */
 enum { LIR_SLOT_VFP, LIR_SLOT_SP, LIR_FIRST_FRAME_SLOT };
 
-/* What an entry, a call, a tail call, a return or a jump's parallel copy hands over. */
+/* The operands of an entry, a call, a tail call, a return or a jump's parallel copy: where each
+   must be, and what happens to the stack. */
 struct lir_transfer {
   const struct dvt_convention *convention;
   struct lir_operand *places; /* a register or a slot for each operand; NULL for a jump */
   uint32_t count;
-  const char **carries;      /* for each operand, what to call it */
+  const char **carries;      /* for each operand, its name in comments and reports */
   struct lir_operand callee; /* a symbol, or the register that one of the operands goes to */
   lir_registers clobbers;
 
@@ -416,7 +417,7 @@ static inline struct lir_operand lir_as(enum lir_type type, struct lir_operand o
   return operand;
 }
 
-/* Whether they are one value, register or place. */
+/* Whether two operands name the same value, register or place, at whatever type. */
 static inline bool lir_same(struct lir_operand one, struct lir_operand other)
 {
   return one.kind == other.kind && one.number == other.number && one.constant == other.constant;

@@ -68,17 +68,18 @@ struct dvt_machine {
   bool has_carry;
   bool has_test;
   bool exchanges;
-  bool
-      computes_from_memory; /* b may be LIR_MEMORY in LIR_ADD to LIR_XOR, but an integer division */
-  bool has_divide;          /* otherwise libgcc's functions are called */
+  /* An operand may be LIR_MEMORY: b in LIR_ADD to LIR_XOR, but for an integer division, and in a
+     checked sum or difference; or either side of a comparison. It also has LIR_UPDATE. */
+  bool computes_from_memory;
+  bool has_divide; /* otherwise libgcc's functions are called */
   bool converts_unsigned;
   bool selects_on_floats;   /* LIR_SELECT may compare floats */
   bool branches_to_symbols; /* a conditional tail call is one instruction */
 
   const struct lir_protection *protection; /* see emit/protection.h; NULL if it has none */
 
-  const char *comment;                /* what starts one */
-  uint8_t function_align, loop_align; /* powers of two */
+  const char *comment;                /* what starts a comment */
+  uint8_t function_align, loop_align; /* as exponents of two */
 
   /* Whether it has one of lir.h's optional operations at TYPE. NULL if it has none. */
   bool (*has_operation)(enum lir_op op, enum lir_type type);

@@ -1,3 +1,5 @@
+/* Sends a call's arguments, with the hidden ones that its convention adds: a result address, a
+   description of the extra arguments, a count of floats, and the callee itself. */
 #include "lowering/asm/lower/arguments.h"
 
 struct lir_object *dvt_arguments_of(struct lir_builder *builder, const struct lir_call_abi *abi,

@@ -1,4 +1,4 @@
-/* What calls, tail calls and returns share. */
+/* Whole argument lists and result lists: what calls, tail calls and returns share. */
 #ifndef DVT_LOWERING_ASM_LOWER_ARGUMENTS_H
 #define DVT_LOWERING_ASM_LOWER_ARGUMENTS_H
 

@@ -1,3 +1,5 @@
+/* Appends low instructions to the current block. An operation that would change nothing is left
+   out here, so that the expansions need not look for such cases. */
 #include "lowering/asm/lower/builder.h"
 
 struct lir_instruction *dvt_build(struct lir_builder *builder, enum lir_op op, uint32_t def_count,

@@ -63,7 +63,7 @@ struct lir_builder {
 struct lir_instruction *dvt_build(struct lir_builder *builder, enum lir_op op, uint32_t def_count,
                                   const struct lir_operand *operands, uint32_t count);
 void dvt_build_move(struct lir_builder *builder, struct lir_operand to, struct lir_operand from);
-/* The same, for a FROM that nothing else will read: it may be computed into TO instead. */
+/* A move from a FROM that nothing else will read, so that it may be computed straight into TO. */
 void dvt_build_result(struct lir_builder *builder, struct lir_operand to, struct lir_operand from);
 /* TO = LEFT op RIGHT, where RIGHT is LIR_NONE for an operation on one value. */
 void dvt_build_into(struct lir_builder *builder, enum lir_op op, struct lir_operand to,

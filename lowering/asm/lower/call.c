@@ -1,6 +1,7 @@
-/* Ordinary calls. A callee that pops its arguments is given room for them just before the call, so
-   that its return brings the stack pointer back to the stable place. Any other finds them in the
-   frame's young block, or below the stack pointer. */
+/* Ordinary calls, and calls to libgcc and the C library. A callee that pops its arguments is given
+   room for them just before the call, so that its return brings the stack pointer back to its
+   stable place. Any other callee finds its arguments in the frame's young block, or below the stack
+   pointer. */
 #include "lowering/asm/lower/arguments.h"
 #include "lowering/asm/lower/instructions.h"
 

@@ -1,3 +1,5 @@
+/* Runs a convention's automata for one call, measures the stack that the call uses, and decides
+   whether a callee can take its caller's place. */
 #include "lowering/asm/lower/call_abi.h"
 
 #include "lowering/asm/machine.h"

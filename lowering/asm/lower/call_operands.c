@@ -1,3 +1,6 @@
+/* Splits each argument or result into the parts that its convention places, and makes those the
+   operands of a call, an entry or an exit. A part that is one scalar travels as a value. Any other
+   is assembled in a staging slot. */
 #include "lowering/asm/lower/call_operands.h"
 
 #include "lowering/target.h"
@@ -18,7 +21,7 @@ static bool is_high_half(const dvt_register *reg)
   return reg->register_class == DVT_CLASS_FLOAT && reg->offset % 8 != 0;
 }
 
-/* The part that is all of a piece and can stand for it, or -1. */
+/* The index of the object's part that covers exactly the convention's PIECE, or -1. */
 static int32_t matching_part(const struct lir_builder *builder, const struct lir_object *object,
                              const dvt_piece *piece)
 {

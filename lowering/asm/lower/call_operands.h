@@ -1,12 +1,12 @@
-/* Taking objects to the places that an automaton gave them, and back. */
+/* Moves objects to the registers and stack places that a convention gives them, and back. */
 #ifndef DVT_LOWERING_ASM_LOWER_CALL_OPERANDS_H
 #define DVT_LOWERING_ASM_LOWER_CALL_OPERANDS_H
 
 #include "lowering/asm/lower/call_abi.h"
 #include "lowering/asm/lower/object.h"
 
-/* One step of that. A part crosses by itself where it can; otherwise bytes cross, through memory.
- */
+/* What goes to one register or stack place: one of the object's parts if a part fits the place, and
+   otherwise a range of the object's bytes, which passes through memory. */
 struct lir_argument_part {
   const dvt_register *reg; /* or NULL, and then AT is from the overflow block's origin */
   int64_t at;
@@ -25,7 +25,7 @@ struct lir_argument_parts dvt_argument_parts_of(struct lir_builder *builder,
                                                 const struct lir_object *object,
                                                 const dvt_placement *placement);
 
-/* Whether an argument part to the stack is one that a shuffle can make. */
+/* Whether an argument part on the stack is a cell: a place that a shuffle can write in one move. */
 static inline bool lir_is_cell(const struct lir_argument_part *argument_part)
 {
   return argument_part->part >= 0 && argument_part->width >= 4 && argument_part->at % 4 == 0;
@@ -42,7 +42,8 @@ struct lir_call_operands {
   struct lir_operand *halves; /* by register: what goes to the upper half, or the whole arrival */
 };
 
-/* An overflow block. Its cells cross in the shuffle only if IN_SHUFFLE, and then it is a slot's. */
+/* An overflow block: the arguments or results that are in memory. The shuffle moves its cells only
+   if IN_SHUFFLE, and ORIGIN is then a slot's address. */
 struct lir_overflow {
   struct lir_operand origin;
   bool in_shuffle;
@@ -55,11 +56,11 @@ void dvt_call_operands_send(struct lir_builder *builder, struct lir_call_operand
                             const struct lir_object *object, const dvt_placement *placement,
                             struct lir_overflow overflow);
 
-/* An object that is on its way in. All are expected before the transfer is built, and before
-   anything is sent; each is collected afterwards. */
+/* A parameter or a call's result, as it is received. Expect all of them before sending anything or
+   building the instruction, and collect each afterwards. */
 struct lir_arrival {
   const struct lir_object *object;
-  const struct lir_object *reference; /* to it, if it comes by one */
+  const struct lir_object *reference; /* the pointer to OBJECT, if it is passed by reference */
   struct lir_argument_parts argument_parts;
   struct lir_overflow overflow;
 };

@@ -1,4 +1,4 @@
-/* Continuations. One is the address of a record in the frame that will receive:
+/* Stack cutting. A continuation is the address of a record in the frame that will receive:
 
      code address | stack pointer | the values, each rounded up to 8 bytes
 

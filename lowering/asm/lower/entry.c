@@ -1,9 +1,10 @@
-/* A function's entry, and what it must know beforehand of its tail calls.
+/* A function's entry, and what the entry must know beforehand of the function's tail calls.
 
    Parameters that come on the stack normally stay there until a tail call's shuffle overwrites
-   them. That works while every place involved is a cell: one that a single move reads or writes
-   whole. If some tail call's arguments are not, the function clears its inbound block on entry,
-   and such arguments are simply stored. */
+   them. That works while every place involved is a cell: a place that a single move reads or writes
+   whole. If some tail call's arguments are not cells, or straddle the parameters' cells, the
+   function "clears its inbound block": it copies all its parameters out on entry, and the tail call
+   can then store its arguments in any order. */
 #include "lowering/asm/lower/arguments.h"
 #include "lowering/asm/lower/instructions.h"
 
@@ -17,7 +18,8 @@ struct cell_map {
 
 enum { NO_CELL = INT32_MIN };
 
-/* Notes a cell; or, if COMPARES, returns whether it meets a noted one only in part. */
+/* Records a cell in MAP. If COMPARES, it instead returns whether the cell overlaps a recorded cell
+   only in part. */
 static bool meet_cell(const struct cell_map *map, int64_t start, int64_t width, bool compares)
 {
   for (int64_t at = start; at < start + width; at += GRAIN) {
@@ -53,9 +55,10 @@ static bool meet_placement(struct lir_builder *builder, const struct cell_map *m
   return false;
 }
 
-/* Does that for all of a plan's cells. TAIL is the call, or NULL for the function's own plan. */
-static bool meet_plan(struct lir_builder *builder, const struct cell_map *map,
-                      const struct lir_call_abi *abi, const struct dvt_instruction *tail)
+/* Records the cells of the function's own arguments if TAIL is NULL, and otherwise compares those
+   of the tail call's arguments with them. */
+static bool meet_arguments(struct lir_builder *builder, const struct cell_map *map,
+                           const struct lir_call_abi *abi, const struct dvt_instruction *tail)
 {
   const int64_t origin = abi->entry_sp + abi->origin;
   bool clashes = meet_cell(map, abi->entry_sp, abi->pushed, tail);
@@ -86,16 +89,16 @@ static bool must_clear_inbound(struct lir_builder *builder, struct cell_map *map
     map->starts = DVT_ARRAY(builder->arena, int32_t, count);
     for (size_t i = 0; i < count; i++)
       map->starts[i] = NO_CELL;
-    meet_plan(builder, map, own, NULL);
+    meet_arguments(builder, map, own, NULL);
   }
-  return meet_plan(builder, map, abi, tail);
+  return meet_arguments(builder, map, abi, tail);
 }
 
 static void plan_tail_calls(struct lir_builder *builder)
 {
   const struct dvt_function *source = builder->function->source;
   struct lir_frame *frame = &builder->function->frame;
-  DVT_VECTOR(struct lir_call_abi) plans = {0};
+  DVT_VECTOR(struct lir_call_abi) abis = {0};
   struct cell_map map = {0};
   for (uint32_t i = 0; i < source->blocks.count; i++) {
     const struct dvt_instruction *last = dvt_block_terminator(source->blocks.items[i]);
@@ -107,13 +110,13 @@ static void plan_tail_calls(struct lir_builder *builder)
       builder->failed = true;
       continue;
     }
-    DVT_PUSH(builder->arena, plans, abi);
+    DVT_PUSH(builder->arena, abis, abi);
     builder->makes_tail_calls = true;
     const int64_t low_end = abi.entry_sp + (abi.base < 0 ? abi.base : 0);
     frame->old_end = low_end < frame->old_end ? low_end : frame->old_end;
     frame->clears_inbound = frame->clears_inbound || must_clear_inbound(builder, &map, &abi, last);
   }
-  builder->next_tail = plans.items;
+  builder->next_tail = abis.items;
 }
 
 void dvt_lower_prepare(struct lir_builder *builder)

@@ -1,5 +1,6 @@
-/* Tail calls and returns. Both leave the stack as the function's caller expects to find it, a tail
-   call less what its callee will pop. A return address on the stack is one more thing to move. */
+/* Tail calls, sibling calls and returns. Each leaves the stack as the function's caller expects to
+   find it, less whatever the callee will pop. A return address on the stack is moved like an
+   argument. */
 #include "lowering/asm/lower/arguments.h"
 #include "lowering/asm/lower/instructions.h"
 

@@ -1,4 +1,6 @@
-/* A function's blocks, an instruction at a time. */
+/* Lowering by macro expansion: each IR instruction becomes a fixed sequence of low instructions,
+   which instruction selection combines later. This file walks the blocks, and hands each
+   instruction to the file that lowers its kind. */
 #include "lowering/asm/lower/lower.h"
 
 #include "lowering/asm/lower/call_abi.h"

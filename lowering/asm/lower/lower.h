@@ -1,4 +1,4 @@
-/* From the IR to the low IR. */
+/* Lowering: from the IR to the low IR, one function at a time. */
 #ifndef DVT_LOWERING_ASM_LOWER_LOWER_H
 #define DVT_LOWERING_ASM_LOWER_LOWER_H
 

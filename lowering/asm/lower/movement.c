@@ -1,4 +1,5 @@
-/* The instructions that only move values about, of any type. */
+/* Lowers the instructions that move values of any type without computing on them: copies, selects,
+   addresses, and the building and reading of structs. */
 #include "lowering/asm/lower/instructions.h"
 
 #include "lowering/target.h"

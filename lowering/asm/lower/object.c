@@ -1,4 +1,5 @@
-/* A struct of a few scalars is as good as those scalars. A larger one has a slot. */
+/* Gives each local its parts or its slot (scalar replacement of small structs), and copies, loads
+   and stores whole objects. */
 #include "lowering/asm/lower/object.h"
 
 #include "dovetail/automaton.h"
@@ -208,7 +209,8 @@ void dvt_objects_begin(struct lir_builder *builder)
     }
 }
 
-/* A read is safe if the local was set earlier in the same block, or in the first. */
+/* A read needs no zero if the local was set earlier in the same block, or in the function's first.
+ */
 void dvt_objects_clear_unset(struct lir_builder *builder)
 {
   const struct dvt_function *source = builder->function->source;

@@ -1,4 +1,5 @@
-/* IR values, as parts or in memory. */
+/* Objects: how lowering holds a value of the IR. A scalar or a small struct is a list of parts,
+   each of which fits a register. A large struct is in a frame slot. */
 #ifndef DVT_LOWERING_ASM_LOWER_OBJECT_H
 #define DVT_LOWERING_ASM_LOWER_OBJECT_H
 
@@ -42,10 +43,10 @@ static inline const struct lir_object *lir_dest(const struct lir_builder *builde
   return &builder->locals[instruction->dests[index]->index];
 }
 
-/* An integer of one part, extended to fill that. */
+/* An integer of one part, extended to fill the part. */
 struct lir_operand dvt_object_extended(struct lir_builder *builder, const struct lir_object *object,
                                        bool is_signed);
-/* Something that is zero just if the integer OPERAND is. */
+/* A word that is zero if and only if the integer OPERAND is. */
 struct lir_operand dvt_object_truth(struct lir_builder *builder, const struct dvt_operand *operand);
 
 #endif

@@ -132,6 +132,11 @@ static void fold_into(struct lir_selector *selector, struct lir_instruction *use
   case LIR_ADD:
     dvt_select_sum(selector, user);
     break;
+  case LIR_LSHR:
+  case LIR_ASHR:
+    if (selector->machine->zero_extends_i32)
+      dvt_select_shift_pair(selector, user);
+    break;
   case LIR_AND:
     if (optimises)
       dvt_select_mask(selector, user);

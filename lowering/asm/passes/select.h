@@ -4,8 +4,9 @@
 
 #include "lowering/asm/lir.h"
 
-/* Folds comparisons into branches and selects, and arithmetic into addresses; then puts in
-   registers the constants that the machine cannot take. Works on webs, and keeps liveness true. */
+/* Folds comparisons into branches and selects, arithmetic into addresses, and loads into their
+   users; drops needless extensions; then puts in registers the constants that the machine cannot
+   take. The values must have been renumbered into live ranges. The live-in sets stay true. */
 void dvt_select_instructions(struct lir_function *function);
 
 #endif

@@ -1,5 +1,5 @@
-/* Conversions. A machine need only convert signed words to and from floats; the rest is built from
-   that, with a single rounding. */
+/* Lowers conversions. A machine need only convert signed words to and from floats. Every other
+   conversion is built from those, in such a way that it rounds only once. */
 #include "lowering/asm/lower/instructions.h"
 
 static struct lir_operand as_float(struct lir_builder *builder, enum lir_type type,

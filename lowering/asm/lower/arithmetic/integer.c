@@ -1,4 +1,5 @@
-/* Arithmetic and comparisons. A narrow integer is extended only where its other bits would show. */
+/* Lowers the core's arithmetic and comparisons, and min and max. An i8 or an i16 is held in 32
+   bits, and is extended only for an operation whose result depends on the upper bits. */
 #include "lowering/asm/lower/arithmetic/integer.h"
 
 struct lir_pair dvt_integer_of(struct lir_builder *builder, const struct lir_object *object,

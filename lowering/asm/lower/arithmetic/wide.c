@@ -1,4 +1,5 @@
-/* 64-bit integers on a 32-bit machine, as pairs of words. */
+/* Type legalisation: on a 32-bit machine, an operation on i64 is expanded into operations on pairs
+   of words. */
 #include "lowering/asm/lower/instructions.h"
 
 static struct lir_operand word(int64_t constant)
@@ -44,7 +45,7 @@ static struct lir_pair multiply(struct lir_builder *builder, struct lir_pair lef
   return (struct lir_pair){dvt_lower_multiply(builder, left.low, right.low), high};
 }
 
-/* Bits leave the FAR word of a shift for the NEAR one. */
+/* A shift moves bits from the FAR word into the NEAR one: from low to high, for a left shift. */
 struct halves {
   struct lir_operand near, far;
 };

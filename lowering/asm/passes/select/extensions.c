@@ -197,6 +197,14 @@ static void make_copy(const struct lir_selector *selector, struct lir_instructio
   instruction->operands[1].type = result.type;
 }
 
+static void make_extension(struct lir_instruction *instruction, unsigned bits, bool is_signed)
+{
+  instruction->op = LIR_EXTEND;
+  instruction->operand_count = 2;
+  instruction->width = (uint8_t)(bits / 8);
+  instruction->is_signed = is_signed;
+}
+
 void dvt_select_extension(struct lir_selector *selector, struct lir_instruction *extension)
 {
   const struct lir_operand to = extension->operands[0], from = extension->operands[1];
@@ -215,6 +223,22 @@ void dvt_select_extension(struct lir_selector *selector, struct lir_instruction 
   }
 }
 
+void dvt_select_shift_pair(struct lir_selector *selector, struct lir_instruction *down)
+{
+  struct lir_operand *operands = down->operands;
+  if (operands[2].kind != LIR_CONSTANT)
+    return;
+  const int64_t kept = bits_of(operands[0]) - operands[2].constant;
+  struct lir_instruction *up =
+      kept == 8 || kept == 16 || kept == 32 ? lir_foldable(selector, operands[1]) : NULL;
+  if (!up || up->op != LIR_SHL || up->operands[1].kind != LIR_VALUE ||
+      !lir_same(up->operands[2], operands[2]))
+    return;
+  operands[1] = up->operands[1];
+  lir_absorb(selector, up);
+  make_extension(down, (unsigned)kept, down->op == LIR_ASHR);
+}
+
 void dvt_select_mask(struct lir_selector *selector, struct lir_instruction *mask)
 {
   const struct lir_operand from = mask->operands[1], constant = mask->operands[2];
@@ -225,10 +249,6 @@ void dvt_select_mask(struct lir_selector *selector, struct lir_instruction *mask
   const unsigned kept = dvt_select_known_width(selector, constant);
   if (dvt_select_known_width(selector, from) <= kept)
     make_copy(selector, mask);
-  else if (selector->machine->zero_extends_i32 && (kept == 8 || kept == 16 || kept == 32)) {
-    mask->op = LIR_EXTEND;
-    mask->operand_count = 2;
-    mask->width = (uint8_t)(kept / 8);
-    mask->is_signed = false;
-  }
+  else if (selector->machine->zero_extends_i32 && (kept == 8 || kept == 16 || kept == 32))
+    make_extension(mask, kept, false);
 }

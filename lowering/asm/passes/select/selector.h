@@ -88,6 +88,8 @@ bool dvt_select_takes_address(const struct lir_selector *selector,
 /* extensions.c. The first returns how many of OPERAND's low bits may be set. */
 unsigned dvt_select_known_width(struct lir_selector *selector, struct lir_operand operand);
 void dvt_select_extension(struct lir_selector *selector, struct lir_instruction *extension);
+/* These two find the extension in a shift up and down again, and in an LIR_AND. */
+void dvt_select_shift_pair(struct lir_selector *selector, struct lir_instruction *down);
 void dvt_select_mask(struct lir_selector *selector, struct lir_instruction *mask);
 
 /* memory.c, for a machine that computes_from_memory. The second leaves an LIR_MEMORY, which no
