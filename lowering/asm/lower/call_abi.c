@@ -226,10 +226,19 @@ static const char *objection(const struct lir_unit *unit, const struct lir_call_
   return NULL;
 }
 
+static bool passes_in_registers(const struct lir_call_abi *abi)
+{
+  for (uint32_t i = 0; i < abi->placed_count; i++)
+    for (uint32_t j = 0; j < abi->places.arguments[i].piece_count; j++)
+      if (!abi->places.arguments[i].pieces[j].reg)
+        return false;
+  return true;
+}
+
 bool dvt_call_abi_is_sibling(const struct lir_unit *unit, const struct lir_call_abi *own,
                              const struct lir_call_abi *callee)
 {
-  return !callee->size && !callee->has_extras && !own->has_extras &&
+  return passes_in_registers(callee) && !callee->has_extras && !own->has_extras &&
          !callee->places.has_result_address && own->sp_afterwards == callee->sp_afterwards &&
          !own->convention->above_frame && !own->convention->arguments_below_sp &&
          !objection(unit, own, callee);
