@@ -1,8 +1,9 @@
 # The layer over libgccjit, and the IR back end that is built on it.
 
 include lowering/gccjit/layer/local.mk
+include testsuite/process/local.mk
 
-libcore_la_SOURCES += $(gccjit_host_sources)
+libcore_la_SOURCES += $(gccjit_host_sources) lowering/explain/complete.c lowering/explain/complete.h
 
 if WITH_GCCJIT
 pkginclude_HEADERS += include/dovetail/gccjit.h
@@ -17,7 +18,6 @@ libcore_la_SOURCES += \
   lowering/gccjit/module/arithmetic.c \
   lowering/gccjit/module/bits.c \
   lowering/gccjit/module/body.c lowering/gccjit/module/body.h \
-  lowering/gccjit/module/contify.c \
   lowering/gccjit/module/data.c \
   lowering/gccjit/module/explain.c \
   lowering/gccjit/module/floats.c \
@@ -26,9 +26,12 @@ libcore_la_SOURCES += \
   lowering/gccjit/module/lower.c lowering/gccjit/module/lower.h \
   lowering/gccjit/module/memory.c \
   lowering/gccjit/module/operand.c \
+  lowering/gccjit/module/options.c \
   lowering/gccjit/module/refuse.c \
+  lowering/gccjit/module/text.c lowering/gccjit/module/text.h \
   lowering/gccjit/module/transfer.c \
-  lowering/gccjit/module/types.c
+  lowering/gccjit/module/types.c \
+  lowering/gccjit/module/uses.c
 
 # The program in which GCC runs. Its installed name has the version, so that a statically linked
 # user of an older library keeps its own; helper/locate.c looks for it.

@@ -4,6 +4,7 @@
 #include "lowering/gccjit/helper/pool.h"
 #include "lowering/gccjit/helper/protocol.h"
 #include "lowering/gccjit/layer/host.h"
+#include "lowering/gccjit/module/text.h"
 
 #include <string.h>
 #include <sys/wait.h>
@@ -85,6 +86,8 @@ static bool finish(struct dvt_job *job, const struct dvt_helper_run *run, const 
     return false;
   *caveat = reply.caveat;
   dvt_text_add(&job->assembly, reply.assembly);
+  if (job->settings->source_comments)
+    dvt_gccjit_quote_source(&job->assembly, job->settings->debug);
   dvt_text_add(&job->dumps, reply.dumps);
   for (uint32_t i = 0; i < reply.report.tails.count; i++) {
     struct dvt_reported_tail *tail = &reply.report.tails.items[i];

@@ -65,9 +65,9 @@ static const char *find(struct dvt_arena *arena)
   const int length = slash ? (int)(slash - own) : 0;
   const char *const candidates[] = {
       dvt_arena_printf(arena, "%.*s/dovetail/" INSTALLED_NAME, length, own),
+      dvt_arena_printf(arena, "%.*s/../lib/dovetail/" INSTALLED_NAME, length, own),
       is_in_build_folder(arena, own) ? built : NULL,
       installed,
-      dvt_arena_printf(arena, "%.*s/../lib/dovetail/" INSTALLED_NAME, length, own),
       built,
   };
   for (size_t i = 0; i < DVT_LENGTH(candidates); i++)

@@ -27,6 +27,15 @@ struct task {
   size_t length;
 };
 
+/* libgccjit calls this in place of the C library's. The folder's name reaches the debugging
+   information, which must be the same each time; and its parent is private already. */
+__attribute__((visibility("default"))) char *mkdtemp(char *template)
+{
+  const size_t length = strlen(DVT_GCCJIT_FOLDER_SUFFIX);
+  memcpy(template + strlen(template) - length, DVT_GCCJIT_FOLDER_SUFFIX, length + 1);
+  return mkdir(template, S_IRWXU) == 0 ? template : NULL;
+}
+
 /* Neither GCC's destructors nor a leak checker has anything to add. */
 static _Noreturn void give_up(const char *what, const char *why)
 {

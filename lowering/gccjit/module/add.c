@@ -1,5 +1,5 @@
 /* The way in for a front end that has a gcc_jit_context of its own, and adds a module to it. */
-#include "dovetail/ir.h"
+#include "dovetail/compile.h"
 #include "lowering/gccjit/layer/check.h"
 #include "lowering/gccjit/module/lower.h"
 
@@ -10,9 +10,11 @@ bool dvt_gccjit_add_module(dvt_gccjit *layer, struct dvt_module *module)
   if (module->ctx != layer->ctx)
     dvt_gccjit_misuse(layer, NULL, "the module belongs to another dvt_context than the layer");
   struct dvt_arena *arena = dvt_arena_new(layer->ctx);
-  struct dvt_gccjit_request request = {
-      .arena = arena, .module = module, .optimise = true, .locations = true};
-  if (!dvt_module_verify(module) || !dvt_gccjit_lower(layer, &request)) {
+  /* The context's own level cannot be asked for, so the module is treated as at -O2. */
+  const struct dvt_settings settings = {.target = dvt_target_host(), .level = 2, .debug = true};
+  struct dvt_job job = {.ctx = layer->ctx, .arena = arena, .settings = &settings, .module = module};
+  if (!dvt_module_verify(module) ||
+      !dvt_gccjit_lower(&(struct dvt_gccjit_lowering){.job = &job, .layer = layer})) {
     dvt_gccjit_spoil(layer, NULL, "a module has errors, which its dvt_context lists");
     dvt_guard_escape(layer->ctx);
   }

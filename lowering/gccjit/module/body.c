@@ -6,14 +6,16 @@
 
 #include <limits.h>
 
-/* GCC writes a file's name unquoted beside an `asm` statement, so it must stay on one line. */
+/* GCC writes a file's name unquoted beside an `asm` statement, in a line marker. text.c drops those
+   markers, but never sees the assembly of a user's context. */
 gcc_jit_location *dvt_gccjit_location(const struct dvt_gccjit_lowering *lowering,
                                       dvt_location where)
 {
-  if (!lowering->request->locations || !where.file)
+  const struct dvt_settings *settings = lowering->job->settings;
+  if (!(settings->debug || settings->source_comments) || !where.file || where.line == 0)
     return NULL;
   char *file = dvt_arena_string(lowering->layer->scratch, where.file);
-  for (char *at = file; (at = strpbrk(at, "\n\r"));)
+  for (char *at = file; (at = strpbrk(at, lowering->is_alone ? "\n" : "\n\"\\"));)
     *at = '?';
   return gcc_jit_context_new_location(lowering->layer->jit, file,
                                       where.line > INT_MAX ? INT_MAX : (int)where.line,
@@ -24,7 +26,7 @@ static void copy(struct dvt_gccjit_body *body, const struct dvt_instruction *ins
 {
   struct dvt_arena *scratch = body->site.layer->scratch;
   uint32_t count = instruction->dest_count;
-  if (count == 1) {
+  if (count == 1 && !instruction->merged) {
     dvt_gccjit_set(&body->site, dvt_gccjit_destination(body, instruction),
                    dvt_gccjit_operand(body, instruction->args));
     return;
@@ -44,7 +46,9 @@ static void copy(struct dvt_gccjit_body *body, const struct dvt_instruction *ins
                                         dvt_gccjit_operand(body, from),
                                         writer ? writer - moves : DVT_GCCJIT_ELSEWHERE};
   }
-  dvt_gccjit_assign(&body->site, moves, count);
+  const dvt_move_plan plan = dvt_gccjit_assign(&body->site, moves, count);
+  if (instruction->merged)
+    dvt_gccjit_explain_jump(body, instruction, &plan);
 }
 
 static gcc_jit_rvalue *is_true(struct dvt_gccjit_body *body, const struct dvt_operand *condition)
@@ -185,10 +189,10 @@ static void zero_locals(struct dvt_gccjit_body *body)
 }
 
 void dvt_gccjit_lower_body(struct dvt_gccjit_lowering *lowering,
-                           const struct dvt_gccjit_container *container,
-                           const struct dvt_function *function)
+                           const struct dvt_gccjit_container *container)
 {
-  const dvt_gccjit_function *member = dvt_gccjit_container_of(lowering, function)->member;
+  const struct dvt_function *function = container->function;
+  const dvt_gccjit_function *member = container->member;
   struct dvt_gccjit_body body = {
       .lowering = lowering,
       .container = container,

@@ -2,9 +2,11 @@
 #include "lowering/gccjit/module/compile.h"
 
 #include "lowering/gccjit/layer/host.h"
+#include "lowering/gccjit/module/host.h"
 #include "lowering/gccjit/module/lower.h"
-#include "lowering/optimise/optimise.h"
+#include "lowering/gccjit/module/text.h"
 #include "lowering/options.h"
+#include "lowering/quote.h"
 
 #include <errno.h>
 
@@ -23,103 +25,71 @@ static bool read_file(const char *path, struct dvt_text *text)
   return is_read;
 }
 
-/* libgccjit cannot say where a function ends, so GCC gives each epilogue the function's first line,
-   and a debugger would step back to it before every tail call and return. This drops each repeat
-   of a function's first .loc directive. */
-static void drop_epilogue_lines(struct dvt_text *assembly)
+/* Debugging information names libgccjit's imaginary source file, which is in a temporary folder. */
+static const char *renaming_option(const struct dvt_job *job, const char *folder)
 {
-  static const char directive[] = "\t.loc ", function_end[] = "\t.cfi_endproc";
-  char *out = assembly->bytes, *end = out + assembly->length;
-  const char *first = NULL;
-  for (char *line = out, *next; line < end; line = next) {
-    next = strchrnul(line, '\n');
-    next += next < end;
-    size_t length = (size_t)(next - line);
-    if (strncmp(line, function_end, strlen(function_end)) == 0) {
-      first = NULL;
-    } else if (strncmp(line, directive, strlen(directive)) == 0) {
-      if (first && memcmp(first, line, length) == 0)
-        continue;
-      first = first ? first : out;
-    }
-    memmove(out, line, length);
-    out += length;
-  }
-  *out = '\0';
-  assembly->length = (size_t)(out - assembly->bytes);
+  char *name = dvt_arena_string(job->arena, job->module->name);
+  for (char *at = name; (at = strchr(at, '='));)
+    *at = '_';
+  return dvt_arena_printf(job->arena,
+                          "-fdebug-prefix-map=%s/libgccjit-" DVT_GCCJIT_FOLDER_SUFFIX "/fake.c=%s",
+                          folder, name);
 }
 
-/* Most of the places that a tail call jumps to run for only a few dozen bytes, so they are aligned
-   to 32 and not 16. It is done in the text, because libgccjit 12 frees the argument of an -falign
-   option and reads it again in the next compilation. */
-static void widen_alignments(struct dvt_text *assembly)
+/* The options that are ours to choose only because the context is. */
+static void set_options(struct dvt_gccjit_lowering *lowering, const char *folder)
 {
-  static const char *const changes[][2] = {{"\n\t.p2align 4\n", "\n\t.p2align 5\n"},
-                                           {"\n\t.p2align 4,,10\n", "\n\t.p2align 5,,15\n"}};
-  const char *end = assembly->bytes + assembly->length;
-  for (size_t i = 0; i < DVT_LENGTH(changes); i++) {
-    const size_t length = strlen(changes[i][0]);
-    for (char *at = assembly->bytes; (at = memmem(at, (size_t)(end - at), changes[i][0], length));)
-      memcpy(at, changes[i][1], length);
-  }
-}
-
-static void set_options(gcc_jit_context *jit, const struct dvt_settings *settings)
-{
-  gcc_jit_context_set_bool_print_errors_to_stderr(jit, false);
+  const struct dvt_settings *settings = lowering->job->settings;
+  gcc_jit_context *jit = lowering->layer->jit;
   gcc_jit_context_set_int_option(jit, GCC_JIT_INT_OPTION_OPTIMIZATION_LEVEL, (int)settings->level);
-  gcc_jit_context_set_bool_option(jit, GCC_JIT_BOOL_OPTION_DEBUGINFO, settings->debug);
+  if (settings->debug || settings->source_comments) {
+    dvt_gccjit_add_option(lowering, settings->debug ? "-g" : "-g1");
+    gcc_jit_context_add_command_line_option(jit, renaming_option(lowering->job, folder));
+  }
   if (settings->code_model == DVT_CODE_EXECUTABLE)
-    gcc_jit_context_add_command_line_option(jit, "-fPIE");
+    dvt_gccjit_add_option(lowering, "-fPIE");
   /* libgccjit's default need not be that of the GCC driver, so the choice is always spelt out. */
   const char *protection = dvt_protection_for_gcc(&(dvt_options){
       .settings = *settings, .protection_option = settings->target->protection_option});
   if (protection)
-    gcc_jit_context_add_command_line_option(jit, protection);
-  /* Tail calls make many short loops, and closures of a few words. Working out such a loop's last
-     values, or packing those words in a vector, only puts more on the way to the next jump. */
-  if (settings->level < 3) {
-    gcc_jit_context_add_command_line_option(jit, "-fno-tree-scev-cprop");
-    gcc_jit_context_add_command_line_option(jit, "-fno-tree-slp-vectorize");
-  }
+    dvt_gccjit_add_option(lowering, protection);
+  /* libgccjit 12 frees the argument of an -falign option and reads it in the next compilation, so
+     these are not for a user's context. */
+  for (size_t i = 0; i < DVT_LENGTH(dvt_gccjit_module_host.alignments); i++)
+    if (settings->level >= 2 && dvt_gccjit_module_host.alignments[i])
+      dvt_gccjit_add_option(lowering, dvt_gccjit_module_host.alignments[i]);
 }
 
-/* The tail calls of the functions that the optimiser replaced. */
-static void explain_reworked(struct dvt_job *job, const struct dvt_module *optimised)
+/* As comments, so that a dump remains IR text. */
+static bool dump_context(struct dvt_job *job, gcc_jit_context *jit, const char *folder)
 {
-  for (uint32_t i = 0; i < optimised->functions.count; i++) {
-    const struct dvt_function *written = job->module->functions.items[i];
-    for (uint32_t j = 0; written != optimised->functions.items[i] && j < written->blocks.count;
-         j++) {
-      const struct dvt_instruction *last = dvt_block_terminator(written->blocks.items[j]);
-      if (last->op == DVT_OP_TAIL)
-        DVT_PUSH(job->arena, job->report->tails,
-                 (struct dvt_reported_tail){
-                     .where = last->where,
-                     .caller = written->global.name,
-                     .callee = written->global.name,
-                     .convention = written->signature->convention,
-                     .form = DVT_TAIL_LOOP,
-                     .note = "The recursion was unfolded, so the arguments are ordinary locals"});
-    }
+  const char *path = dvt_arena_printf(job->arena, "%s/module.c", folder);
+  struct dvt_text text = {.arena = job->arena};
+  gcc_jit_context_dump_to_file(jit, path, false);
+  if (!read_file(path, &text))
+    return false;
+  dvt_text_printf(&job->dumps, "# handed to GCC, at -O%u\n", job->settings->level);
+  for (const char *line = dvt_text_string(&text); *line;) {
+    const size_t length = strcspn(line, "\n");
+    dvt_text_add(&job->dumps, length > 0 ? "#   " : "#");
+    dvt_quote_text(&job->dumps, line, length);
+    dvt_text_add_char(&job->dumps, '\n');
+    line += length + (line[length] == '\n');
   }
+  return true;
 }
 
 bool dvt_gccjit_compile_here(struct dvt_job *job, const char *folder)
 {
   const struct dvt_settings *settings = job->settings;
   gcc_jit_context *jit = gcc_jit_context_acquire();
-  set_options(jit, settings);
-  struct dvt_gccjit_request request = {.arena = job->arena,
-                                       .module = dvt_optimise_recursion(job),
-                                       .optimise = settings->level > 0,
-                                       .locations = settings->debug,
-                                       .alone = true,
-                                       .report = job->report};
-  if (!dvt_gccjit_lower(dvt_gccjit_make(job->ctx, NULL, jit), &request))
+  struct dvt_gccjit_lowering lowering = {
+      .job = job, .layer = dvt_gccjit_make(job->ctx, NULL, jit), .is_alone = true};
+  if (!dvt_gccjit_lower(&lowering))
     return false;
-  if (job->report)
-    explain_reworked(job, request.module);
+  set_options(&lowering, folder);
+  if (settings->dump_after && !dump_context(job, jit, folder))
+    return false;
   const char *path = dvt_arena_printf(job->arena, "%s/module.s", folder);
   if (!gcc_jit_context_get_first_error(jit))
     gcc_jit_context_compile_to_file(jit, GCC_JIT_OUTPUT_KIND_ASSEMBLER, path);
@@ -131,10 +101,8 @@ bool dvt_gccjit_compile_here(struct dvt_job *job, const char *folder)
   }
   if (!read_file(path, &job->assembly))
     return false;
-  if (settings->debug && job->assembly.length > 0)
-    drop_epilogue_lines(&job->assembly);
-  if (settings->level >= 2 && job->assembly.length > 0)
-    widen_alignments(&job->assembly);
+  if (settings->debug || settings->source_comments)
+    dvt_gccjit_mend_debugging(&job->assembly, &lowering.disguises);
   return true;
 }
 

@@ -4,6 +4,9 @@
 
 #include "lowering/backend.h"
 
+/* What the six random letters in the name of libgccjit's temporary folder must be. */
+#define DVT_GCCJIT_FOLDER_SUFFIX "module"
+
 /* As dvt_asm_compile. It leaves files in FOLDER, and frees nothing of libgccjit's. */
 bool dvt_gccjit_compile_here(struct dvt_job *job, const char *folder);
 

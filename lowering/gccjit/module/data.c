@@ -2,6 +2,8 @@
    would build a tree for every byte. */
 #include "lowering/gccjit/module/lower.h"
 
+#include "lowering/gccjit/module/text.h"
+
 #include <inttypes.h>
 
 static uint64_t size_of(const struct dvt_data *data)
@@ -18,16 +20,11 @@ static uint64_t size_of(const struct dvt_data *data)
 static void add_bytes(struct dvt_text *text, const char *bytes, uint64_t length)
 {
   enum { PER_LINE = 64 };
-  for (uint64_t i = 0; i < length; i++) {
-    unsigned char byte = (unsigned char)bytes[i];
-    if (i % PER_LINE == 0)
-      dvt_text_add(text, "\t.ascii\t\"");
-    if (byte < ' ' || byte > '~' || byte == '"' || byte == '\\')
-      dvt_text_printf(text, "\\%03o", byte);
-    else
-      dvt_text_add_char(text, (char)byte);
-    if (i % PER_LINE == PER_LINE - 1 || i == length - 1)
-      dvt_text_add(text, "\"\n");
+  for (uint64_t done = 0; done < length; done += PER_LINE) {
+    dvt_text_add(text, "\t.ascii\t\"");
+    dvt_gccjit_add_escaped(text, bytes + done,
+                           length - done < PER_LINE ? (size_t)(length - done) : PER_LINE);
+    dvt_text_add(text, "\"\n");
   }
 }
 
@@ -58,12 +55,26 @@ static void add_datum(const struct dvt_gccjit_lowering *lowering, struct dvt_tex
   dvt_text_printf(text, "%s\n", dvt_symbol_addend(lowering->arena, datum->addend, size));
 }
 
+/* GCC reaches an import through the GOT. The assembler turns a reference to a local label into one
+   to its section with an addend, which AArch64's linker drops from a GOT entry. So each internal
+   object starts a section of its own. */
+static const char *section_of(const struct dvt_gccjit_lowering *lowering,
+                              const struct dvt_data *data, const char *label)
+{
+  const char *operands = dvt_symbol_section(data), *flags = strchrnul(operands, ',');
+  if (data->global.linkage != DVT_LINKAGE_INTERNAL)
+    return operands;
+  return dvt_arena_printf(lowering->arena, "%.*s.dvt%s%s", (int)(flags - operands), operands,
+                          strrchr(label, '.'), flags);
+}
+
 static void define(const struct dvt_gccjit_lowering *lowering, struct dvt_text *text,
                    const struct dvt_symbol *symbols, const struct dvt_data *data)
 {
-  const char *label = symbols[data->global.index].label;
+  const struct dvt_symbol *symbol = &symbols[data->global.index];
+  const char *label = symbol->quoted ? symbol->quoted : symbol->label;
   uint64_t size = size_of(data);
-  dvt_text_printf(text, "\t.pushsection\t%s\n\t.balign\t%u\n", dvt_symbol_section(data),
+  dvt_text_printf(text, "\t.pushsection\t%s\n\t.balign\t%u\n", section_of(lowering, data, label),
                   data->align);
   if (data->global.linkage == DVT_LINKAGE_EXPORT)
     dvt_text_printf(text, "\t.globl\t%s\n", label);
@@ -109,9 +120,9 @@ void dvt_gccjit_lower_data(struct dvt_gccjit_lowering *lowering)
   struct dvt_text text = {.arena = lowering->arena};
   for (uint32_t i = 0; i < module->data.count; i++) {
     const struct dvt_data *data = module->data.items[i];
+    dvt_gccjit_bind(lowering, &data->global, symbols[i]);
     if (data->global.linkage != DVT_LINKAGE_EXTERN)
       define(lowering, &text, symbols, data);
-    dvt_gccjit_bind(lowering, &data->global, symbols[i]);
   }
   dvt_gccjit_add_text(lowering->layer, &text);
 }

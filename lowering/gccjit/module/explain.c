@@ -34,8 +34,8 @@ static const char *text_of(struct dvt_arena *arena, const struct dvt_operand *op
 static struct dvt_reported_tail *start(struct dvt_gccjit_body *body,
                                        const struct dvt_instruction *tail, enum dvt_tail_form form)
 {
-  struct dvt_report *report = body->lowering->request->report;
-  const struct dvt_function *callee = dvt_gccjit_callee(tail);
+  struct dvt_report *report = body->lowering->job->report;
+  const struct dvt_function *callee = dvt_gccjit_callee(body->lowering, tail);
   DVT_PUSH(body->lowering->arena, report->tails,
            (struct dvt_reported_tail){.where = tail->where,
                                       .caller = body->function->global.name,
@@ -52,31 +52,51 @@ static const char *parameter(struct dvt_arena *arena, const struct dvt_function 
   return dvt_arena_printf(arena, "%%%s", function->locals.items[index]->name);
 }
 
-void dvt_gccjit_explain_jump(struct dvt_gccjit_body *body, const struct dvt_instruction *tail,
+static struct dvt_reported_tail *start_merged(struct dvt_gccjit_body *body,
+                                              const struct dvt_merged_tail *merged)
+{
+  struct dvt_report *report = body->lowering->job->report;
+  struct dvt_reported_tail entry = {.where = merged->where,
+                                    .caller = merged->caller->global.name,
+                                    .callee = merged->callee ? merged->callee->global.name : NULL,
+                                    .convention = merged->caller->signature->convention,
+                                    .form = merged->caller == merged->callee ? DVT_TAIL_LOOP
+                                                                             : DVT_TAIL_MERGED};
+  if (merged->caller->global.index != body->function->global.index)
+    entry.note = dvt_arena_printf(body->lowering->arena, "This is in the code of @%s",
+                                  body->function->global.name);
+  DVT_PUSH(body->lowering->arena, report->tails, entry);
+  return &report->tails.items[report->tails.count - 1];
+}
+
+/* The local that move number INDEX of JUMP assigns. */
+static const char *assigned(const struct dvt_gccjit_body *body, const struct dvt_instruction *jump,
+                            int64_t index)
+{
+  struct dvt_arena *arena = body->lowering->arena;
+  return jump->op == DVT_OP_TAIL ? parameter(arena, body->function, index)
+                                 : dvt_arena_printf(arena, "%%%s", jump->dests[index]->name);
+}
+
+void dvt_gccjit_explain_jump(struct dvt_gccjit_body *body, const struct dvt_instruction *jump,
                              const dvt_move_plan *plan)
 {
-  if (!body->lowering->request->report)
+  if (!body->lowering->job->report)
     return;
   struct dvt_arena *arena = body->lowering->arena;
-  const struct dvt_function *callee = dvt_gccjit_callee(tail);
-  bool is_loop = callee == body->function;
-  struct dvt_reported_tail *entry = start(body, tail, is_loop ? DVT_TAIL_LOOP : DVT_TAIL_MERGED);
-  if (body->container->members.count > 1)
-    entry->note =
-        dvt_arena_printf(arena, "This is in the code of @%s, which holds %u functions",
-                         body->container->function->global.name, body->container->members.count);
+  const bool is_tail = jump->op == DVT_OP_TAIL;
+  struct dvt_reported_tail *entry =
+      is_tail ? start(body, jump, DVT_TAIL_LOOP) : start_merged(body, jump->merged);
   entry->cycles = plan->cycles;
   entry->scratch = plan->scratch_size ? "scratch" : NULL;
   for (uint32_t i = 0; i < plan->step_count; i++) {
     const dvt_move *step = &plan->steps[i];
     struct dvt_reported_move move = {"scratch", "scratch",
-                                     text_of(arena, &tail->args[step->tag + 1])};
+                                     text_of(arena, &jump->args[step->tag + is_tail])};
     if (step->to.kind == DVT_PLACE_REGISTER)
-      move.to = parameter(arena, callee, step->to.offset);
-    if (step->to.kind == DVT_PLACE_REGISTER && !is_loop)
-      move.to = dvt_arena_printf(arena, "%s of @%s", move.to, callee->global.name);
+      move.to = assigned(body, jump, step->to.offset);
     if (step->from.kind == DVT_PLACE_REGISTER)
-      move.from = parameter(arena, callee, step->from.offset);
+      move.from = assigned(body, jump, step->from.offset);
     else if (step->from.kind == DVT_PLACE_CONSTANT)
       move.from = move.carries;
     DVT_PUSH(arena, entry->moves, move);
@@ -179,7 +199,7 @@ static void explain_places(struct dvt_gccjit_body *body, const struct dvt_instru
 
 void dvt_gccjit_explain_sibling(struct dvt_gccjit_body *body, const struct dvt_instruction *tail)
 {
-  if (!body->lowering->request->report)
+  if (!body->lowering->job->report)
     return;
   struct dvt_arena *arena = body->lowering->arena;
   struct dvt_reported_tail *entry = start(body, tail, DVT_TAIL_SIBLING);

@@ -136,8 +136,7 @@ void dvt_gccjit_choose_hidden(struct dvt_gccjit_lowering *lowering)
     lowering->containers[i].hides_slot = hides + first;
     first += module->functions.items[i]->locals.count;
   }
-  /* The level of a user's context is not ours to know. */
-  if (!lowering->request->optimise && lowering->request->alone)
+  if (lowering->job->settings->level == 0)
     return;
 
   const uint64_t *holds = find_facts(lowering->arena, module, holder_count);

@@ -1,27 +1,9 @@
-/* A module's way through the back end: refusals, contification, declarations, data, and bodies. */
+/* A module's way through the back end: refusals, the optimiser, declarations, data, and bodies. */
 #include "lowering/gccjit/module/lower.h"
 
-/* What the IR promises and C does not. */
-static const char *const options[] = {
-    "-fno-strict-aliasing",
-    "-fwrapv-pointer",
-    "-fno-delete-null-pointer-checks",
-    "-ffp-contract=off",
-    /* A module's calls to its own exports go to them. */
-    "-fno-semantic-interposition",
-    /* The address of a "c" function is in GCC's sight, and these two would put an ordinary call
-       in front of its tail calls. */
-    "-fno-partial-inlining",
-    "-fno-ipa-icf",
-    /* libgccjit makes an error of every warning, and of the note that a function is too large for
-       its variables to be tracked. */
-    "-w",
-    "--param=max-vartrack-size=0",
-};
-
-/* The passes that iterate value numbering over loops. */
-static const char *const hard_scc_options[] = {"-fno-tree-fre", "-fno-tree-pre",
-                                               "-fno-code-hoisting"};
+#include "ir/text/print.h"
+#include "lowering/explain/complete.h"
+#include "lowering/optimise/optimise.h"
 
 static bool starts_with(const char *name, const char *prefix)
 {
@@ -54,19 +36,25 @@ static bool is_special(const char *name)
 /* The function's own name is best, for debuggers and profilers, but it must capture no call. */
 static const char *private_name(struct dvt_gccjit_lowering *lowering, const char *name)
 {
-  if (lowering->request->alone && is_identifier(lowering, name) && !gcc_may_call(name) &&
+  if (lowering->is_alone && is_identifier(lowering, name) && !gcc_may_call(name) &&
       !is_special(name))
     return name;
-  return dvt_gccjit_fresh_name(lowering->layer, name);
+  const char *disguise = dvt_gccjit_fresh_name(lowering->layer, name);
+  dvt_gccjit_remember(lowering->arena, &lowering->disguises, disguise, strlen(disguise),
+                      dvt_arena_string(lowering->arena, name));
+  return disguise;
 }
 
+/* With .equiv, the label of an export would be a second symbol, which keeps its address when a copy
+   relocation or a PLT entry moves the first. A .weakref is only another spelling. */
 void dvt_gccjit_bind(struct dvt_gccjit_lowering *lowering, const struct dvt_global *global,
                      struct dvt_symbol symbol)
 {
-  struct dvt_text text = {.arena = lowering->arena};
-  dvt_symbol_bind(&text, global, symbol);
-  if (text.length > 0 && dvt_gccjit_claim(lowering->layer, text.bytes))
-    dvt_gccjit_add_text(lowering->layer, &text);
+  if (!symbol.quoted || !dvt_gccjit_claim(lowering->layer, symbol.quoted))
+    return;
+  dvt_gccjit_add_directives(lowering->layer, "%s\t%s, %s",
+                            global->linkage == DVT_LINKAGE_EXTERN ? ".equiv" : ".weakref",
+                            symbol.label, symbol.quoted);
 }
 
 static const char **param_names(struct dvt_gccjit_lowering *lowering,
@@ -96,6 +84,23 @@ static gcc_jit_function *declare_native(struct dvt_gccjit_lowering *lowering,
                                     param_names(lowering, function), signature->variadic});
 }
 
+/* An export's address must come from its symbol: in a library, that may stand for a PLT entry of
+   the program. GCC takes only identifiers for the names of functions, so the symbol gets one. */
+static void take_address_by_symbol(struct dvt_gccjit_lowering *lowering,
+                                   struct dvt_gccjit_container *container, const char *symbol)
+{
+  dvt_gccjit *layer = lowering->layer;
+  container->label = symbol;
+  if (!container->address_is_taken)
+    return;
+  const char *name = dvt_gccjit_fresh_name(layer, container->function->global.name);
+  dvt_gccjit_add_directives(layer, ".weakref\t%s, %s", name, symbol);
+  container->address = gcc_jit_function_get_address(
+      dvt_gccjit_declare(layer, NULL, GCC_JIT_FUNCTION_IMPORTED, name,
+                         (struct dvt_gccjit_prototype){.returns = layer->void_type}),
+      NULL);
+}
+
 static void declare_c(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_container *container)
 {
   dvt_gccjit *layer = lowering->layer;
@@ -103,8 +108,8 @@ static void declare_c(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_co
   const struct dvt_global *global = &function->global;
   struct dvt_symbol symbol = dvt_symbol_of(lowering->arena, global, NULL);
   bool is_plain = symbol.label == global->name;
-  dvt_gccjit_bind(lowering, global, symbol);
   if (global->linkage == DVT_LINKAGE_EXTERN) {
+    dvt_gccjit_bind(lowering, global, symbol);
     container->label = symbol.label;
     container->native = declare_native(
         lowering, function, GCC_JIT_FUNCTION_IMPORTED,
@@ -116,22 +121,26 @@ static void declare_c(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_co
   bool is_exported = global->linkage == DVT_LINKAGE_EXPORT;
   bool needs_alias = container->leaves || container->is_tail_called;
   container->label = is_exported && is_plain ? global->name : private_name(lowering, global->name);
-  container->is_kept = is_exported ? !is_plain : needs_alias || container->address_is_taken;
-  container->native = declare_native(lowering, function,
-                                     is_exported || container->is_kept ? GCC_JIT_FUNCTION_EXPORTED
-                                                                       : GCC_JIT_FUNCTION_INTERNAL,
-                                     container->label);
-  if (is_exported && !is_plain)
-    dvt_gccjit_add_directives(layer, ".globl\t%s\n\t.equiv\t%s, %s", symbol.label, symbol.label,
-                              container->label);
+  if (is_exported ? !is_plain : needs_alias || container->address_is_taken)
+    container->local_name = container->label;
+  container->native = declare_native(
+      lowering, function,
+      is_exported || container->local_name ? GCC_JIT_FUNCTION_EXPORTED : GCC_JIT_FUNCTION_INTERNAL,
+      container->label);
   if (needs_alias)
     container->unseen = gcc_jit_function_get_address(
         declare_native(lowering, function, GCC_JIT_FUNCTION_IMPORTED,
                        dvt_gccjit_alias(layer, global->name, container->label)),
         NULL);
+  if (is_exported && !is_plain) {
+    const char *exported = symbol.quoted ? symbol.quoted : symbol.label;
+    dvt_gccjit_add_directives(layer, ".globl\t%s\n\t.equiv\t%s, %s", exported, exported,
+                              container->label);
+    take_address_by_symbol(lowering, container, exported);
+  }
   /* Or GCC would turn the loop in a module's own memcpy into a call to itself. */
   if (is_exported && gcc_may_call(global->name))
-    gcc_jit_context_add_command_line_option(layer->jit, "-fno-tree-loop-distribute-patterns");
+    dvt_gccjit_add_option(lowering, "-fno-tree-loop-distribute-patterns");
 }
 
 static struct dvt_gccjit_declaration declaration_of(struct dvt_gccjit_lowering *lowering,
@@ -183,8 +192,8 @@ static void declare_tail(struct dvt_gccjit_lowering *lowering,
   const struct dvt_global *global = &container->function->global;
   bool is_defined = global->linkage != DVT_LINKAGE_EXTERN;
   struct dvt_gccjit_declaration declaration = declaration_of(lowering, container->function);
-  if (is_defined && lowering->request->optimise && container->is_called && !container->leaves &&
-      !declaration.signature->far_params) {
+  if (is_defined && lowering->job->settings->level > 0 && container->is_called &&
+      !container->leaves && !declaration.signature->far_params) {
     container->native = declare_native(lowering, container->function, GCC_JIT_FUNCTION_INTERNAL,
                                        private_name(lowering, global->name));
     if (global->linkage == DVT_LINKAGE_INTERNAL && !container->is_tail_called &&
@@ -196,12 +205,15 @@ static void declare_tail(struct dvt_gccjit_lowering *lowering,
   }
   container->entry = dvt_gccjit_function_make(lowering->layer, &declaration);
   container->label = container->entry->label;
+  container->address = container->entry->code;
+  if (global->linkage == DVT_LINKAGE_EXPORT)
+    take_address_by_symbol(lowering, container, container->entry->symbol);
 }
 
 static bool needs_declaring(const struct dvt_gccjit_container *container)
 {
   if (container->function->global.linkage != DVT_LINKAGE_EXTERN)
-    return container->members.count > 0;
+    return container->function->blocks.count > 0;
   return container->is_called || container->is_tail_called || container->address_is_taken;
 }
 
@@ -232,8 +244,8 @@ static dvt_gccjit_function *open_native(struct dvt_gccjit_lowering *lowering,
   const dvt_gccjit_signature *signature = declaration.signature;
   struct dvt_gccjit_site site = {layer, gcc_jit_function_new_block(container->native, NULL), NULL};
   gcc_jit_lvalue **params = DVT_ARRAY(layer->arena, gcc_jit_lvalue *, signature->param_count);
-  if (container->is_kept)
-    dvt_gccjit_keep_local(&site, container->label);
+  if (container->local_name)
+    dvt_gccjit_keep_local(&site, container->local_name);
   for (uint32_t i = 0; i < signature->param_count; i++) {
     params[i] = gcc_jit_param_as_lvalue(gcc_jit_function_get_param(container->native, (int)i));
     gcc_jit_rvalue *wide = dvt_gccjit_read(params[i]);
@@ -254,16 +266,7 @@ static void lower_container(struct dvt_gccjit_lowering *lowering,
   if (container->native && container->entry)
     wrap_native(lowering, container);
   container->member = container->native ? open_native(lowering, container) : container->entry;
-  for (uint32_t i = 1; i < container->members.count; i++) {
-    struct dvt_gccjit_declaration declaration =
-        declaration_of(lowering, container->members.items[i]);
-    dvt_gccjit_container_of(lowering, container->members.items[i])->member =
-        dvt_gccjit_member_make(lowering->layer, container->member->frame, &declaration, NULL);
-  }
-  for (uint32_t i = 0; i < container->members.count; i++)
-    dvt_gccjit_lower_body(lowering, container, container->members.items[i]);
-  for (uint32_t i = 0; i < container->members.count; i++)
-    dvt_gccjit_container_of(lowering, container->members.items[i])->member = NULL;
+  dvt_gccjit_lower_body(lowering, container);
 }
 
 static bool claim_export(struct dvt_gccjit_lowering *lowering, const struct dvt_global *global,
@@ -294,53 +297,57 @@ static bool claim_exports(struct dvt_gccjit_lowering *lowering)
   return claimed;
 }
 
-static void prepare_context(struct dvt_gccjit_lowering *lowering)
+static void mark_abi(struct dvt_gccjit_lowering *lowering)
 {
   dvt_gccjit *layer = lowering->layer;
-  gcc_jit_context_set_bool_allow_unreachable_blocks(layer->jit, true);
-  for (size_t i = 0; i < DVT_LENGTH(options); i++)
-    if (dvt_gccjit_claim(layer, options[i]))
-      gcc_jit_context_add_command_line_option(layer->jit, options[i]);
-  for (size_t i = 0; lowering->merges_hard_sccs && i < DVT_LENGTH(hard_scc_options); i++)
-    gcc_jit_context_add_command_line_option(layer->jit, hard_scc_options[i]);
   struct dvt_text mark = {.arena = lowering->arena};
   dvt_symbol_mark_abi(&mark, lowering->module, DVT_GCCJIT_ABI);
   if (mark.length > 0 && dvt_gccjit_claim(layer, mark.bytes))
     dvt_gccjit_add_text(layer, &mark);
 }
 
-bool dvt_gccjit_lower(dvt_gccjit *layer, const struct dvt_gccjit_request *request)
+/* At -O0 the optimiser would only turn tail calls to oneself into loops, which transfer.c does. */
+static const struct dvt_module *optimise(struct dvt_job *job)
 {
-  uint32_t count = request->module->functions.count;
-  struct dvt_gccjit_lowering lowering = {
-      .layer = layer,
-      .request = request,
-      .module = request->module,
-      .arena = request->arena,
-      .containers = DVT_ARRAY(request->arena, struct dvt_gccjit_container, count)};
-  for (uint32_t i = 0; i < count; i++)
-    lowering.containers[i].function = request->module->functions.items[i];
-  dvt_gccjit_start_types(&lowering);
-  if (!dvt_gccjit_accept(&lowering) || !claim_exports(&lowering))
-    return false;
-  dvt_gccjit_contify(&lowering);
-  dvt_gccjit_choose_hidden(&lowering);
-  prepare_context(&lowering);
+  if (job->settings->level > 0)
+    return dvt_optimise_for_gcc(job);
+  if (job->settings->dump_after) {
+    dvt_text_add(&job->dumps, "# no pass runs at -O0\n");
+    dvt_print_module(&job->dumps, job->module);
+  }
+  return job->module;
+}
 
-  for (struct dvt_gccjit_container *container = lowering.containers;
-       container < lowering.containers + count; container++) {
-    dvt_arena_reset(layer->scratch);
+bool dvt_gccjit_lower(struct dvt_gccjit_lowering *lowering)
+{
+  struct dvt_job *job = lowering->job;
+  lowering->module = job->module;
+  lowering->arena = job->arena;
+  dvt_gccjit_start_types(lowering);
+  if (!dvt_gccjit_accept(lowering) || !claim_exports(lowering))
+    return false;
+  mark_abi(lowering);
+  lowering->module = optimise(job);
+  dvt_gccjit_find_uses(lowering);
+  dvt_gccjit_choose_hidden(lowering);
+  dvt_gccjit_choose_options(lowering);
+
+  const uint32_t count = lowering->module->functions.count;
+  for (uint32_t i = 0; i < count; i++) {
+    struct dvt_gccjit_container *container = &lowering->containers[i];
+    dvt_arena_reset(lowering->layer->scratch);
     if (!needs_declaring(container))
       continue;
     if (dvt_gccjit_is_c(container->function->signature))
-      declare_c(&lowering, container);
+      declare_c(lowering, container);
     else
-      declare_tail(&lowering, container);
+      declare_tail(lowering, container);
   }
-  dvt_gccjit_lower_data(&lowering);
-  for (struct dvt_gccjit_container *container = lowering.containers;
-       container < lowering.containers + count; container++)
-    if (container->members.count > 0)
-      lower_container(&lowering, container);
+  dvt_gccjit_lower_data(lowering);
+  for (uint32_t i = 0; i < count; i++)
+    if (lowering->containers[i].function->blocks.count > 0)
+      lower_container(lowering, &lowering->containers[i]);
+  if (job->report)
+    dvt_report_complete(job->arena, job->report, job->module, "tail");
   return true;
 }

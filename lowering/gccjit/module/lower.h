@@ -1,14 +1,13 @@
-/* The IR, lowered onto the layer.
+/* The IR, lowered onto the layer: what the files of this folder share. Everything needs a guard.
 
-   Contification decides which functions get code of their own, called containers, and which others
-   each container takes in as members. A small function may be a member of several. Tail calls
-   within a container are jumps, and all others are sibling calls. Everything here needs a guard. */
+   The optimiser has contified what it can, so each function that is left gets code of its own. Its
+   tail calls to itself are jumps, and all others are the layer's. */
 #ifndef DVT_LOWERING_GCCJIT_MODULE_LOWER_H
 #define DVT_LOWERING_GCCJIT_MODULE_LOWER_H
 
 #include "ir/ir.h"
 #include "ir/type.h"
-#include "lowering/explain/report.h"
+#include "lowering/backend.h"
 #include "lowering/gccjit/layer/layer.h"
 #include "lowering/symbol.h"
 
@@ -17,25 +16,11 @@
 /* libgccjit compiles for the host alone. */
 #define DVT_GCCJIT_MODEL (sizeof(void *) == 8 ? DVT_MODEL_LP64 : DVT_MODEL_ILP32)
 
-struct dvt_gccjit_request {
-  struct dvt_arena *arena;
-  const struct dvt_module *module;
-  bool optimise;
-  bool locations;
-  bool alone;                /* the context holds nothing else, so private names need no disguise */
-  struct dvt_report *report; /* or NULL */
-};
-
-/* False if it has recorded an error. */
-bool dvt_gccjit_lower(dvt_gccjit *layer, const struct dvt_gccjit_request *request);
-
 /* What is known of one function of the module. */
 struct dvt_gccjit_container {
   const struct dvt_function *function;
-  /* Set by contification. */
-  DVT_VECTOR(const struct dvt_function *) members; /* itself first; empty if it is no container */
   bool is_called, is_tail_called, address_is_taken;
-  bool leaves;    /* by a sibling call */
+  bool leaves;    /* by a tail call to another function */
   uint64_t frame; /* the bytes of its own allocas, large structs and far parameters */
 
   const bool *hides_slot; /* by local: whether GCC must not see an alloca that is assigned to it */
@@ -44,27 +29,34 @@ struct dvt_gccjit_container {
      and rework it at will, and its entry, if it needs one, is a wrapper. */
   gcc_jit_function *native;
   gcc_jit_rvalue *unseen; /* NATIVE's address, where GCC cannot see it */
-  bool is_kept;           /* NATIVE is exported only for GCC's eyes */
+  const char *local_name; /* NATIVE's, if it is exported only for GCC's eyes */
   dvt_gccjit_function *entry;
-  const char *label; /* of its address, for assembly text */
+  const char *label;       /* of its address, for assembly text */
+  gcc_jit_rvalue *address; /* the same for code; NULL if it is NATIVE's own */
 
-  dvt_gccjit_function *member; /* its blocks in the container that is being lowered, or NULL */
+  dvt_gccjit_function *member; /* its parameters and first block, while it is being lowered */
 };
 
 struct dvt_gccjit_lowering {
+  /* The caller fills in these three. The job's dumps and report are added to. */
+  struct dvt_job *job;
   dvt_gccjit *layer;
-  const struct dvt_gccjit_request *request;
-  const struct dvt_module *module;
+  bool is_alone; /* the context holds nothing else, so private names need no disguise */
+
+  const struct dvt_module *module; /* as written, and then as optimised */
   struct dvt_arena *arena;
   struct dvt_gccjit_container *containers; /* by function */
-  bool merges_hard_sccs;                   /* so GCC's value numbering must not run */
   gcc_jit_rvalue **data;                   /* addresses, by data */
   const bool *hides_data;                  /* by data: whether GCC must not see that address */
   gcc_jit_type *scalars[DVT_PTR + 1];      /* the integers are unsigned */
+  struct dvt_names disguises;              /* from a name made up for GCC to the function's own */
   struct dvt_names types, structures, tuples, signatures, c_types;
 };
 
-/* One function's blocks, while they are being added to a container. */
+/* False if it has recorded an error. */
+bool dvt_gccjit_lower(struct dvt_gccjit_lowering *lowering);
+
+/* One function, while its blocks are being lowered. */
 struct dvt_gccjit_body {
   struct dvt_gccjit_lowering *lowering;
   const struct dvt_gccjit_container *container;
@@ -94,14 +86,18 @@ static inline uint64_t dvt_gccjit_index_distance(const struct dvt_instruction *i
          instruction->element->size[DVT_GCCJIT_MODEL];
 }
 
-/* The function that a call or a tail names, or NULL if it goes through a pointer. */
-const struct dvt_function *dvt_gccjit_callee(const struct dvt_instruction *call);
-
 /* refuse.c: false if the module asks for what this back end cannot promise. */
 bool dvt_gccjit_accept(struct dvt_gccjit_lowering *lowering);
 
-/* contify.c */
-void dvt_gccjit_contify(struct dvt_gccjit_lowering *lowering);
+/* uses.c */
+void dvt_gccjit_find_uses(struct dvt_gccjit_lowering *lowering);
+/* The function that a call or a tail names, or NULL if it goes through a pointer. */
+const struct dvt_function *dvt_gccjit_callee(const struct dvt_gccjit_lowering *lowering,
+                                             const struct dvt_instruction *call);
+
+/* options.c */
+void dvt_gccjit_choose_options(struct dvt_gccjit_lowering *lowering);
+void dvt_gccjit_add_option(struct dvt_gccjit_lowering *lowering, const char *option);
 
 /* hidden.c */
 void dvt_gccjit_choose_hidden(struct dvt_gccjit_lowering *lowering);
@@ -134,15 +130,15 @@ void dvt_gccjit_bind(struct dvt_gccjit_lowering *lowering, const struct dvt_glob
 void dvt_gccjit_lower_data(struct dvt_gccjit_lowering *lowering);
 
 /* body.c */
-/* NULL unless the request asks for locations. */
+/* NULL unless the settings ask for locations. */
 gcc_jit_location *dvt_gccjit_location(const struct dvt_gccjit_lowering *lowering,
                                       dvt_location where);
 void dvt_gccjit_lower_body(struct dvt_gccjit_lowering *lowering,
-                           const struct dvt_gccjit_container *container,
-                           const struct dvt_function *function);
+                           const struct dvt_gccjit_container *container);
 
-/* explain.c: these add to the request's report, if it has one. */
-void dvt_gccjit_explain_jump(struct dvt_gccjit_body *body, const struct dvt_instruction *tail,
+/* explain.c: these add to the job's report, if it has one. JUMP is a function's `tail` to itself,
+   or a copy that the optimiser has made of a `tail`. */
+void dvt_gccjit_explain_jump(struct dvt_gccjit_body *body, const struct dvt_instruction *jump,
                              const dvt_move_plan *plan);
 void dvt_gccjit_explain_sibling(struct dvt_gccjit_body *body, const struct dvt_instruction *tail);
 

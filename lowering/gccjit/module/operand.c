@@ -31,11 +31,12 @@ gcc_jit_rvalue *dvt_gccjit_constant(const struct dvt_gccjit_body *body, const st
                                     uint64_t bits)
 {
   gcc_jit_type *lowered = dvt_gccjit_type(body->lowering, type);
-  if (type->kind == DVT_PTR)
+  if (type->kind == DVT_PTR && bits == 0)
     return gcc_jit_context_null(body->site.layer->jit, lowered);
   if (dvt_type_is_integer(type))
     return integer(body, lowered, bits);
-  gcc_jit_type *encoding = dvt_gccjit_unsigned(body, type->kind == DVT_F32 ? DVT_I32 : DVT_I64);
+  gcc_jit_type *encoding =
+      dvt_gccjit_unsigned(body, type->size[DVT_GCCJIT_MODEL] == 4 ? DVT_I32 : DVT_I64);
   return dvt_gccjit_bitcast(body->site.layer, integer(body, encoding, bits), lowered);
 }
 
@@ -49,7 +50,7 @@ gcc_jit_rvalue *dvt_gccjit_hide(struct dvt_gccjit_body *body, gcc_jit_rvalue *po
   return dvt_gccjit_read(hidden);
 }
 
-/* A "c" function's address must be the one that C sees, so it cannot go through an alias. */
+/* GCC must not follow a pointer to a function that makes a required tail call. */
 static gcc_jit_rvalue *address(struct dvt_gccjit_body *body, const struct dvt_global *global)
 {
   if (!global->is_function) {
@@ -57,9 +58,9 @@ static gcc_jit_rvalue *address(struct dvt_gccjit_body *body, const struct dvt_gl
     return body->lowering->hides_data[global->index] ? dvt_gccjit_hide(body, data) : data;
   }
   const struct dvt_gccjit_container *container = &body->lowering->containers[global->index];
-  gcc_jit_rvalue *code = container->entry ? container->entry->code
-                                          : gcc_jit_function_get_address(container->native, NULL);
-  if (!container->entry && container->leaves)
+  gcc_jit_rvalue *code = container->address ? container->address
+                                            : gcc_jit_function_get_address(container->native, NULL);
+  if (!container->address && container->leaves)
     return dvt_gccjit_hide(body, code);
   return dvt_gccjit_cast(body->site.layer, code, body->lowering->scalars[DVT_PTR]);
 }

@@ -56,9 +56,9 @@ static void follow_tail_calls(struct judge *judge)
     const struct dvt_function *function = lowering->module->functions.items[i];
     for (uint32_t j = 0; j < function->blocks.count; j++) {
       const struct dvt_instruction *last = dvt_block_terminator(function->blocks.items[j]);
-      if (last->op != DVT_OP_TAIL || dvt_gccjit_callee(last) == function)
+      if (last->op != DVT_OP_TAIL || dvt_gccjit_callee(lowering, last) == function)
         continue;
-      const struct dvt_function *callee = dvt_gccjit_callee(last);
+      const struct dvt_function *callee = dvt_gccjit_callee(lowering, last);
       if (dvt_gccjit_is_c(last->signature)) {
         judge->may_reach_c[i] = true;
       } else if (!is_defined(callee)) {
@@ -97,7 +97,7 @@ static bool c_passes_in_registers(struct dvt_gccjit_lowering *lowering,
 
 static const char *obstacle_from_c(struct judge *judge, const struct dvt_instruction *tail)
 {
-  const struct dvt_function *callee = dvt_gccjit_callee(tail);
+  const struct dvt_function *callee = dvt_gccjit_callee(judge->lowering, tail);
   if (!is_defined(callee))
     return "a \"c\" caller has no shuffle area to hand on, and this callee, being out of sight, "
            "may need one";
@@ -116,14 +116,14 @@ static void check_tail(struct judge *judge, const struct dvt_function *caller,
                        const struct dvt_instruction *tail)
 {
   bool from_c = dvt_gccjit_is_c(caller->signature), to_c = dvt_gccjit_is_c(tail->signature);
-  if ((!from_c && !to_c) || dvt_gccjit_callee(tail) == caller || !is_known(caller->signature) ||
-      !is_known(tail->signature))
+  if ((!from_c && !to_c) || dvt_gccjit_callee(judge->lowering, tail) == caller ||
+      !is_known(caller->signature) || !is_known(tail->signature))
     return;
   const struct dvt_type *results = dvt_gccjit_results(judge->lowering, tail->signature);
   const char *obstacle;
   if (results && results->size[DVT_GCCJIT_MODEL] > DVT_GCCJIT_REGISTER_RESULT)
     obstacle = "C returns these results through memory";
-  else if (dvt_symbol_returns_twice(dvt_gccjit_callee(tail)))
+  else if (dvt_symbol_returns_twice(dvt_gccjit_callee(judge->lowering, tail)))
     obstacle = "GCC will not jump to a function that may return twice";
   else if (!to_c)
     obstacle = obstacle_from_c(judge, tail);
@@ -145,7 +145,7 @@ static void check_instruction(struct judge *judge, const struct dvt_function *fu
   bool calls = op == DVT_OP_CALL || op == DVT_OP_TAIL;
   if (op == DVT_OP_CONTINUATION || op == DVT_OP_RECEIVE || op == DVT_OP_CUT)
     dvt_error(judge->ctx, instruction->where, "this uses a continuation; " USE_ASM);
-  if (calls && !dvt_gccjit_callee(instruction))
+  if (calls && !dvt_gccjit_callee(judge->lowering, instruction))
     check_signature(judge, instruction->where, instruction->signature);
   for (uint32_t i = 0; i < instruction->arg_count; i++)
     check_operand(judge, instruction->where, &instruction->args[i]);

@@ -47,7 +47,7 @@ static gcc_jit_rvalue *call_c(struct dvt_gccjit_body *body, const struct dvt_ins
 static const struct dvt_gccjit_container *callee_of(const struct dvt_gccjit_body *body,
                                                     const struct dvt_instruction *call)
 {
-  const struct dvt_function *callee = dvt_gccjit_callee(call);
+  const struct dvt_function *callee = dvt_gccjit_callee(body->lowering, call);
   return callee ? dvt_gccjit_container_of(body->lowering, callee) : NULL;
 }
 
@@ -93,8 +93,8 @@ void dvt_gccjit_lower_call(struct dvt_gccjit_body *body, const struct dvt_instru
                                        : dvt_gccjit_field(body, into, &results->fields[i])));
 }
 
-static void jump(struct dvt_gccjit_body *body, const struct dvt_instruction *tail,
-                 const struct dvt_gccjit_container *callee)
+static void jump_to_start(struct dvt_gccjit_body *body, const struct dvt_instruction *tail,
+                          const struct dvt_gccjit_container *callee)
 {
   uint32_t count = tail->arg_count - 1;
   struct dvt_gccjit_move *moves =
@@ -103,8 +103,7 @@ static void jump(struct dvt_gccjit_body *body, const struct dvt_instruction *tai
     const struct dvt_operand *argument = &tail->args[i + 1];
     moves[i] = (struct dvt_gccjit_move){callee->member->params[i],
                                         dvt_gccjit_operand(body, argument), DVT_GCCJIT_ELSEWHERE};
-    if (callee->function == body->function && argument->kind == DVT_OPERAND_LOCAL &&
-        argument->local->index < count)
+    if (argument->kind == DVT_OPERAND_LOCAL && argument->local->index < count)
       moves[i].reads = argument->local->index;
   }
   dvt_move_plan plan = dvt_gccjit_assign(&body->site, moves, count);
@@ -115,8 +114,8 @@ static void jump(struct dvt_gccjit_body *body, const struct dvt_instruction *tai
 void dvt_gccjit_lower_tail(struct dvt_gccjit_body *body, const struct dvt_instruction *tail)
 {
   const struct dvt_gccjit_container *callee = callee_of(body, tail);
-  if (callee && callee->member) {
-    jump(body, tail, callee);
+  if (callee == body->container) {
+    jump_to_start(body, tail, callee);
     return;
   }
   if (dvt_gccjit_is_c(tail->signature)) {

@@ -77,7 +77,7 @@ static gcc_jit_type *make_structure(struct dvt_gccjit_lowering *lowering, const 
 gcc_jit_type *dvt_gccjit_type(struct dvt_gccjit_lowering *lowering, const struct dvt_type *type)
 {
   /* A debugger should show -1 as that. No host passes these two widths by their signedness. */
-  if (lowering->request->locations && !lowering->request->optimise &&
+  if (lowering->job->settings->debug && lowering->job->settings->level == 0 &&
       (type->kind == DVT_I32 || type->kind == DVT_I64))
     return dvt_gccjit_signed_type(lowering, type);
   if (dvt_type_is_scalar(type))
