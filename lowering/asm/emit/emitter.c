@@ -1,4 +1,5 @@
-/* The formatter. It is not printf, which would be most of the compile time. */
+/* The formatter. It writes straight into the spare room of the output text, because printf would be
+   most of the compile time. That room is zeroed, so the text stays terminated. */
 #include "lowering/asm/emit/emitter.h"
 
 #include "lowering/asm/emit/listing.h"
@@ -6,7 +7,6 @@
 
 #include <string.h>
 
-/* The text's room is zeroed, so it stays terminated. */
 static inline void put(struct dvt_text *out, char c)
 {
   if (out->length + 1 < out->capacity)
@@ -15,10 +15,23 @@ static inline void put(struct dvt_text *out, char c)
     dvt_text_add_char(out, c);
 }
 
-static void put_all(struct dvt_text *out, const char *string)
+/* The loop keeps the text's fields in locals: a compiler must assume that a stored char changes
+   them. */
+static inline void put_all(struct dvt_text *out, const char *string)
 {
-  while (*string)
-    put(out, *string++);
+  char *const bytes = out->bytes;
+  const size_t capacity = out->capacity;
+  size_t length = out->length;
+  for (; *string && length + 1 < capacity; string++)
+    bytes[length++] = *string;
+  out->length = length;
+  if (*string)
+    dvt_text_add(out, string);
+}
+
+void dvt_emit_text(struct lir_emitter *emitter, const char *text)
+{
+  put_all(emitter->out, text);
 }
 
 static void write_name(struct lir_emitter *emitter, const struct lir_operand *operand)
@@ -45,9 +58,9 @@ static void write_operand(struct lir_emitter *emitter, char conversion,
   emitter->machine->write_operand(emitter, operand);
 }
 
-static void convert(struct lir_emitter *emitter, char conversion, va_list *arguments)
+static void convert(struct lir_emitter *emitter, struct dvt_text *out, char conversion,
+                    va_list *arguments)
 {
-  struct dvt_text *out = emitter->out;
   switch (conversion) {
   case 's':
     put_all(out, va_arg(*arguments, const char *));
@@ -84,14 +97,15 @@ static void convert(struct lir_emitter *emitter, char conversion, va_list *argum
 static void write_formatted(struct lir_emitter *emitter, const char *format, va_list *arguments,
                             char first_space)
 {
-  for (; *format; format++) {
-    if (*format == '%')
-      convert(emitter, *++format, arguments);
-    else if (*format == ' ') {
-      put(emitter->out, first_space);
+  struct dvt_text *out = emitter->out;
+  for (char c; (c = *format++);) {
+    if (c == '%')
+      convert(emitter, out, *format++, arguments);
+    else if (c == ' ') {
+      put(out, first_space);
       first_space = ' ';
     } else
-      put(emitter->out, *format);
+      put(out, c);
   }
 }
 

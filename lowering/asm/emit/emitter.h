@@ -64,6 +64,8 @@ void dvt_emit(struct lir_emitter *emitter, const char *format, ...);
 /* The same, as an indented line of its own, with a tab for the first space. */
 void dvt_emit_line(struct lir_emitter *emitter, const char *format, ...);
 void dvt_emit_line_from(struct lir_emitter *emitter, const char *format, va_list *arguments);
+/* TEXT as it is. It is much faster than a format, which counts for the names of registers. */
+void dvt_emit_text(struct lir_emitter *emitter, const char *text);
 /* A line that holds a .cfi directive. FORMAT is what follows ".cfi_". */
 void dvt_emit_cfi(struct lir_emitter *emitter, const char *format, ...);
 /* Adds a comment to the line just written. Any bytes in TEXT stay in the comment. */

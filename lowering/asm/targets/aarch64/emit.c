@@ -16,8 +16,11 @@ void dvt_aarch64_write_operand(struct lir_emitter *emitter, operand *value)
     dvt_emit(emitter, "%szr", banks[value->type]);
   else if (value->number == AARCH64_SP)
     dvt_emit(emitter, "sp");
-  else
-    dvt_emit(emitter, "%s%d", banks[value->type], value->number % 32);
+  else {
+    /* A register's name is a letter and its number. */
+    dvt_emit_text(emitter, banks[value->type]);
+    dvt_emit_text(emitter, emitter->machine->register_names[value->number] + 1);
+  }
 }
 
 static void three(struct lir_emitter *emitter, const char *name, operand to, operand left,

@@ -13,7 +13,7 @@ void dvt_arm_write_operand(struct lir_emitter *emitter, operand *value)
   else if (value->type == LIR_F32)
     dvt_emit(emitter, "s%d", 2 * (value->number - ARM_D0));
   else
-    dvt_emit(emitter, "%r", value->number);
+    dvt_emit_text(emitter, emitter->machine->register_names[value->number]);
 }
 
 void dvt_arm_write_list(struct lir_emitter *emitter, const char *directive, lir_registers registers)

@@ -59,7 +59,7 @@ static const struct lir_operand zero = {LIR_CONSTANT, LIR_I64, 0, 0};
 /* A constant that is written as an operand is zero, whose register is number 0. */
 static void write_operand(struct lir_emitter *emitter, operand *value)
 {
-  dvt_emit(emitter, "%r", value->number);
+  dvt_emit_text(emitter, emitter->machine->register_names[value->number]);
 }
 
 static const char *format_of(operand value)
