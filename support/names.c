@@ -1,4 +1,4 @@
-/* Open addressing with linear probing, at most half full. */
+/* A hash table of names: open addressing with linear probing, at most half full. */
 #include "support/names.h"
 
 #include "support/text.h"

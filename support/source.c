@@ -1,3 +1,4 @@
+/* Reading an input file whole, and converting UTF-16 and UTF-32 to UTF-8. */
 #include "support/source.h"
 
 #include <errno.h>
@@ -6,7 +7,7 @@
 
 struct encoding {
   const char *mark;
-  size_t code_unit; /* in bytes: also the length of the mark */
+  size_t code_unit; /* in bytes; also the length of the byte-order mark */
   bool big_endian;
 };
 

@@ -1,5 +1,6 @@
-/* Words are compared by edit distance, where swapping two neighbours is one edit and letter case
-   is next to free. Characters are looked up in a table of what word processors put in. */
+/* Guessing what a misspelt word was meant to be. Words are compared by Damerau-Levenshtein
+   distance, where swapping two neighbours is one edit and letter case is next to free. Characters
+   are looked up in a table of what word processors put in. */
 #include "support/spelling.h"
 
 #include "support/source.h"

@@ -1,3 +1,4 @@
+/* A string buffer that doubles as it grows. */
 #include "support/text.h"
 
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* A unit's conventions, its symbols, and its pool of float constants. */
 #include "lowering/asm/unit.h"
 
 #include "lowering/asm/machine.h"

@@ -15,7 +15,7 @@ bool dvt_convention_fault(const struct dvt_convention *convention, const char *f
   return false;
 }
 
-/* The registers that have one job. */
+/* A set of registers with the same job in the convention. No register may have two jobs at once. */
 struct role {
   const char *job;
   struct dvt_register_list registers;
@@ -60,7 +60,7 @@ static bool check_roles(const struct dvt_convention *convention)
 {
   const dvt_register *const *float_count = &convention->float_count_register;
   const struct role results = {"a result register", convention->result_registers};
-  /* All of these matter at the moment of a call. */
+  /* The jobs that are all being done at the moment of a call. */
   const struct role at_call[] = {{"a callee-saved register", convention->preserved},
                                  {"an argument register", convention->argument_registers},
                                  {"the jump register", {&convention->jump_register, 1}},
@@ -108,7 +108,7 @@ bool dvt_convention_check(const struct dvt_convention *convention)
 {
   if (!check_jump_register(convention) || !check_roles(convention) || !check_traits(convention))
     return false;
-  /* The test suite does the rest for built-in conventions, so that no compilation waits for it. */
+  /* Exploring the automata is slow, so for the built-in conventions only the tests do it. */
   if (convention->built_in)
     return true;
   struct dvt_arena *arena = dvt_arena_new(convention->ctx);

@@ -4,10 +4,11 @@
 
 #include "lowering/convention/convention.h"
 
-/* CONVENTION's automata are linked. Needs a guard. False after an error at its place. */
+/* CONVENTION's automata must have been flattened. Needs a guard. False after an error at its
+ * definition. */
 bool dvt_convention_check(const struct dvt_convention *convention);
 
-/* Records "convention NAME ..." at its place, and returns false. Needs a guard. */
+/* Records "convention NAME ..." at its definition, and returns false. Needs a guard. */
 bool dvt_convention_fault(const struct dvt_convention *convention, const char *format, ...)
     DVT_PRINTF(2, 3);
 

@@ -125,7 +125,7 @@ void dvt_convention_set_layout(dvt_convention *convention, const dvt_layout *lay
     convention->layout = layout;
 }
 
-/* Where the record keeps TRAIT, or NULL if there is no such. */
+/* Where the record keeps TRAIT, or NULL if there is no such trait. */
 static bool *trait_in(dvt_convention *convention, unsigned trait)
 {
   bool *const traits[] = {[DVT_CALLEE_POPS] = &convention->callee_pops,
@@ -165,7 +165,7 @@ void dvt_convention_set_variadic(dvt_convention *convention, enum dvt_variadic_s
 
 /* The list */
 
-/* With no NAME, finds the target's mark. */
+/* With no NAME, finds the record that marks TARGET's built-in conventions as added. */
 static const dvt_convention *search(const dvt_context *ctx, const dvt_target *target,
                                     const char *name)
 {
@@ -240,7 +240,7 @@ const dvt_convention *dvt_convention_find(dvt_context *ctx, const dvt_target *ta
 
 /* Registering */
 
-/* Covers all that a caller and a callee must agree on. */
+/* A hash of all that a caller and a callee must agree on. */
 static uint64_t content_hash(dvt_convention *convention)
 {
   uint64_t hash = DVT_HASH_START;

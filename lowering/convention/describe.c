@@ -113,7 +113,7 @@ static bool parse(struct dvt_arena *arena, const char *text, struct call *call)
   const uint32_t first_error = ctx->errors.count;
   const struct dvt_module *module = dvt_module_parse(ctx, "signature", source, strlen(source));
   if (!module) {
-    /* Its place is in text that the user has not seen. */
+    /* The error's location is in the rewritten text, which the user has not seen. */
     if (ctx->errors.count > first_error) {
       ctx->errors.count = first_error;
       dvt_error(ctx, DVT_NOWHERE, "in the signature '%s': %s", text,

@@ -80,7 +80,7 @@ struct placer {
   unsigned flags;
 };
 
-/* ROLE, NUMBER and TYPE say which value this is, should it have no place. */
+/* ROLE, NUMBER and TYPE name the value in the error, if the automaton gives it no place. */
 static bool place_request(struct placer *placer, const dvt_request *request, const char *role,
                           uint32_t number, const char *type, dvt_placement *placement)
 {

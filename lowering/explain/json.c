@@ -80,11 +80,11 @@ void dvt_explain_as_json(struct dvt_text *out, const dvt_code *code)
   add_field(out, ",\n  ", "backend", is_gccjit ? "gccjit" : "asm");
   dvt_text_add(out, ",\n  \"tail_calls\": [");
   const char *separator = "\n";
-  for (const struct dvt_compiled_module *compiled_module = code->modules;
-       compiled_module < code->modules + code->count; compiled_module++)
-    for (uint32_t i = 0; i < compiled_module->report.tails.count; i++) {
+  for (const struct dvt_compiled_module *compiled = code->modules;
+       compiled < code->modules + code->count; compiled++)
+    for (uint32_t i = 0; i < compiled->report.tails.count; i++) {
       dvt_text_add(out, separator);
-      add_tail(out, compiled_module->module, &compiled_module->report.tails.items[i]);
+      add_tail(out, compiled->module, &compiled->report.tails.items[i]);
       separator = ",\n";
     }
   dvt_text_add(out, "\n  ]\n}\n");

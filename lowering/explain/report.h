@@ -1,4 +1,4 @@
-/* How each tail call was lowered. A back end writes this down from the plan that it emits, and
+/* How each tail call was lowered. A back end writes this down from the code that it emits, and
    --explain only formats it. All strings are plain text that still needs quoting. */
 #ifndef DVT_LOWERING_EXPLAIN_REPORT_H
 #define DVT_LOWERING_EXPLAIN_REPORT_H

@@ -151,14 +151,14 @@ static void add_tail(struct dvt_text *out, const struct dvt_reported_tail *tail)
 
 void dvt_explain_as_text(struct dvt_text *out, const dvt_code *code)
 {
-  for (const struct dvt_compiled_module *compiled_module = code->modules;
-       compiled_module < code->modules + code->count; compiled_module++) {
-    if (compiled_module->report.tails.count == 0)
+  for (const struct dvt_compiled_module *compiled = code->modules;
+       compiled < code->modules + code->count; compiled++) {
+    if (compiled->report.tails.count == 0)
       dvt_text_printf(out, "%s%s: no tail calls\n", out->length ? "\n" : "",
-                      dvt_printable(out->arena, compiled_module->module->name));
-    for (uint32_t i = 0; i < compiled_module->report.tails.count; i++) {
+                      dvt_printable(out->arena, compiled->module->name));
+    for (uint32_t i = 0; i < compiled->report.tails.count; i++) {
       dvt_text_add(out, out->length ? "\n" : "");
-      add_tail(out, &compiled_module->report.tails.items[i]);
+      add_tail(out, &compiled->report.tails.items[i]);
     }
   }
 }

@@ -1,5 +1,6 @@
-/* A regular file is written under another name in its folder, and renamed when it is complete.
-   Anything else (a device, a pipe, an open descriptor) is written in place. */
+/* Writing a file atomically. A regular file is written under another name in its folder, and
+   renamed when it is complete. Anything else (a device, a pipe, an open descriptor) is written in
+   place. */
 #include "lowering/toolchain/file.h"
 
 #include "dovetail/compile.h"

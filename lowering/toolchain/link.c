@@ -10,14 +10,14 @@
 
 /* Assembling. */
 
-/* The path of COMPILED_MODULE's object in the workspace, or NULL. */
+/* The path of COMPILED's object in the workspace, or NULL. */
 static const char *assemble(struct dvt_workspace *workspace,
-                            const struct dvt_compiled_module *compiled_module)
+                            const struct dvt_compiled_module *compiled)
 {
-  const char *name = compiled_module->module->name ? compiled_module->module->name : "module";
+  const char *name = compiled->module->name ? compiled->module->name : "module";
   const char *source = dvt_workspace_path(workspace, name, ".s");
   const char *object = dvt_workspace_path(workspace, name, ".o");
-  const int problem = dvt_file_create(source, compiled_module->assembly, compiled_module->length);
+  const int problem = dvt_file_create(source, compiled->assembly, compiled->length);
   if (problem) {
     dvt_workspace_report(workspace, problem);
     return NULL;
@@ -33,28 +33,27 @@ static const char *assemble(struct dvt_workspace *workspace,
 }
 
 struct object_task {
-  const struct dvt_compiled_module *compiled_module;
+  const struct dvt_compiled_module *compiled;
   const char *path;
 };
 
 static bool write_object(struct dvt_workspace *workspace, void *opaque)
 {
   const struct object_task *task = opaque;
-  const char *object = assemble(workspace, task->compiled_module);
+  const char *object = assemble(workspace, task->compiled);
   return object && dvt_workspace_deliver(workspace, object, task->path);
 }
 
 bool dvt_code_write_object(dvt_code *code, size_t index, const char *path)
 {
   struct object_task task = {dvt_code_module(code, index), path};
-  return task.compiled_module && dvt_workspace_use(&code->options, write_object, &task);
+  return task.compiled && dvt_workspace_use(&code->options, write_object, &task);
 }
 
 bool dvt_code_write_assembly(dvt_code *code, size_t index, const char *path)
 {
-  const struct dvt_compiled_module *compiled_module = dvt_code_module(code, index);
-  return compiled_module && dvt_file_write(code->options.ctx, path, compiled_module->assembly,
-                                           compiled_module->length);
+  const struct dvt_compiled_module *compiled = dvt_code_module(code, index);
+  return compiled && dvt_file_write(code->options.ctx, path, compiled->assembly, compiled->length);
 }
 
 /* Gathering a link's inputs. */
@@ -96,7 +95,7 @@ static bool add_input(dvt_link *link, const struct dvt_link_input *input)
   if (!link || link->is_broken)
     return false;
   link->is_broken = true;
-  if (!input->compiled_module && !input->word)
+  if (!input->compiled && !input->word)
     return false;
   struct dvt_guard guard;
   if (setjmp(dvt_guard_begin(link->options.ctx, &guard)->landing))
@@ -109,12 +108,11 @@ static bool add_input(dvt_link *link, const struct dvt_link_input *input)
 
 bool dvt_link_add_code(dvt_link *link, dvt_code *code, size_t index)
 {
-  struct dvt_link_input input = {.code = code, .compiled_module = dvt_code_module(code, index)};
-  if (link && input.compiled_module &&
-      code->options.settings.target != link->options.settings.target) {
+  struct dvt_link_input input = {.code = code, .compiled = dvt_code_module(code, index)};
+  if (link && input.compiled && code->options.settings.target != link->options.settings.target) {
     dvt_error(link->options.ctx, DVT_NOWHERE, "code for %s cannot go into a link for %s",
               code->options.settings.target->triple, link->options.settings.target->triple);
-    input.compiled_module = NULL;
+    input.compiled = NULL;
   }
   return add_input(link, &input);
 }
@@ -169,7 +167,7 @@ static bool check_main(const dvt_link *link)
   for (uint32_t i = 0; i < link->inputs.count && !is_visible; i++) {
     const struct dvt_link_input *input = &link->inputs.items[i];
     const struct dvt_function *function =
-        input->compiled_module ? find_main(input->compiled_module->module) : NULL;
+        input->compiled ? find_main(input->compiled->module) : NULL;
     if (input->word)
       may_be_elsewhere |= !input->is_option || strncmp(input->word, "-l", 2) == 0 ||
                           strncmp(input->word, "-Wl,", 4) == 0;
@@ -240,8 +238,7 @@ bool dvt_link_assemble(const dvt_link *link, struct dvt_workspace *workspace,
   const struct dvt_target *target = workspace->options->settings.target;
   for (uint32_t i = 0; i < link->inputs.count; i++) {
     const struct dvt_link_input *input = &link->inputs.items[i];
-    const char *word =
-        input->compiled_module ? assemble(workspace, input->compiled_module) : input->word;
+    const char *word = input->compiled ? assemble(workspace, input->compiled) : input->word;
     if (!word)
       return false;
     DVT_PUSH(workspace->arena, *inputs, word);
@@ -279,7 +276,7 @@ const char *dvt_link_bare_image(const dvt_link *link, struct dvt_workspace *work
   static const char *const options[] = {"-shared", "-Bsymbolic", "--eh-frame-hdr", "-zrelro",
                                         "-znow"};
   for (uint32_t i = 0; i < link->inputs.count; i++)
-    if (!link->inputs.items[i].compiled_module)
+    if (!link->inputs.items[i].compiled)
       return NULL;
   const char *output = dvt_workspace_path(workspace, "image", ".so");
   dvt_words words = {0};

@@ -8,7 +8,7 @@
 /* A compiled module, or else a word for the C compiler. */
 struct dvt_link_input {
   const dvt_code *code;
-  const struct dvt_compiled_module *compiled_module;
+  const struct dvt_compiled_module *compiled;
   const char *word;
   bool is_option;
 };

@@ -1,4 +1,5 @@
-/* Keeping a fatal signal waiting while there are temporary files. */
+/* Blocking the fatal signals while there are temporary files, and letting them through afterwards.
+ */
 #include "lowering/toolchain/signals.h"
 
 #include "support/arena.h"

@@ -1,4 +1,4 @@
-/* Checking a convention's automata by visiting all their states.
+/* Checking a convention's automata by a breadth-first search of all their states.
 
    From each state, a sample of every kind of value is presented. Each must get a place. To find
    two values in one register, a state also keeps the registers that some path to it has taken,
@@ -26,7 +26,7 @@ struct register_set {
 
 struct state {
   struct dvt_progress progress;
-  struct register_set spoilt; /* taken, or overlapping one that is taken */
+  struct register_set spoilt; /* registers that are taken, or overlap one that is */
   uint32_t depth;             /* how many values it takes to get here */
   bool queued;
   struct state *same_bucket, *next_queued;
@@ -112,7 +112,8 @@ static bool unite(struct register_set *set, const struct register_set *more)
   return added != 0;
 }
 
-/* Of the block, only whether it is empty can change where a later value goes among registers. */
+/* Queues the state REACHED. States are compared by their counters, and by whether the overflow
+   block is empty: its size cannot change which registers a later value gets. */
 static void reach(struct explorer *explorer, const struct state *reached)
 {
   const struct dvt_progress *progress = &reached->progress;

@@ -1,5 +1,6 @@
-/* From a tree of stages to a program. Sequences melt away, since each node points to what follows
-   it; counters get numbers, and limits that make the automaton finite. */
+/* Flattening a tree of stages into a graph that can be run. Each node points to the node that
+   follows it, so a sequence needs no node of its own. Each counter gets a number, and a limit at
+   which it saturates, which makes the automaton finite. */
 #include "lowering/convention/automaton/stage.h"
 #include "lowering/convention/hash.h"
 
@@ -36,7 +37,7 @@ static uint32_t number_of(struct flattener *flattener, const dvt_counter *counte
   return (*count)++;
 }
 
-/* Some stage tells apart the values of COUNTER up to LIMIT. */
+/* Records that some stage tells apart the values of COUNTER up to LIMIT. */
 static void use_as_number(struct flattener *flattener, uint32_t counter, uint64_t limit)
 {
   flattener->uses[counter].as_number = true;
@@ -64,7 +65,7 @@ static uint32_t position_in(const dvt_register *const *registers, uint32_t count
   return i;
 }
 
-/* Returns their width in all. */
+/* Records that the program names LIST's registers, and returns their total width. */
 static uint64_t use_registers(struct flattener *flattener, const struct dvt_register_list *list)
 {
   uint64_t bits = 0;
@@ -89,7 +90,7 @@ static void hash_numbers(struct flattener *flattener, const uint32_t *numbers, s
     dvt_hash_number(&flattener->program->hash, numbers[i]);
 }
 
-/* Returns the number of the predicate's counter. */
+/* Records what a predicate reads, and returns the number of the predicate's counter. */
 static uint32_t use_predicate(struct flattener *flattener, const dvt_predicate *when)
 {
   const uint32_t counter = when->counter ? number_of(flattener, when->counter) : 0;

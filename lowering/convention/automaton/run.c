@@ -1,6 +1,6 @@
-/* What each stage does to a request.
+/* Running an automaton: what each of Ramsey and Lindig's stages does to a request for a place.
 
-   A request travels down the nodes as a part, which shrinks as registers take its first bytes.
+   What is still to be placed of the value is its part, which shrinks as registers take bytes.
    Three lengths describe a part: an i8 that is extended to 32 bits and padded to 64 has
 
        size 1      width 4                  span 8
@@ -20,12 +20,12 @@ struct part {
   uint32_t align;
   enum dvt_hint hint;
   enum dvt_extension extension;
-  bool is_whole; /* it is still all of the request */
+  bool is_whole; /* no register has taken any of the value yet */
   bool has_slot;
   int64_t slot, slot_end;
 };
 
-/* One request on its way. */
+/* The state of placing one request. */
 struct allocation {
   const struct dvt_stage_program *program;
   const dvt_request *request;
@@ -91,7 +91,7 @@ static bool holds(const struct allocation *allocation, const dvt_predicate *when
   return fields_match(when, &(dvt_request_field){0, part->width, part->hint}, 1);
 }
 
-/* The number of the alternative to take, or the number of them all if none holds. */
+/* The index of NODE's first child whose predicate holds; the count of children if none does. */
 static uint32_t choose(struct allocation *allocation, const struct dvt_stage_node *node,
                        const struct part *part)
 {
@@ -303,7 +303,7 @@ static bool can_divide(const struct allocation *allocation, const struct part *p
          allocation->request->field_count <= max_fields;
 }
 
-/* A part for some bytes of the struct WHOLE, with their share of any slot that it has. */
+/* A part for some bytes of the struct WHOLE. If WHOLE has a stack slot, the part lies in it. */
 static struct part part_of(const struct part *whole, const dvt_request_field *part,
                            enum dvt_extension extension)
 {

@@ -1,5 +1,5 @@
-/* Stages as their constructors leave them, a tree; and as they are run, a graph in which each node
-   knows what follows it and each counter has a number. */
+/* The two forms of an automaton. The constructors build a tree of stages. flatten.c turns that into
+   a graph to run, in which each node points to the next and each counter has a number. */
 #ifndef DVT_LOWERING_CONVENTION_AUTOMATON_STAGE_H
 #define DVT_LOWERING_CONVENTION_AUTOMATON_STAGE_H
 
@@ -33,14 +33,14 @@ enum dvt_stage_kind {
   DVT_STAGE_BY_REFERENCE
 };
 
-/* Only its address matters. */
+/* A counter is known by its address; its value is kept by each run of the automaton. */
 struct dvt_counter {
   char unused;
 };
 
 struct dvt_stage {
   enum dvt_stage_kind kind;
-  uint32_t amount; /* its one number: bytes, or for flatten, fields */
+  uint32_t amount; /* a count of bytes; or for flatten, of fields */
   enum dvt_growth growth;
   enum dvt_extension extension;
   const dvt_counter *counter;
@@ -71,18 +71,18 @@ struct dvt_stage_node {
 
 struct dvt_stage_program {
   const struct dvt_stage_node *first;
-  /* No stage can tell a counter at its limit from a larger one, so it stops there. */
+  /* Each counter saturates at its limit, past which no stage tells its values apart. */
   uint64_t limits[DVT_MAX_COUNTERS];
   uint32_t counter_count;
   enum dvt_growth growth;
   uint32_t max_align, least_block;
   bool for_results;
-  bool reads_flags;                   /* some predicate does */
+  bool reads_flags;                   /* a predicate tests a request's flags */
   struct dvt_register_list registers; /* all that it names, once each */
   uint64_t hash;
 };
 
-/* Links STAGES in the context's arena. Needs a guard. NULL, with an error recorded at WHERE, if
+/* Flattens STAGES in the context's arena. Needs a guard. NULL, with an error recorded at WHERE, if
    they contradict each other. */
 const struct dvt_stage_program *dvt_stages_flatten(dvt_context *ctx, const dvt_stage *stages,
                                                    bool for_results, dvt_location where);

@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-/* The first also bounds the depth of the recursion over a layout. */
+/* MAX_WEIGHT also bounds the depth of the recursion over a layout. */
 enum { MAX_WEIGHT = 128, MAX_RESERVED = 1 << 16, MAX_NAME = 256 };
 
 struct dvt_layout {
@@ -18,7 +18,7 @@ struct dvt_layout {
   enum dvt_frame_part part;
   const dvt_layout *const *children;
   size_t child_count;
-  unsigned parts; /* a bit for each that it holds */
+  unsigned parts; /* a bit for each frame part that it holds */
   size_t weight;  /* the layouts that it is made of, itself included */
   uint64_t hash;
 };

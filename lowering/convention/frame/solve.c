@@ -76,7 +76,8 @@ static bool is_anchored(const dvt_frame *frame, const dvt_frame_block *block)
   return find_distance(block, &frame->vfp, &offset);
 }
 
-/* What a composition may count on: a block that already has its address is not moved for this. */
+/* The alignment that BLOCK asks of a composition. A block whose address is already fixed asks for
+ * none. */
 static int64_t free_alignment(const dvt_frame *frame, const dvt_frame_block *block)
 {
   return block->align > 1 && is_anchored(frame, block) ? 1 : block->align;

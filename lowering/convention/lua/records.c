@@ -14,7 +14,7 @@ static int push_block(lua_State *lua, const dvt_layout *layout)
   return dvt_script_push(lua, DVT_SCRIPT_BLOCK, layout);
 }
 
-/* The list of blocks at INDEX. It lives on Lua's stack. */
+/* The list of blocks at INDEX, as an array that lives on Lua's stack. */
 static const dvt_layout *const *blocks_at(lua_State *lua, int index, const char *what,
                                           size_t *count)
 {

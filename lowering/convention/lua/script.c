@@ -69,7 +69,8 @@ static int note_undefined(lua_State *lua)
   return 0;
 }
 
-/* A call has the line on which it starts, so what its function has read since is further down. */
+/* Lua gives a call the line on which it starts. So an undefined global was among its arguments if
+   the same function read it on that line or a later one. */
 bool dvt_script_call_read_undefined(lua_State *lua)
 {
   const struct dvt_script *script = dvt_script_of(lua);
@@ -119,7 +120,7 @@ static int on_error(lua_State *lua)
   return 1;
 }
 
-/* Sets the status, and returns the error if there is one. */
+/* Loads and runs the script. Sets the script's status, and leaves any error on Lua's stack. */
 static int run(lua_State *lua)
 {
   struct dvt_script *script = dvt_script_of(lua);

@@ -13,7 +13,7 @@ enum { OBJECT_BYTES = 256, ELEMENT_BYTES = 128, MAX_NESTING = 32 };
 static const char *const kind_names[] = {
     [DVT_SCRIPT_STAGE] = "stage", [DVT_SCRIPT_COUNTER] = "counter", [DVT_SCRIPT_BLOCK] = "block"};
 
-/* Lua may catch the error, so it is taken off the context. */
+/* Lua may catch the error, so the error is moved from the context to Lua. */
 void dvt_script_require(lua_State *lua, bool succeeded)
 {
   const struct dvt_script *script = dvt_script_of(lua);
