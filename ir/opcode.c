@@ -1,4 +1,4 @@
-/* The operations' names. */
+/* The operations' names, as the text form spells them. */
 #include "ir/ir.h"
 
 static const char names[DVT_OP_COUNT][sizeof "sadd.overflow"] = {

@@ -103,7 +103,8 @@ static const struct dvt_type *converted_type(enum dvt_op op, const struct dvt_ty
   }
 }
 
-/* Whether the operand is one too many. The check that follows will say so. */
+/* Whether a literal that nothing gives a type must be one operand too many. The verifier will
+   report that, so any type will do. */
 static bool is_surplus(const struct dvt_instruction *instruction)
 {
   const enum dvt_op op = instruction->op;

@@ -17,7 +17,8 @@ const struct dvt_type dvt_scalar_types[DVT_PTR + 1] = {
     SCALAR(DVT_F32, "f32", 4, 4, 4), SCALAR(DVT_F64, "f64", 8, 8, 4),
     SCALAR(DVT_PTR, "ptr", 8, 4, 4)};
 
-/* These only carry a mark through the public interface. No module holds one. */
+/* `signed i8` and `signed i16` in the public interface. A module holds the plain type and a flag.
+ */
 static const struct dvt_type signed_types[] = {SCALAR(DVT_I8, "i8", 1, 1, 1),
                                                SCALAR(DVT_I16, "i16", 2, 2, 2)};
 

@@ -21,7 +21,7 @@ struct dvt_draft {
   dvt_value *head; /* the callee, or the continuation */
   struct dvt_value_list args;
 
-  const struct dvt_type *type; /* the one that the text form would name */
+  const struct dvt_type *type; /* the type that the text form would name */
   const struct dvt_signature *signature;
   int64_t offset;
   bool by_bytes; /* an index whose stride is SIZE */

@@ -1,4 +1,5 @@
-/* The NUL after a source's text stops every scan, so only a NUL is checked against the end. */
+/* The lexer, written by hand. The NUL after a source's text is a sentinel that stops every scan, so
+   the position is compared with the end only at a NUL. */
 #include "ir/text/lexer.h"
 
 #include <string.h>

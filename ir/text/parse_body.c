@@ -20,7 +20,7 @@ struct dvt_body_parser {
   DVT_VECTOR(dvt_location) first_uses;    /* of each local */
   DVT_VECTOR(struct dvt_block *) blocks;  /* as they are defined: only then has one a function */
   DVT_VECTOR(struct dvt_block *) targets; /* as they are first mentioned */
-  bool lost_line;                         /* so an undefined name is no news */
+  bool lost_line; /* a line was dropped, which may have defined a name that now seems undefined */
 
   struct dvt_block *block;
   bool block_lost_line;
@@ -249,7 +249,7 @@ static bool at_instruction_end(const struct dvt_parser *parser)
   return dvt_parser_at_line_end(parser) || parser->token.kind == DVT_TOKEN_CLOSE_BRACE;
 }
 
-/* What follows the operation's name. How many operands a plain list has is the verifier's affair.
+/* What follows the operation's name. The verifier counts the operands of a plain list.
  */
 static bool parse_operands(struct dvt_parser *parser, struct dvt_instruction *instruction)
 {
@@ -403,7 +403,7 @@ static void end_block(struct dvt_parser *parser)
   struct dvt_body_parser *body = parser->body;
   if (!body->block)
     return;
-  /* The line that was lost may have been the terminator, so its absence is no news. */
+  /* The line that was lost may have been the terminator, so its absence is not reported. */
   bool needs_stand_in = body->block_lost_line;
   for (uint32_t i = 0; needs_stand_in && i < body->code.count; i++)
     needs_stand_in = !dvt_op_is_terminator(body->code.items[i].op);

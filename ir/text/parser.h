@@ -1,6 +1,7 @@
-/* The parser's state, shared by its files. The text is read once. Since items come in any order, a
-   name gets its object when it is first mentioned, and the definition fills that in. A last step,
-   resolution, lays out the structs and gives each literal its type.
+/* The parser's state, shared by its files. It is a recursive-descent parser, which reads the text
+   once. Since items come in any order, a name gets its object when it is first mentioned, and the
+   definition fills that in. A last step, resolution, lays out the structs and gives each literal
+   its type.
 
    Until then an operand's type is the one written before it, or NULL; a literal's bits, and a
    case's value, are its offset in the text; and a call by name has no signature.
@@ -60,7 +61,7 @@ struct dvt_parser {
   uint32_t taken_line, taken_end; /* the line of the last one taken, and the column after it */
 
   DVT_VECTOR(struct dvt_item *) items;
-  bool lost_item; /* an item's name could not be read, so an undefined name is no news */
+  bool lost_item; /* an item's name could not be read, so undefined names are not reported */
   struct dvt_body_parser *body;
 
   DVT_VECTOR(struct dvt_loc) locs;

@@ -286,7 +286,7 @@ static void choose_names(struct printer *printer, struct dvt_arena *scratch)
 enum { LOCAL_READ = 1, LOCAL_ASSIGNED = 2 };
 
 /* Fills USES, by local. Returns whether anything leads back to the entry. */
-static bool survey(const struct dvt_function *function, unsigned char *uses)
+static bool find_uses(const struct dvt_function *function, unsigned char *uses)
 {
   bool reenters = false;
   for (uint32_t i = 0; i < function->blocks.count; i++) {
@@ -330,7 +330,8 @@ static void print_line(const struct printer *printer, const struct dvt_instructi
   dvt_text_add_char(printer->text, '\n');
 }
 
-/* In the text only an assignment gives a local its type. One that has none is copied to itself. */
+/* In the text only an assignment gives a local its type. A local that is never assigned is
+   therefore copied to itself. */
 static void declare_unassigned(const struct printer *printer, const unsigned char *uses)
 {
   const struct dvt_function *function = printer->function;
@@ -349,7 +350,7 @@ static void print_body(const struct printer *printer, struct dvt_arena *scratch)
 {
   const struct dvt_function *function = printer->function;
   unsigned char *uses = DVT_ARRAY(scratch, unsigned char, function->locals.count);
-  const bool reenters = survey(function, uses);
+  const bool reenters = find_uses(function, uses);
   for (uint32_t i = 0; i < function->blocks.count; i++) {
     const struct dvt_block *block = function->blocks.items[i];
     if (i || block->name || reenters) {

@@ -67,8 +67,8 @@ struct visit {
   uint32_t member;
 };
 
-/* Depth first, so that a type's members are complete before it is. A fault in one makes every type
-   that is waiting for it faulty. */
+/* A depth-first search, so that a type's members are laid out before the type. A faulty member
+   makes every type that contains it faulty. */
 static void lay_out(struct dvt_parser *parser, struct dvt_item *root)
 {
   DVT_VECTOR(struct visit) path = {0};
@@ -141,7 +141,7 @@ static bool read_literal(const struct dvt_parser *parser, uint64_t offset, dvt_l
   return false;
 }
 
-/* Leaves a bare literal with no type, and in LITERAL. */
+/* A bare literal is read into LITERAL, and its operand is left with no type for now. */
 static bool resolve_operand(const struct dvt_parser *parser, struct dvt_instruction *instruction,
                             uint32_t index, struct dvt_literal *literal)
 {
@@ -218,7 +218,8 @@ static bool resolve_instruction(struct resolver *resolver, const struct dvt_func
          (op != DVT_OP_SWITCH || resolve_cases(parser, instruction));
 }
 
-/* A faulty instruction is dropped. If it shapes its block, it leaves the plainest one that does. */
+/* A faulty instruction is dropped. A terminator leaves a trap in its place, and a receive an empty
+   receive, so that the verifier finds no second fault in the block. */
 static void resolve_block(struct resolver *resolver, struct dvt_block *block)
 {
   const struct dvt_parser *parser = resolver->parser;

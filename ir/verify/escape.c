@@ -1,8 +1,8 @@
 /* The escape check: no address of an alloca or of a continuation may reach a tail call, because the
    frame is gone when the callee runs.
 
-   It is a forward data-flow analysis. The function's locals and slots are laid end to end as one
-   range of bytes, and each block gets a map of what those bytes may hold on entry
+   It is a taint analysis, by forward data flow. The function's locals and slots are laid end to end
+   as one range of bytes, and each block gets a map of what those bytes may hold on entry
    (ir/verify/taint.h). Bytes make it exact about the fields of a struct and the cells of a slot,
    and make an assignment or a store wipe out what was there. An address is followed through locals
    and the frame's own slots. It is not followed through other memory or through a callee. */

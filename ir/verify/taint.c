@@ -1,4 +1,6 @@
-/* The recursion here is as deep as an address has bits. */
+/* The escape check's maps: persistent segment trees, updated by path copying. A node made since the
+   last freeze belongs to one map only, and is changed in place. The recursion is as deep as a
+   byte's number has bits. */
 #include "ir/verify/taint.h"
 
 enum { WORK_OF_A_NODE = 8 };

@@ -186,7 +186,7 @@ void write_call(struct plan *plan)
   call_web(plan, web, FORMAT(plan, "%u", fuel));
 }
 
-/* The address of an extra argument's place differs with its index, so read them all in a loop. */
+/* Where an extra argument lies depends on its index, so read them all in a loop. */
 static void absorb_extras(struct plan *plan, struct shapes extras)
 {
   const struct shape *word = SCALAR(plan, DVT_I32);

@@ -3,7 +3,7 @@
 
 #include <inttypes.h>
 
-/* The first thing drawn for a seed. The entry lives in the first of the modules. */
+/* Draws a seed's modules, before anything else is drawn. The entry lives in the first of them. */
 static void choose_modules(struct plan *plan, uint64_t seed)
 {
   plan->random.state = seed;

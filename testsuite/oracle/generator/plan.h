@@ -1,8 +1,8 @@
 /* What the generator's parts share.
 
-   A program is a few webs. The functions of a web have the same results and convention, and
-   tail-call each other until their fuel runs out. Ordinary calls go only to earlier webs, whose
-   cost is known, so every program ends soon. Each function folds what it computes into %hash,
+   A program is a few webs. A web is a group of functions that have the same results and convention,
+   and that tail-call each other until their fuel runs out. Ordinary calls go only to earlier webs,
+   whose cost is known, so every program ends soon. Each function folds what it computes into %hash,
    and adds that to the program's checksum before it leaves.
 
    Any variable may be read or overwritten anywhere, since every value of its type is harmless:

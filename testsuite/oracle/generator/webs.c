@@ -1,5 +1,6 @@
-/* The signatures of a web. They draw on a few types, and most are an earlier one with some
-   parameters added or dropped, so that arguments can stay in place, shift, or go round in cycles.
+/* Plans a web, a group of functions that tail-call each other. Their signatures draw on a few
+   types, and most are an earlier one with some parameters added or dropped, so that arguments can
+   stay in place, shift, or go round in cycles.
  */
 #include "testsuite/oracle/generator/plan.h"
 

@@ -1,4 +1,4 @@
-/* Runs one instruction after another. Values pass between frames only through one list: all are
+/* The interpreter's main loop. Values pass between frames only through one list: all are
    values: all are read into it before any is written, which is all there is to a parallel move. */
 #include "testsuite/oracle/interpreter/machine.h"
 

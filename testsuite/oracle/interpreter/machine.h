@@ -48,7 +48,7 @@ struct argument {
   size_t first_word; /* in the words that it travels with */
 };
 
-/* Values on their way to a callee, a caller or a continuation. */
+/* Arguments or results, packed into words. */
 struct value_list {
   struct argument *items;
   uint64_t *words;
