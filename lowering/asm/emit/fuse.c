@@ -53,6 +53,29 @@ bool dvt_fuse_chain(const struct lir_emitter *emitter, const struct lir_instruct
          (int)chain->other.number != emitter->machine->stack_pointer;
 }
 
+/* Conditions of one family are read from the flags of one instruction. */
+static int family_of(enum lir_condition condition)
+{
+  return (condition >= LIR_TEST_ZERO) + (condition >= LIR_FEQ) + lir_reads_flags(condition);
+}
+
+const struct lir_instruction *dvt_fuse_same_comparison(const struct lir_emitter *emitter,
+                                                       enum lir_condition condition,
+                                                       const struct lir_operand *pair)
+{
+  const struct lir_instruction *previous = emitter->previous;
+  if (!previous || !emitter->unit->settings->level ||
+      (previous->op != LIR_SET && previous->op != LIR_SELECT && previous->op != LIR_BRANCH) ||
+      family_of(previous->condition) != family_of(condition))
+    return NULL;
+  const struct lir_operand *compared = previous->operands + previous->def_count;
+  for (int i = 0; i < 2; i++)
+    if (!lir_same(compared[i], pair[i]) || compared[i].type != pair[i].type ||
+        (previous->def_count && lir_same(previous->operands[0], pair[i])))
+      return NULL;
+  return previous;
+}
+
 void dvt_fuse_retract(struct lir_emitter *emitter)
 {
   struct dvt_text *out = emitter->out;

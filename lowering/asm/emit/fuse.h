@@ -25,7 +25,13 @@ struct lir_chain {
 bool dvt_fuse_chain(const struct lir_emitter *emitter, const struct lir_instruction *outer,
                     struct lir_chain *chain);
 
-/* Deletes the previous instruction's text. It follows a yes from one of the above. */
+/* For a machine with flags: the previous instruction, if it compared the same PAIR in the same way
+   as CONDITION would, and has changed neither operand. Otherwise NULL. */
+const struct lir_instruction *dvt_fuse_same_comparison(const struct lir_emitter *emitter,
+                                                       enum lir_condition condition,
+                                                       const struct lir_operand *pair);
+
+/* Deletes the previous instruction's text. It follows a yes for a pair or a chain. */
 void dvt_fuse_retract(struct lir_emitter *emitter);
 
 #endif

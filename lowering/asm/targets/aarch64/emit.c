@@ -187,7 +187,11 @@ static const char *const conditions[] = {"eq", "ne", "lt", "ge", "le", "gt", "lo
 
 static void compare(struct lir_emitter *emitter, enum lir_condition condition, operand *pair)
 {
-  if (lir_reads_flags(condition))
+  /* A branch on zero or on one bit may have set no flags. */
+  const struct lir_instruction *same = dvt_fuse_same_comparison(emitter, condition, pair);
+  const bool tests = condition == LIR_TEST_ZERO || condition == LIR_TEST_NONZERO;
+  const bool is_on_zero = pair[1].kind == LIR_CONSTANT && pair[1].constant == 0;
+  if (lir_reads_flags(condition) || (same && (same->op != LIR_BRANCH || !(tests || is_on_zero))))
     return;
   if (condition >= LIR_TEST_ZERO)
     dvt_emit_line(emitter, condition >= LIR_FEQ ? "fcmp %o, %o" : "tst %o, %o", pair, pair + 1);

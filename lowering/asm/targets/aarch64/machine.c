@@ -33,6 +33,18 @@ static bool takes_constant(const struct lir_instruction *instruction, uint32_t i
   return (op >= LIR_SHL && op <= LIR_ASHR) || op == LIR_ROTR;
 }
 
+/* An access holds the low bits of a symbol's address only as a multiple of its width. The unit's
+   symbols start with its data; a float at any other local symbol is a constant in the pool. */
+static bool is_aligned_symbol(const struct lir_unit *unit, const struct lir_instruction *access)
+{
+  operand base = access->operands[1];
+  const bool is_aligned =
+      base.number < unit->module->data.count
+          ? unit->module->data.items[base.number]->align >= access->width
+          : lir_is_float(access->operands[0].type) && !lir_symbol_of(unit, base)->is_function;
+  return is_aligned && base.constant % access->width == 0;
+}
+
 static bool takes_address(const struct lir_unit *unit, const struct lir_instruction *instruction)
 {
   operand base = instruction->operands[1], index = instruction->operands[2];
@@ -40,7 +52,8 @@ static bool takes_address(const struct lir_unit *unit, const struct lir_instruct
   if (instruction->op == LIR_VECTOR_COPY || instruction->op == LIR_VECTOR_FILL)
     return false;
   if (base.kind == LIR_SYMBOL)
-    return is_sum && lir_symbol_of(unit, base)->is_local && aarch64_is_addable(base.constant);
+    return lir_symbol_of(unit, base)->is_local && aarch64_is_addable(base.constant) &&
+           (is_sum || is_aligned_symbol(unit, instruction));
   return base.kind == LIR_VALUE && base.constant == 0 &&
          (is_sum || index.constant == 0 || (int64_t)1 << index.constant == instruction->width);
 }

@@ -90,7 +90,9 @@ void dvt_aarch64_access(struct lir_emitter *emitter, const struct lir_instructio
   struct lir_operand index = instruction->operands[2];
   operand base = instruction->operands[1];
   const int64_t width = instruction->width, offset = base.constant;
-  if (!reaches(offset, width))
+  if (base.kind == LIR_SYMBOL)
+    dvt_emit_line(emitter, "adrp %o, %y", &scratch, &base);
+  else if (!reaches(offset, width))
     dvt_aarch64_load_constant(emitter, index = scratch, offset);
 
   const bool loads_sp = value.kind == LIR_REGISTER && value.number == AARCH64_SP;
@@ -99,10 +101,13 @@ void dvt_aarch64_access(struct lir_emitter *emitter, const struct lir_instructio
     value = scratch;
   else if (!lir_is_float(value.type) && !extends && width < 8)
     value.type = LIR_I32;
-  dvt_emit(
-      emitter, "\t%s%s%s\t%o, [%o", instruction->op == LIR_LOAD ? "ldr" : "str", extends ? "s" : "",
-      width < lir_size(value.type) ? aarch64_size_letter(instruction->width) : "", &value, &base);
-  if (index.kind == LIR_NONE)
+  dvt_emit(emitter, "\t%s%s%s\t%o, [%o", instruction->op == LIR_LOAD ? "ldr" : "str",
+           extends ? "s" : "",
+           width < lir_size(value.type) ? aarch64_size_letter(instruction->width) : "", &value,
+           base.kind == LIR_SYMBOL ? &scratch : &base);
+  if (base.kind == LIR_SYMBOL)
+    dvt_emit(emitter, ", :lo12:%y]\n", &base);
+  else if (index.kind == LIR_NONE)
     dvt_emit(emitter, offset ? ", %l]\n" : "]\n", offset);
   else
     dvt_emit(emitter, index.constant ? ", %o, lsl %l]\n" : ", %o]\n", &index, index.constant);

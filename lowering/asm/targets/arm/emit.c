@@ -204,7 +204,7 @@ static const char *const conditions[] = {"eq", "ne", "lt", "ge", "le", "gt", "lo
 
 static void compare(struct lir_emitter *emitter, enum lir_condition condition, operand *pair)
 {
-  if (lir_reads_flags(condition))
+  if (lir_reads_flags(condition) || dvt_fuse_same_comparison(emitter, condition, pair))
     return;
   if (condition >= LIR_FEQ) {
     dvt_emit_line(emitter, "vcmp.%s %o, %o", format_of(*pair), pair, pair + 1);
