@@ -85,5 +85,7 @@ _Noreturn void dvt_emit_unknown(struct lir_emitter *emitter,
 /* unwind.c. For a machine whose calls push or have delay slots: a call that names_new_sp must write
    this between its first byte and its last. */
 void dvt_emit_row_after_call(struct lir_emitter *emitter, const struct lir_instruction *call);
+/* For a sequence that pushes BYTES, and later pops them with a negative count. */
+void dvt_emit_row_after_push(struct lir_emitter *emitter, int64_t bytes);
 
 #endif

@@ -204,6 +204,11 @@ void dvt_unwind_top(struct lir_emitter *emitter, bool is_kept)
     say_cfa(emitter);
 }
 
+void dvt_emit_row_after_push(struct lir_emitter *emitter, int64_t bytes)
+{
+  dvt_unwind_sp(emitter, emitter->sp - bytes);
+}
+
 void dvt_emit_row_after_call(struct lir_emitter *emitter, const struct lir_instruction *call)
 {
   dvt_unwind_sp(emitter, emitter->sp + call->transfer->popped);
