@@ -38,6 +38,6 @@ check_PROGRAMS += testsuite/ir/builder testsuite/ir/fixtures testsuite/ir/input 
 testsuite_ir_input_LDFLAGS = -Wl,--wrap=calloc
 EXTRA_DIST += testsuite/ir/ir.exp testsuite/ir/accepted.txt testsuite/ir/escapes.txt \
   testsuite/ir/refused.txt testsuite/ir/edges.exp testsuite/ir/locations.exp \
-  testsuite/ir/longjmp.exp
+  testsuite/ir/volatile.exp
 
 include testsuite/fuzz/local.mk
