@@ -15,11 +15,14 @@ libcore_la_SOURCES += \
   lowering/optimise/memory/load_store.c \
   lowering/optimise/memory/mem2reg.c \
   lowering/optimise/memory/sroa.c \
+  lowering/optimise/scalar/addresses.c \
   lowering/optimise/scalar/algebra.c \
+  lowering/optimise/scalar/branch_splitting.c \
   lowering/optimise/scalar/copy_propagation.c \
   lowering/optimise/scalar/dce.c \
   lowering/optimise/scalar/facts.c \
   lowering/optimise/scalar/fold.c \
+  lowering/optimise/scalar/idioms.c \
   lowering/optimise/scalar/if_conversion.c \
   lowering/optimise/scalar/jump_threading.c \
   lowering/optimise/scalar/licm.c \

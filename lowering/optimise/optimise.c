@@ -17,7 +17,7 @@ void dvt_opt_module_into_ssa(struct optimiser *opt)
 {
   for (uint32_t i = 0; i < opt->module->functions.count; i++) {
     struct ssa_function *function = &opt->functions[i];
-    if (function->source->global.linkage != DVT_LINKAGE_EXTERN && !function->as_written)
+    if (function->source->global.linkage != DVT_LINKAGE_EXTERN)
       dvt_opt_into_ssa(opt, function);
     if (function->blocks.count > 0) {
       dvt_opt_close_loops(opt, function);
@@ -51,29 +51,28 @@ static void inline_again(struct optimiser *opt)
 }
 
 static const struct pass passes[] = {
-    {"simplify", "into-ssa", 1, .on_module = dvt_opt_module_into_ssa, .for_gcc = true,
-     .for_recursion = true},
+    {"simplify", "into-ssa", 1, .on_module = dvt_opt_module_into_ssa, .for_gcc = true},
     {"scalarise", "sroa", 1, .on_function = dvt_opt_sroa, .for_gcc = true},
     {"inline", NULL, 1, .on_module = dvt_opt_inline, .for_gcc = true},
     {"merge", "contify", 1, .on_module = dvt_opt_contify, .for_gcc = true},
     {"parameters", "ipa-sra", 1, .on_module = dvt_opt_trim_parameters, .for_gcc = true},
     {"inline-merged", "inline-contified", 2, .on_module = inline_again, .for_gcc = true},
     {"select", "if-conversion", 1, .on_function = dvt_opt_if_convert},
+    {"split-branches", NULL, 1, .on_function = dvt_opt_split_branches, .is_local = true},
     {"thread", "jump-threading", 2, .on_function = dvt_opt_thread_jumps, .for_gcc = true},
     {"revisit", NULL, 1, .on_module = revisit_calls, .for_gcc = true},
     {"share", "call-cse", 2, .on_module = dvt_opt_build_call_graph,
-     .on_function = dvt_opt_share_calls, .for_gcc = true, .for_recursion = true},
-    {"accumulate", "tail-recursion", 2, .on_function = dvt_opt_accumulate, .for_gcc = true,
-     .for_recursion = true},
+     .on_function = dvt_opt_share_calls, .for_gcc = true},
+    {"accumulate", "tail-recursion", 2, .on_function = dvt_opt_accumulate, .for_gcc = true},
     {"unfold", "recursive-inline", 2, .on_module = dvt_opt_find_exits,
-     .on_function = dvt_opt_unfold, .for_gcc = true, .for_recursion = true},
-    {"exits", "partial-inline", 2, .on_function = dvt_opt_inline_exits, .for_gcc = true,
-     .for_recursion = true},
+     .on_function = dvt_opt_unfold, .for_gcc = true},
+    {"exits", "partial-inline", 2, .on_function = dvt_opt_inline_exits, .for_gcc = true},
     {"rotate", "loop-rotate", 2, .on_function = dvt_opt_rotate},
     {"revisit-loops", NULL, 2, .on_module = revisit_calls},
     {"reassociate", NULL, 1, .on_module = dvt_opt_build_call_graph,
      .on_function = dvt_opt_reassociate},
     {"hoist", "licm", 1, .on_function = dvt_opt_licm, .is_local = true},
+    {"sink-addresses", NULL, 1, .on_function = dvt_opt_sink_addresses, .is_local = true},
     {"sink", NULL, 1, .on_function = dvt_opt_sink, .is_local = true},
     {"schedule", NULL, 1, .on_function = dvt_opt_schedule, .is_local = true},
 };
@@ -137,12 +136,13 @@ static void run_passes(struct optimiser *opt, const struct pass *first, const st
       run_on_function(opt, pass, &opt->functions[i]);
 }
 
-static struct optimiser start(const struct dvt_job *job, bool for_gcc)
+static struct optimiser start(const struct dvt_job *job, const struct dvt_machine_traits *machine)
 {
   const struct dvt_settings *settings = job->settings;
   const uint32_t function_count = job->module->functions.count;
   const uint32_t data_count = job->module->data.count;
   const enum dvt_data_model model = settings->target->model;
+  const bool for_gcc = !machine;
   struct dvt_arena *arena = dvt_arena_new(job->ctx);
   struct optimiser opt = {
       .settings = settings,
@@ -153,6 +153,7 @@ static struct optimiser start(const struct dvt_job *job, bool for_gcc)
       .model = model,
       .word = &dvt_scalar_types[model == DVT_MODEL_LP64 ? DVT_I64 : DVT_I32],
       .for_gcc = for_gcc,
+      .loads_unaligned = machine && machine->loads_unaligned,
       .keep_calls =
           !for_gcc && (settings->tail_convention || settings->shuffle != DVT_SHUFFLE_OPTIMAL),
       .moving = settings->frame_tables,
@@ -184,11 +185,11 @@ static const struct dvt_module *only_loop_self_calls(struct dvt_job *job)
 }
 
 const struct dvt_module *dvt_opt_run(struct dvt_job *job, const struct pass *table, size_t count,
-                                     bool for_gcc)
+                                     const struct dvt_machine_traits *machine)
 {
   if (job->settings->level == 0)
     return only_loop_self_calls(job);
-  struct optimiser opt = start(job, for_gcc);
+  struct optimiser opt = start(job, machine);
   for (const struct pass *first = table, *end; first != table + count; first = end) {
     /* Local passes take a function one after another, while it is in the cache. That gives the
        same result as running each on the whole module. */
@@ -207,7 +208,13 @@ const struct dvt_module *dvt_opt_run(struct dvt_job *job, const struct pass *tab
 
 const struct dvt_module *dvt_optimise(struct dvt_job *job)
 {
-  return dvt_opt_run(job, passes, DVT_LENGTH(passes), false);
+  return dvt_optimise_for_machine(job, (struct dvt_machine_traits){0});
+}
+
+const struct dvt_module *dvt_optimise_for_machine(struct dvt_job *job,
+                                                  struct dvt_machine_traits machine)
+{
+  return dvt_opt_run(job, passes, DVT_LENGTH(passes), &machine);
 }
 
 const struct dvt_module *dvt_optimise_for_gcc(struct dvt_job *job)
@@ -219,50 +226,5 @@ const struct dvt_module *dvt_optimise_for_gcc(struct dvt_job *job)
       table[count++] = passes[i];
     else if (dump_name(job, &passes[i]) && job->settings->level > 0)
       dvt_text_printf(&job->dumps, "# %s is left to GCC\n", dump_name(job, &passes[i]));
-  return dvt_opt_run(job, table, count, true);
-}
-
-/* Whether SOURCE calls itself, and tail-calls nothing else. */
-static bool is_closed_recursion(const struct dvt_function *source)
-{
-  bool recurses = false;
-  for (uint32_t i = 0; i < source->blocks.count; i++)
-    for (uint32_t j = 0; j < source->blocks.items[i]->code.count; j++) {
-      const struct dvt_instruction *instruction = &source->blocks.items[i]->code.items[j];
-      if (instruction->op != DVT_OP_CALL && instruction->op != DVT_OP_TAIL)
-        continue;
-      const bool to_itself = dvt_operand_function(instruction->args) == source;
-      if (instruction->op == DVT_OP_TAIL && !to_itself)
-        return false;
-      recurses |= instruction->op == DVT_OP_CALL && to_itself;
-    }
-  return recurses && dvt_opt_has_convention(source->signature, "tail");
-}
-
-const struct dvt_module *dvt_optimise_recursion(struct dvt_job *job)
-{
-  const uint32_t count = job->module->functions.count;
-  uint32_t first = 0;
-  while (first < count && !is_closed_recursion(job->module->functions.items[first]))
-    first++;
-  if (job->settings->level < 2 || first == count)
-    return job->module;
-
-  struct optimiser opt = start(job, true);
-  for (uint32_t i = 0; i < count; i++)
-    opt.functions[i].as_written =
-        opt.functions[i].source->blocks.count > 0 && !is_closed_recursion(opt.functions[i].source);
-  for (const struct pass *pass = passes; pass != passes + DVT_LENGTH(passes); pass++)
-    if (pass->for_recursion)
-      run_passes(&opt, pass, pass + 1);
-  struct dvt_module *module = dvt_arena_copy(job->arena, job->module, 1, sizeof *module);
-  module->functions.items =
-      dvt_arena_copy(job->arena, module->functions.items, count, sizeof(struct dvt_function *));
-  module->functions.capacity = count;
-  for (uint32_t i = 0; i < count; i++)
-    if (opt.functions[i].blocks.count > 0 && !opt.functions[i].as_written)
-      module->functions.items[i] = dvt_opt_function_out_of_ssa(&opt, job->arena, &opt.functions[i]);
-  dvt_arena_free(opt.scratch);
-  dvt_arena_free(opt.arena);
-  return module;
+  return dvt_opt_run(job, table, count, NULL);
 }

@@ -4,6 +4,11 @@
 
 #include "lowering/backend.h"
 
+/* What the optimiser needs to know of the machine's instructions. */
+struct dvt_machine_traits {
+  bool loads_unaligned; /* one instruction loads an integer from any address */
+};
+
 /* Returns job->module as the back end should compile it, in job->arena; job->module is left as it
    was, and the two share whatever did not change. Needs the job's guard.
 
@@ -14,15 +19,13 @@
    - Locals may share a name, and so may blocks.
    - At level 0 that happens only to a function's tail calls to itself.
    - The passes that settings->dump_after names add their IR text to job->dumps. */
+const struct dvt_module *dvt_optimise_for_machine(struct dvt_job *job,
+                                                  struct dvt_machine_traits machine);
 const struct dvt_module *dvt_optimise(struct dvt_job *job);
 
 /* The same for a back end with an optimiser of its own: it runs only the passes that GCC lacks,
    which are those that work on calls. */
 const struct dvt_module *dvt_optimise_for_gcc(struct dvt_job *job);
-
-/* For a back end with an optimiser of its own: the same, but it only reworks functions that call
-   themselves and tail-call nothing else. Those are left with no tail call; no other is touched. */
-const struct dvt_module *dvt_optimise_recursion(struct dvt_job *job);
 
 /* Whether settings->dump_after may be NAME. */
 bool dvt_optimise_has_pass(const char *name);

@@ -2,6 +2,7 @@
 #ifndef DVT_LOWERING_OPTIMISE_PASSES_H
 #define DVT_LOWERING_OPTIMISE_PASSES_H
 
+#include "lowering/optimise/optimise.h"
 #include "lowering/optimise/ssa/ssa.h"
 
 struct pass {
@@ -11,14 +12,14 @@ struct pass {
   void (*on_module)(struct optimiser *opt);
   /* Runs after ON_MODULE, on each function. Either may be NULL. */
   void (*on_function)(struct optimiser *opt, struct ssa_function *function);
-  bool is_local;      /* it reads and changes nothing outside its function */
-  bool for_gcc;       /* dvt_optimise_for_gcc runs it too */
-  bool for_recursion; /* dvt_optimise_recursion runs it too */
+  bool is_local; /* it reads and changes nothing outside its function */
+  bool for_gcc;  /* dvt_optimise_for_gcc runs it too */
 };
 
-/* As dvt_optimise, with the COUNT passes of TABLE. The first must be dvt_opt_module_into_ssa. */
+/* As dvt_optimise, with the COUNT passes of TABLE. The first must be dvt_opt_module_into_ssa.
+   MACHINE is NULL if the back end is libgccjit. */
 const struct dvt_module *dvt_opt_run(struct dvt_job *job, const struct pass *table, size_t count,
-                                     bool for_gcc);
+                                     const struct dvt_machine_traits *machine);
 void dvt_opt_module_into_ssa(struct optimiser *opt);
 
 /* Into SSA form, unless the function must stay as written; and the whole module out of it. A module
@@ -74,8 +75,13 @@ void dvt_opt_if_convert(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_thread_jumps(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_licm(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_reassociate(struct optimiser *opt, struct ssa_function *function);
+void dvt_opt_split_branches(struct optimiser *opt, struct ssa_function *function);
+void dvt_opt_sink_addresses(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_sink(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_schedule(struct optimiser *opt, struct ssa_function *function);
+
+/* As dvt_opt_sink, but it adds no block to an edge. */
+void dvt_opt_sink_into_blocks(struct optimiser *opt, struct ssa_function *function);
 
 /* The size of the largest function that is inlined into itself. */
 enum { LARGEST_UNFOLDED = 40 };

@@ -26,6 +26,7 @@ static unsigned below(struct cfg *cfg, size_t bound)
 /* Writes PATTERN, in which these stand for something new each time:
      L local   K constant   V either   C comparison   P pointer and offset   G a later function
      S a slot or data   U a number up to 8   X an operation that may overflow
+     J a way to join bits   W a shift count
      F any function   O an offset in @mixed   B a later block   A any block
    and T is the type, and N the number of this block. */
 static void emit(struct cfg *cfg, const char *pattern)
@@ -50,6 +51,10 @@ static void emit(struct cfg *cfg, const char *pattern)
                    cfg->has_slot ? PICK(cfg, "%slot", "%slot", "%spare", "@cells") : "@cells");
     else if (code == 'U')
       dvt_text_add_int(text, below(cfg, 9));
+    else if (code == 'J')
+      dvt_text_add(text, PICK(cfg, "or", "or", "add", "xor"));
+    else if (code == 'W')
+      dvt_text_add(text, PICK(cfg, "8", "8", "8", "0", "24", "-8", "3", "-3"));
     else if (code == 'X')
       dvt_text_add(text, PICK(cfg, "sadd", "ssub", "smul", "uadd", "usub", "umul"));
     else if (code == 'G')
@@ -74,6 +79,13 @@ static void emit(struct cfg *cfg, const char *pattern)
 /* Accesses that overlap in part, and that disagree on their types. */
 static void write_raw_access(struct cfg *cfg)
 {
+  if (cfg->width > 8 && below(cfg, 4) == 0) {
+    emit(cfg, "i8 %n = load @cells, 3\nT %c = zext %n\n");
+    emit(cfg, PICK(cfg, "", "", "", "store T V, P\n"));
+    emit(cfg,
+         PICK(cfg, "i8 %n = load @cells, 2\n", "i8 %n = load @cells, 4\n", "i8 %n = load S, U\n"));
+    emit(cfg, "T %d = zext %n\nT %d = shl %d, W\nT L = J %c, %d\n");
+  }
   emit(cfg, PICK(cfg, "T L = load.unaligned S, U\n", "store.unaligned T V, S, U\n",
                  "T L = load.volatile P\n", "store.volatile T V, P\n", "memset S, L, U\n",
                  "memset S, 165, 16\n", "memmove S, S, 16\n", "memcpy S, @mixed, U\n",
@@ -86,12 +98,20 @@ static void write_raw_access(struct cfg *cfg)
 
 static void write_extension(struct cfg *cfg)
 {
-  emit(cfg, PICK(cfg, "T L = clz V\n", "T L = ctz V\n", "T L = popcount V\n", "T L = bswap V\n",
-                 "T L = rotl V, V\n", "T L = rotr V, V\n", "T L = smin V, V\n", "T L = smax V, V\n",
-                 "T L = umin V, V\n", "T L = umax V, V\n", "T L = smulh V, V\n",
-                 "T L = umulh V, V\n", "T L, i32 %t = X.overflow V, V\n",
-                 "T L, i32 %t = X.overflow L, K\nT L = select %t, V, V\n",
-                 "pair %s = insert %s, 0, V\n", "pair %u = insert %s, 1, V\n"));
+  emit(cfg,
+       PICK(cfg, "T L = clz V\n", "T L = ctz V\n", "T L = popcount V\n", "T L = bswap V\n",
+            "T L = rotl V, V\n", "T L = rotr V, V\n", "T L = smin V, V\n", "T L = smax V, V\n",
+            "T L = umin V, V\n", "T L = umax V, V\n", "T L = smulh V, V\n", "T L = umulh V, V\n",
+            "T L, i32 %t = X.overflow V, V\n",
+            "T L, i32 %t = X.overflow L, K\nT L = select %t, V, V\n", "pair %s = insert %s, 0, V\n",
+            "i32 %t = C L, V\ni32 %v = C L, K\ni32 %t = and %t, %v\n",
+            "i32 %v = C L, V\ni32 %t = or %v, %t\n", "i32 %v = C L, V\ni32 %t = select %t, U, %v\n",
+            "i32 %v = C L, V\ni32 %t = select %v, %t, 0\n",
+            "T %c = shl %a, %b\nT %d = neg %b\nT %d = lshr %a, %d\nT L = J %c, %d\n",
+            "T %c = shl %a, W\nT %d = lshr %a, W\nT L = J %c, %d\n",
+            "T %c = and %a, 255\nT %c = shl %c, W\nT %d = lshr %a, W\nT %d = and %d, 255\nT L = J "
+            "%d, %c\n",
+            "pair %u = insert %s, 1, V\n"));
 }
 
 static void write_step(struct cfg *cfg)
@@ -135,7 +155,11 @@ static void write_ending(struct cfg *cfg)
   static const char twice[] = "T %c = call F(%fuel, %a, %b, %s)\ni32 %fuel = sub %fuel, 1\n"
                               "T %d = call F(%fuel, %a, %b, %s)\nT %c = add %c, %d\nret %c\n";
   if (below(cfg, 3)) {
-    emit(cfg, PICK(cfg, "jump B\n", "br L, B, B\n", "br %t, B, B\n", "br.likely %t, B, B\n",
+    emit(cfg, PICK(cfg, "jump B\n", "br L, B, B\n",
+                   "T %i = and L, 15\nptr %p = index @classes, %i, i8\ni8 %n = load %p\n"
+                   "switch %n, B, 1: B, 2: B, 3: B, 4: B, 5: B, 6: B, 7: B, 8: B, 9: B, 10: B, 11: "
+                   "B, -1: B\n",
+                   "br %t, B, B\n", "br.likely %t, B, B\n",
                    "T L, i32 %t = X.overflow L, V\nbr.unlikely %t, B, B\n",
                    "i32 %t = C L, V\nbr %t, B, B\n", "i32 %t = C L, K\nbr %t, B, B\n",
                    "switch L, B, 0: B, 1: B, 3: B, -1: B\n", "tail G(%fuel, V, V, %s)\n", twins));
@@ -194,6 +218,7 @@ void write_irreducible(struct dvt_text *text, uint64_t seed)
        "extern func @exit(i32) cc \"c\"\n"
        "const data @format = { \"%llx\\n\", i8 0 }\n"
        "const data @mixed = { i16 0x1234, \"abc\", zero 3, f32 1.5, i32 -5, i64 0x123456789 }\n"
+       "const data @classes = { i32 0x01020304, i64 0x05060708090a0bff, i8 3, zero 3 }\n"
        "const data @table = { T K, T K }\ndata @cells = { zero 16 }\n");
   for (cfg.function = 0; cfg.function < FUNCTIONS; cfg.function++)
     write_function(&cfg);

@@ -122,7 +122,7 @@ static bool optimise(dvt_context *ctx)
                         .arena = ctx->arena,
                         .settings = &settings,
                         .module = dvt_module_parse(ctx, "victim.dvt", program, strlen(program))};
-  dvt_opt_run(&job, table, DVT_LENGTH(table), false);
+  dvt_opt_run(&job, table, DVT_LENGTH(table), NULL);
   dvt_guard_end(&guard);
   return true;
 }

@@ -1,5 +1,6 @@
-/* Redundant loads and stores. A short list holds the cells whose contents are known. It is carried
-   only along paths with no join, so a loop that waits for a flag always reads it again. */
+/* Redundant load elimination, store-to-load forwarding and dead store elimination. A short list
+   holds the cells of memory whose contents are known. The list is never carried round a loop, so a
+   loop that waits for a flag always reads the flag again. */
 #include "lowering/optimise/scalar/simplify.h"
 
 #include <string.h>
@@ -27,18 +28,9 @@ static const struct value *object_of(const struct value *address)
   return address->op == OP_GLOBAL || address->op == DVT_OP_ALLOCA ? address : NULL;
 }
 
-static const struct dvt_data *const_data(const struct value *object)
-{
-  if (!object || object->op != OP_GLOBAL || object->global->is_function ||
-      object->global->linkage == DVT_LINKAGE_EXTERN)
-    return NULL;
-  const struct dvt_data *data = (const struct dvt_data *)object->global;
-  return data->is_const ? data : NULL;
-}
-
 bool dvt_opt_reads_const_data(const struct value *load)
 {
-  return const_data(object_of(load->args[0])) != NULL;
+  return dvt_opt_const_data(object_of(load->args[0])) != NULL;
 }
 
 /* Two extern names may stand for one object. */
@@ -70,10 +62,23 @@ static void remember(struct memory *memory, struct cell cell)
   memory->cells[memory->count++] = cell;
 }
 
+void dvt_opt_meet_memory(struct memory *memory, const struct memory *other)
+{
+  uint32_t kept = 0;
+  for (uint32_t i = 0; other && i < memory->count; i++)
+    for (uint32_t j = 0; j < other->count; j++)
+      if (is_same_place(&memory->cells[i], &other->cells[j]) &&
+          memory->cells[i].content == other->cells[j].content) {
+        memory->cells[kept++] = memory->cells[i];
+        break;
+      }
+  memory->count = kept;
+}
+
 struct value *dvt_opt_load(struct optimiser *opt, struct memory *memory, struct value *load)
 {
   const struct cell wanted = locate(load, load);
-  const struct dvt_data *data = const_data(wanted.base);
+  const struct dvt_data *data = dvt_opt_const_data(wanted.base);
   if (data)
     return dvt_opt_read_data(opt, data, wanted.offset, load);
   if (dvt_opt_reads_const_data(load))

@@ -324,7 +324,9 @@ static struct value *rewrite_integers(struct optimiser *opt, struct value *value
     return is_constant(left) && left->bits == 0 ? left : NULL;
   }
   struct value *better = rewrite_pair(opt, value, left, right);
-  return better ? better : rewrite_pair(opt, value, right, left);
+  if (!better)
+    better = rewrite_pair(opt, value, right, left);
+  return better ? better : dvt_opt_match_idiom(opt, value);
 }
 
 /* To divide by a power of two is to multiply by another, which is exact if that one is normal. */
@@ -404,11 +406,12 @@ static struct value *rewrite_conversion(struct optimiser *opt, struct value *val
   }
 }
 
-static struct value *rewrite_select(struct value *value)
+static struct value *rewrite_select(struct optimiser *opt, struct value *value)
 {
   struct value *condition = value->args[0], *yes = value->args[1], *otherwise = value->args[2];
-  if (is_constant(condition))
-    return condition->bits ? yes : otherwise;
+  const enum verdict verdict = dvt_opt_truth(opt, value->block, condition);
+  if (verdict != VERDICT_UNKNOWN)
+    return verdict == VERDICT_TRUE ? yes : otherwise;
   if (yes == otherwise)
     return yes;
   if (!is_comparison(condition) || !dvt_type_is_integer(value->type) || !is_constant(yes) ||
@@ -419,16 +422,61 @@ static struct value *rewrite_select(struct value *value)
   return become(value, value->type->kind == DVT_I64 ? DVT_OP_ZEXT : DVT_OP_TRUNC, condition, NULL);
 }
 
+static struct value *insert_index(struct optimiser *opt, struct value *anchor, struct value *base,
+                                  struct value *count, const struct dvt_type *element)
+{
+  struct value *index = dvt_opt_insert(opt, anchor, DVT_OP_INDEX, base->type, base, count);
+  index->element = element;
+  return index;
+}
+
+/* If COUNT is a field of bits, (x >> a) & mask, returns that times 2^SCALE for no more work. */
+static struct value *scale_field(struct optimiser *opt, struct value *anchor, struct value *count,
+                                 unsigned scale)
+{
+  const struct value *field = count->op == DVT_OP_ZEXT ? count->args[0] : count;
+  if (!is_by_constant(field, DVT_OP_AND) || !is_by_constant(field->args[0], DVT_OP_LSHR) ||
+      field->uses > 1 || count->uses > 1)
+    return NULL;
+  const struct value *shifted = field->args[0];
+  const uint64_t mask = field->args[1]->bits, shift = shifted->args[1]->bits;
+  if (shift < scale || shift >= dvt_type_bits(field->type) ||
+      mask > mask_of(field->type) >> 1 >> scale)
+    return NULL;
+  struct value *moved =
+      dvt_opt_insert_by(opt, anchor, DVT_OP_LSHR, shifted->args[0], shift - scale);
+  return dvt_opt_resize(
+      opt, anchor, dvt_opt_insert_by(opt, anchor, DVT_OP_AND, moved, mask << scale), count->type);
+}
+
+/* A constant that is added to the count comes out, to end as the offset of a load or a store. */
+static struct value *rewrite_variable_index(struct optimiser *opt, struct value *value)
+{
+  struct value *base = value->args[0], *count = value->args[1];
+  const struct dvt_type *byte = &dvt_scalar_types[DVT_I8];
+  const uint32_t stride = value->element->size[opt->model];
+  if (stride == 0)
+    return base;
+  if (dvt_opt_integer_type(stride))
+    value->element = dvt_opt_integer_type(stride);
+  if (is_by_constant(count, DVT_OP_ADD) && count->type == opt->word && count->uses == 1)
+    return become(value, DVT_OP_INDEX,
+                  insert_index(opt, value, base, count->args[0], value->element), count->args[1]);
+  struct value *bytes = stride > 8 && is_power_of_two(stride)
+                            ? scale_field(opt, value, count, __builtin_ctz(stride))
+                            : NULL;
+  if (!bytes)
+    return NULL;
+  value->element = byte;
+  return become(value, DVT_OP_INDEX, base, bytes);
+}
+
 static struct value *rewrite_index(struct optimiser *opt, struct value *value)
 {
   struct value *base = value->args[0], *count = value->args[1];
   const struct dvt_type *byte = &dvt_scalar_types[DVT_I8];
-  if (!is_constant(count)) {
-    const uint32_t stride = value->element->size[opt->model];
-    if (stride <= opt->word->size[opt->model] && dvt_opt_integer_type(stride))
-      value->element = dvt_opt_integer_type(stride);
-    return stride == 0 ? base : NULL;
-  }
+  if (!is_constant(count))
+    return rewrite_variable_index(opt, value);
   uint64_t bytes = (uint64_t)signed_value(count) * value->element->size[opt->model];
   if (is_by_constant(base, DVT_OP_INDEX) && may_bypass(base, value)) {
     bytes += (uint64_t)signed_value(base->args[1]) * base->element->size[opt->model];
@@ -440,23 +488,32 @@ static struct value *rewrite_index(struct optimiser *opt, struct value *value)
   return become(value, DVT_OP_INDEX, base, dvt_opt_constant(opt, opt->word, bytes));
 }
 
-/* A constant index joins the offset, unless that would keep its base alive from afar. */
+bool dvt_opt_absorb_offset(struct value *access)
+{
+  struct value **address = &access->args[access->arg_count - 1];
+  if (!is_by_constant(*address, DVT_OP_INDEX) || (*address)->element->kind != DVT_I8)
+    return false;
+  const int64_t bytes = signed_value((*address)->args[1]);
+  if (bytes < -LARGEST_OFFSET || bytes > LARGEST_OFFSET || access->offset < -LARGEST_OFFSET ||
+      access->offset > LARGEST_OFFSET)
+    return false;
+  *address = (*address)->args[0];
+  access->offset += bytes;
+  return true;
+}
+
+/* A constant index joins the offset, unless that would keep its base alive from afar. And what is
+   stored need not be cast first. */
 static struct value *rewrite_access(struct value *value)
 {
-  struct value **address = &value->args[value->arg_count - 1];
-  if (!is_by_constant(*address, DVT_OP_INDEX) || (*address)->element->kind != DVT_I8)
-    return NULL;
-  struct value *base = (*address)->args[0];
-  const int64_t bytes = signed_value((*address)->args[1]);
-  if (bytes < -LARGEST_OFFSET || bytes > LARGEST_OFFSET || value->offset < -LARGEST_OFFSET ||
-      value->offset > LARGEST_OFFSET)
-    return NULL;
-  if ((*address)->block != value->block && (*address)->uses > 1 && base->op != OP_GLOBAL &&
-      base->op != DVT_OP_ALLOCA)
-    return NULL;
-  *address = base;
-  value->offset += bytes;
-  return value;
+  const struct value *address = value->args[value->arg_count - 1];
+  if (value->op == DVT_OP_STORE && value->args[0]->op == DVT_OP_BITCAST)
+    value->args[0] = value->args[0]->args[0];
+  if (address->op == DVT_OP_INDEX &&
+      (address->block == value->block || address->uses <= 1 || address->args[0]->op == OP_GLOBAL ||
+       address->args[0]->op == DVT_OP_ALLOCA))
+    dvt_opt_absorb_offset(value);
+  return NULL;
 }
 
 /* A struct that is taken apart and put together again is itself. */
@@ -520,7 +577,7 @@ struct value *dvt_opt_rewrite(struct optimiser *opt, struct value *value)
 {
   switch (value->op) {
   case DVT_OP_SELECT:
-    return rewrite_select(value);
+    return rewrite_select(opt, value);
   case DVT_OP_INDEX:
     return rewrite_index(opt, value);
   case DVT_OP_LOAD:

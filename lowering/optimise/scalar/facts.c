@@ -43,6 +43,11 @@ static uint64_t possible_bits(const struct value *value, unsigned depth)
     return is_constant(right) ? (possible_bits(left, depth) << shift) & all : all;
   case DVT_OP_LSHR:
     return is_constant(right) ? possible_bits(left, depth) >> shift : all;
+  case DVT_OP_ADD: {
+    const uint64_t first = smear(possible_bits(left, depth));
+    const uint64_t second = first < all ? smear(possible_bits(right, depth)) : all;
+    return (first | second) < all ? smear(first + second) : all;
+  }
   case DVT_OP_UMIN:
     return smear(possible_bits(left, depth)) & smear(possible_bits(right, depth));
   case DVT_OP_CLZ:
@@ -203,6 +208,13 @@ static enum verdict decide_by_range(const struct fact *fact, unsigned op, const 
   return judge_range(&by_sign, op, bits);
 }
 
+uint64_t dvt_opt_upper_bound(const struct block *block, struct value *value)
+{
+  if (value->op == DVT_OP_ZEXT)
+    value = value->args[0];
+  return range_of(facts_of(block, value), value, false).high;
+}
+
 /* A sum, a difference or a product is at its least and its greatest where its operands are. */
 bool dvt_opt_cannot_overflow(const struct value *check)
 {
@@ -239,6 +251,16 @@ enum verdict dvt_opt_decide(const struct block *block, unsigned op, struct value
   if (verdict != VERDICT_UNKNOWN || !is_constant(right) || !dvt_type_is_integer(left->type))
     return verdict;
   return decide_by_range(newest, op, left, right->bits);
+}
+
+enum verdict dvt_opt_truth(struct optimiser *opt, const struct block *block,
+                           struct value *condition)
+{
+  if (is_constant(condition))
+    return condition->bits ? VERDICT_TRUE : VERDICT_FALSE;
+  if (is_comparison(condition) && condition->block == block)
+    return VERDICT_UNKNOWN; /* it would have been folded */
+  return dvt_opt_decide(block, DVT_OP_NE, condition, dvt_opt_constant(opt, condition->type, 0));
 }
 
 const struct value *dvt_opt_known_constant(const struct block *block, struct value *value)

@@ -4,6 +4,7 @@
    - the block returns what it is given, or leaves through a pointer. Each copy of such a tail call
      is predicted on its own, and its pointer may turn out to be known. */
 #include "lowering/optimise/passes.h"
+#include "lowering/optimise/scalar/simplify.h"
 
 enum {
   LARGEST_THREADED = 14,
@@ -36,15 +37,42 @@ static const struct value *last_choice(const struct edge *edge)
   return from->edge_count == 1 && from->in_count == 1 ? from->in->from->last : from->last;
 }
 
+/* What VALUE, in EDGE's target, stands for when control comes that way. */
+static const struct value *seen_from(const struct edge *edge, const struct value *value)
+{
+  return value->op == OP_PARAM && value->block == edge->to ? edge->args[value->number] : value;
+}
+
+/* Whether the branch at the end of EDGE's target repeats the test that led to EDGE. */
+static bool repeats_test(const struct edge *edge)
+{
+  const struct value *earlier = last_choice(edge), *test = edge->to->last->args[0];
+  if (earlier->op != DVT_OP_BR)
+    return false;
+  const struct value *old = earlier->args[0];
+  if (old == seen_from(edge, test))
+    return true;
+  return is_comparison(test) && is_comparison(old) && !dvt_type_is_float(old->args[0]->type) &&
+         (old->op == test->op || old->op == dvt_opt_negated(test->op)) &&
+         old->args[0] == seen_from(edge, test->args[0]) &&
+         old->args[1] == seen_from(edge, test->args[1]);
+}
+
+/* Whether EDGE passes a comparison only for its target to branch on. A copy of that branch needs no
+   truth value in a register. */
+static bool passes_test(const struct edge *edge)
+{
+  const struct value *test = edge->to->last->args[0];
+  if ((test->op == DVT_OP_EQ || test->op == DVT_OP_NE) && is_constant(test->args[1]))
+    test = test->args[0];
+  const struct value *passed = seen_from(edge, test);
+  return passed != test && is_comparison(passed) && passed->block == edge->from && test->uses == 1;
+}
+
 static bool decides_branch(const struct edge *edge)
 {
-  const struct value *last = edge->to->last, *earlier = last_choice(edge);
-  if (edge->to->edge_count < 2)
-    return false;
-  if (last->args[0]->block != edge->to && earlier->op == DVT_OP_BR &&
-      earlier->args[0] == last->args[0])
-    return true;
-  return is_known(edge, last->args[0], 2);
+  return edge->to->edge_count > 1 &&
+         (is_known(edge, edge->to->last->args[0], 2) || repeats_test(edge) || passes_test(edge));
 }
 
 /* A block that does nothing but jump back follows a test that is at the bottom already. */
@@ -124,7 +152,7 @@ void dvt_opt_rotate(struct optimiser *opt, struct ssa_function *function)
 {
   if (!function->has_loop || !may_copy_blocks(function))
     return;
-  dvt_opt_sink(opt, function); /* leaves in each test only what it needs */
+  dvt_opt_sink_into_blocks(opt, function); /* leaves in each test only what it needs */
   if (copy_blocks(opt, function, true))
     copy_blocks(opt, function, false);
 }

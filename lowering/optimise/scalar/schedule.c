@@ -100,8 +100,41 @@ static void schedule_block(struct optimiser *opt, struct block *block)
     release(end->args[0], end);
 }
 
+/* Reverse constant propagation. Where EDGE passes a constant that the branch before it has just
+   found in a parameter, it passes that parameter instead, which may be in the right register
+   already. */
+static void unpropagate(const struct optimiser *opt, struct edge *edge)
+{
+  const struct block *from = edge->from;
+  const struct edge *way = from->edge_count == 1 && from->in_count == 1 ? from->in : edge;
+  if (way->from->last->op != DVT_OP_BR || (way != edge && dvt_opt_has_call(from)))
+    return;
+  struct value *tested = way->from->last->args[0];
+  const bool holds = way == way->from->edges;
+  uint64_t bits = 0;
+  if (tested->op == (holds ? DVT_OP_EQ : DVT_OP_NE) && is_constant(tested->args[1])) {
+    bits = tested->args[1]->bits;
+    tested = tested->args[0];
+  } else if (holds || is_comparison(tested) || tested->op == OP_FLAG) {
+    return;
+  }
+  if (dvt_type_is_float(tested->type) || opt->moving || tested->op != OP_PARAM)
+    return;
+  for (uint32_t i = 0; i < edge->to->params.count; i++)
+    if (is_constant(edge->args[i]) && edge->args[i]->type == tested->type &&
+        edge->args[i]->bits == bits) {
+      edge->args[i] = tested;
+      tested->uses++;
+      return;
+    }
+}
+
 void dvt_opt_schedule(struct optimiser *opt, struct ssa_function *function)
 {
+  EACH_BLOCK (block, function)
+    EACH_EDGE (edge, block)
+      if (edge->to->params.count > 0)
+        unpropagate(opt, edge);
   EACH_BLOCK (block, function)
     schedule_block(opt, block);
 }

@@ -221,10 +221,7 @@ static void simplify_branch(struct simplifier *simplifier, struct block *block)
   struct value **condition = &block->last->args[0];
   while ((*condition)->op == DVT_OP_ZEXT || (*condition)->op == DVT_OP_SEXT)
     *condition = (*condition)->args[0];
-  struct value *zero = dvt_opt_constant(simplifier->opt, (*condition)->type, 0);
-  const enum verdict verdict = is_constant(*condition)
-                                   ? (*condition == zero ? VERDICT_FALSE : VERDICT_TRUE)
-                                   : dvt_opt_decide(block, DVT_OP_NE, *condition, zero);
+  const enum verdict verdict = dvt_opt_truth(simplifier->opt, block, *condition);
   if (verdict != VERDICT_UNKNOWN)
     take_edge(simplifier, block, verdict == VERDICT_FALSE);
 }
@@ -232,8 +229,10 @@ static void simplify_branch(struct simplifier *simplifier, struct block *block)
 static void simplify_switch(struct simplifier *simplifier, struct block *block)
 {
   const struct value *known = dvt_opt_known_constant(block, block->last->args[0]);
-  if (!known)
+  if (!known) {
+    dvt_opt_switch_on_index(simplifier->opt, block->last);
     return;
+  }
   const struct cases *cases = block->last->cases;
   uint32_t taken = 0;
   for (uint32_t i = 0; i < cases->count; i++)
@@ -242,14 +241,37 @@ static void simplify_switch(struct simplifier *simplifier, struct block *block)
   take_edge(simplifier, block, taken);
 }
 
+/* What USED stands for in BLOCK: of a `select` whose condition a branch has since tested, one side.
+ */
+static struct value *value_in(const struct simplifier *simplifier, const struct block *block,
+                              struct value *used)
+{
+  used = resolved(used);
+  if (used->op != DVT_OP_SELECT || used->block == block || dvt_opt_is_tied(simplifier->opt, used))
+    return used;
+  const enum verdict verdict = dvt_opt_truth(simplifier->opt, block, used->args[0]);
+  return verdict == VERDICT_UNKNOWN ? used : used->args[verdict == VERDICT_TRUE ? 1 : 2];
+}
+
+static void simplify_edges(const struct simplifier *simplifier, const struct block *block)
+{
+  const struct value *condition = block->last->op == DVT_OP_BR ? block->last->args[0] : NULL;
+  EACH_EDGE (edge, block)
+    for (uint32_t i = 0; i < edge->to->params.count; i++) {
+      struct value *arg = value_in(simplifier, block, edge->args[i]);
+      const bool chosen = arg->op == DVT_OP_SELECT && arg->args[0] == condition;
+      edge->args[i] = chosen ? arg->args[1 + (edge - block->edges)] : arg;
+    }
+}
+
 /* Returns the next value to look at. */
 static struct value *simplify_value(struct simplifier *simplifier, struct value *value)
 {
   struct value *next = value->next, *better = NULL;
   value->facts = NULL;
   for (uint32_t i = 0; i < value->arg_count; i++)
-    if (value->args[i]->same)
-      value->args[i] = resolved(value->args[i]);
+    if (value->args[i]->same || value->args[i]->op == DVT_OP_SELECT)
+      value->args[i] = value_in(simplifier, value->block, value->args[i]);
   if (is_arithmetic(value))
     better = simplify_arithmetic(simplifier, value);
   else if (is_access(value))
@@ -289,6 +311,16 @@ static void simplify_params(const struct block *block, const struct edge *first)
   }
 }
 
+/* Fills MEMORY with what is known on every edge into the target of FIRST. */
+static void inherit_memory(struct memory *memory, const struct edge *first)
+{
+  for (; memory->count < first->from->memory->count; memory->count++)
+    memory->cells[memory->count] = first->from->memory->cells[memory->count];
+  for (const struct edge *edge = first->to->in; edge && memory->count > 0; edge = edge->next_in)
+    if (edge->to && edge != first)
+      dvt_opt_meet_memory(memory, edge->from->index < edge->to->index ? edge->from->memory : NULL);
+}
+
 /* A block's stamp says that it was found to be unreachable. Returns whether it may be reached. */
 static bool enter_block(struct simplifier *simplifier, struct block *block)
 {
@@ -308,12 +340,10 @@ static bool enter_block(struct simplifier *simplifier, struct block *block)
     return false;
   simplify_params(block, first);
   simplifier->memory.count = 0;
-  if (first && live == 1) {
+  if (first && live == 1)
     dvt_opt_learn(simplifier->opt, first);
-    const struct memory *before = first->from->memory;
-    for (; before && simplifier->memory.count < before->count; simplifier->memory.count++)
-      simplifier->memory.cells[simplifier->memory.count] = before->cells[simplifier->memory.count];
-  }
+  if (first && first->from->memory)
+    inherit_memory(&simplifier->memory, first);
   return true;
 }
 
@@ -326,6 +356,7 @@ static void simplify_block(struct simplifier *simplifier, struct block *block)
   }
   for (struct value *value = block->first; value;)
     value = simplify_value(simplifier, value);
+  simplify_edges(simplifier, block);
   const struct memory *memory = &simplifier->memory;
   if (memory->count == 0 || block->edge_count == 0)
     return;

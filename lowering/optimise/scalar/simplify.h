@@ -14,6 +14,9 @@ bool dvt_opt_overflows(unsigned op, const struct dvt_type *type, uint64_t left, 
 /* algebra.c. Applies one identity to VALUE. Returns another value to use in its place; or VALUE,
    rewritten; or NULL if none applies. */
 struct value *dvt_opt_rewrite(struct optimiser *opt, struct value *value);
+/* Adds to the offset of ACCESS, a load or a store, the constant index of its address, and returns
+   whether it could. */
+bool dvt_opt_absorb_offset(struct value *access);
 bool dvt_opt_is_commutative(unsigned op);
 /* Whether OP, on integers, is both associative and commutative; and if so, its identity element. */
 bool dvt_opt_is_associative(unsigned op);
@@ -24,6 +27,9 @@ unsigned dvt_opt_order_chosen(unsigned op);
 unsigned dvt_opt_mirrored(unsigned op);
 unsigned dvt_opt_negated(unsigned op);
 
+/* idioms.c. A rotation, a byte swap or a wide load to use in the place of VALUE, or NULL. */
+struct value *dvt_opt_match_idiom(struct optimiser *opt, struct value *value);
+
 /* facts.c. The bits of an integer that may be set. */
 uint64_t dvt_opt_possible_bits(const struct value *value);
 /* Notes what must hold if control took EDGE, the only way into its target. The blocks must be
@@ -33,8 +39,13 @@ enum verdict { VERDICT_FALSE, VERDICT_TRUE, VERDICT_UNKNOWN };
 /* Of a comparison of integers or pointers, in BLOCK. */
 enum verdict dvt_opt_decide(const struct block *block, unsigned op, struct value *left,
                             struct value *right);
+/* Whether CONDITION, an integer, is other than zero in BLOCK. */
+enum verdict dvt_opt_truth(struct optimiser *opt, const struct block *block,
+                           struct value *condition);
 /* Whether CHECK, an X.overflow, is known not to overflow. */
 bool dvt_opt_cannot_overflow(const struct value *check);
+/* The most that VALUE, an integer read as unsigned, may be in BLOCK. */
+uint64_t dvt_opt_upper_bound(const struct block *block, struct value *value);
 /* The constant that VALUE is known to equal in BLOCK, or NULL. */
 const struct value *dvt_opt_known_constant(const struct block *block, struct value *value);
 
@@ -50,6 +61,8 @@ struct memory {
   uint32_t count;
   struct cell *cells; /* with room for MOST_CELLS, unless it is only kept to be copied */
 };
+/* Keeps in MEMORY only what OTHER, which may be NULL, knows too. */
+void dvt_opt_meet_memory(struct memory *memory, const struct memory *other);
 /* Returns what LOAD will read, if that is known. */
 struct value *dvt_opt_load(struct optimiser *opt, struct memory *memory, struct value *load);
 /* Unlinks STORE if it changes nothing, or an earlier one that it overwrites. */
@@ -62,8 +75,12 @@ struct value *dvt_opt_repeat_byte(struct optimiser *opt, struct value *anchor, s
                                   const struct dvt_type *type);
 bool dvt_opt_reads_const_data(const struct value *load);
 
-/* constant_data.c. What LOAD finds at OFFSET in DATA, or NULL if no literal says it. */
+/* constant_data.c. The constant data that ADDRESS, which may be NULL, names; or NULL. */
+const struct dvt_data *dvt_opt_const_data(const struct value *address);
+/* What LOAD finds at OFFSET in DATA, or NULL if no literal says it. */
 struct value *dvt_opt_read_data(struct optimiser *opt, const struct dvt_data *data, int64_t offset,
                                 struct value *load);
+/* If LAST, a switch, tests an entry of a constant table, has it test the entry's index instead. */
+void dvt_opt_switch_on_index(struct optimiser *opt, struct value *last);
 
 #endif

@@ -183,6 +183,7 @@ struct optimiser {
   struct dvt_arena *scratch; /* emptied after each function of each pass */
   enum dvt_data_model model;
   const struct dvt_type *word; /* the integer as wide as a pointer */
+  bool loads_unaligned;        /* see struct dvt_machine_traits */
   bool for_gcc;                /* the back end is libgccjit */
   bool keep_calls;             /* a convention or a shuffle was chosen, so calls are to be seen */
   bool moving;                 /* a collector may change any pointer at any call */
