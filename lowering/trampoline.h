@@ -87,11 +87,11 @@ static inline uint32_t dvt_landing_word(struct dvt_idle_instruction instruction,
 enum dvt_record_word {
   DVT_RECORD_NEXT, /* the next step, or null */
   DVT_RECORD_KIND, /* of the chain's result */
-  DVT_RECORD_SIZE, /* in bytes, the header included: a power of two */
+  DVT_RECORD_SIZE, /* in bytes, the header included */
   DVT_RECORD_HEADER_WORDS
 };
 
-/* A call too large for the record starts a new trampoline. Sizes at least double each time, so the
+/* A call too large for the record starts a new trampoline. Sizes grow geometrically, so the
    stack stays bounded. */
 enum { DVT_RECORD_LEAST_BYTES = 256 };
 

@@ -8,6 +8,8 @@
      dvt_gccjit_tail_call(layer, block, NULL, g, 2, arguments);
      dvt_gccjit_entry_new(layer, NULL, GCC_JIT_FUNCTION_EXPORTED, f, "run");
 
+   With dvt_gccjit_signature_new_c instead, f keeps the C ABI and needs no entry.
+
    There is no finishing step: compile the gcc_jit_context as before. A location may be NULL.
    Misuse is an error on both contexts, with that location, so the compilation fails. */
 #ifndef DOVETAIL_GCCJIT_H
@@ -24,7 +26,8 @@ DVT_BEGIN_API
 
 struct dvt_module;
 
-/* The layer over one gcc_jit_context. It changes none of that context's options. */
+/* The layer over one gcc_jit_context. It leaves that context's options alone, but for
+   -ffunction-sections on an arm64 host. */
 typedef struct dvt_gccjit dvt_gccjit;
 
 dvt_gccjit *dvt_gccjit_new(dvt_context *ctx, gcc_jit_context *jit);
@@ -41,7 +44,13 @@ typedef struct dvt_gccjit_signature dvt_gccjit_signature;
 dvt_gccjit_signature *dvt_gccjit_signature_new(dvt_gccjit *layer, gcc_jit_location *where,
                                                gcc_jit_type *result, size_t param_count,
                                                gcc_jit_type *const *params);
-/* It converts to void *, and can be called only through this layer. */
+/* The same, for functions that keep the C ABI: each has its plain symbol, and C calls it with no
+   entry. It is also the signature of any C function with these types. */
+dvt_gccjit_signature *dvt_gccjit_signature_new_c(dvt_gccjit *layer, gcc_jit_location *where,
+                                                 gcc_jit_type *result, size_t param_count,
+                                                 gcc_jit_type *const *params);
+/* For a C signature, an ordinary function pointer type. For any other, a type that converts to
+   void *, and can be called only through this layer. */
 gcc_jit_type *dvt_gccjit_signature_pointer_type(const dvt_gccjit_signature *signature);
 
 /* Functions that can make and take tail calls. A name is any text. PARAM_NAMES may be NULL. */
@@ -91,9 +100,27 @@ bool dvt_gccjit_tail_call(dvt_gccjit *layer, gcc_jit_block *block, gcc_jit_locat
 bool dvt_gccjit_tail_call_pointer(dvt_gccjit *layer, gcc_jit_block *block, gcc_jit_location *where,
                                   const dvt_gccjit_signature *signature, gcc_jit_rvalue *pointer,
                                   size_t count, gcc_jit_rvalue *const *arguments);
+/* The callee is a plain libgccjit function, or an ordinary function pointer. It may be variadic. */
+bool dvt_gccjit_tail_call_c(dvt_gccjit *layer, gcc_jit_block *block, gcc_jit_location *where,
+                            gcc_jit_function *callee, size_t count,
+                            gcc_jit_rvalue *const *arguments);
+bool dvt_gccjit_tail_call_c_pointer(dvt_gccjit *layer, gcc_jit_block *block,
+                                    gcc_jit_location *where, gcc_jit_rvalue *pointer, size_t count,
+                                    gcc_jit_rvalue *const *arguments);
 /* VALUE is NULL for void. With void, a number or a pointer, libgccjit's own returns work too. */
 bool dvt_gccjit_return(dvt_gccjit *layer, gcc_jit_block *block, gcc_jit_location *where,
                        gcc_jit_rvalue *value);
+
+/* How a tail call is made. Every form runs in constant stack; they are in order of cost. */
+typedef enum dvt_gccjit_form {
+  DVT_GCCJIT_FORM_NONE,      /* there is no tail call */
+  DVT_GCCJIT_FORM_JUMP,      /* to a block of the same gcc_jit_function */
+  DVT_GCCJIT_FORM_SIBLING,   /* a jump to another function */
+  DVT_GCCJIT_FORM_TRAMPOLINE /* a return to a loop, which makes the call */
+} dvt_gccjit_form;
+
+/* The form of the tail call with which LAYER ended BLOCK. */
+dvt_gccjit_form dvt_gccjit_tail_call_form(const dvt_gccjit *layer, gcc_jit_block *block);
 
 /* These add an ordinary call to BLOCK, which may belong to any function. They return the local
    that holds the result, or NULL for void. */

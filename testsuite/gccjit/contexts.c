@@ -23,8 +23,7 @@ static dvt_gccjit_function *define_bounce(const struct bench *bench)
                     param(bounce, WIDE - 1));
   gcc_jit_rvalue *arguments[] = {plus(bench, param(bounce, 1), -1),
                                  plus(bench, param(bounce, WIDE - 1), 1)};
-  gcc_jit_rvalue *next = gcc_jit_context_new_bitcast(bench->jit, NULL, param(bounce, 0),
-                                                     basic(bench, GCC_JIT_TYPE_VOID_PTR));
+  gcc_jit_rvalue *next = as_pointer(bench, param(bounce, 0));
   dvt_gccjit_tail_call_pointer(bench->layer, block, NULL, words(bench, 2), next, 2, arguments);
   return bounce;
 }
@@ -33,9 +32,8 @@ static dvt_gccjit_function *define_bounce(const struct bench *bench)
 static void define_client(const struct bench *bench, dvt_gccjit_function *bounce, int64_t step)
 {
   dvt_gccjit_function *back = internal(bench, words(bench, 2), "back");
-  gcc_jit_rvalue *arguments[WIDE] = {
-      gcc_jit_context_new_bitcast(bench->jit, NULL, dvt_gccjit_function_address(back), bench->word),
-      param(back, 0)};
+  gcc_jit_rvalue *arguments[WIDE] = {as_word(bench, dvt_gccjit_function_address(back)),
+                                     param(back, 0)};
   for (size_t i = 2; i < WIDE; i++)
     arguments[i] = plus(bench, param(back, 1), step);
   dvt_gccjit_tail_call(bench->layer, dvt_gccjit_function_block(back), NULL, bounce, WIDE,

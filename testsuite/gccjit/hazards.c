@@ -1,5 +1,6 @@
 /* Each way in which libgccjit, used directly, loses, refuses or miscompiles a tail call. Through
-   the layer they all give the right answer in a small stack, at every level. */
+   the layer they all give the right answer in a small stack, at every level, in the layer's own
+   convention and in C's. */
 #include "testsuite/gccjit/support.h"
 
 enum { LAPS = 1000000, MAX_ARITY = 300 };
@@ -133,8 +134,7 @@ static bool full_registers_and_aligned_frame(const struct bench *bench)
   gcc_jit_type *types[ALL];
   for (size_t i = 0; i < ALL; i++)
     types[i] = i < WORDS ? bench->word : basic(bench, GCC_JIT_TYPE_DOUBLE);
-  dvt_gccjit_signature *signature =
-      dvt_gccjit_signature_new(bench->layer, NULL, bench->word, ALL, types);
+  dvt_gccjit_signature *signature = signature_of(bench, bench->word, ALL, types);
   dvt_gccjit_function *spin = internal(bench, signature, "spin");
   gcc_jit_block *block = dvt_gccjit_function_block(spin);
   gcc_jit_lvalue *aligned = new_local(block, gcc_jit_type_get_volatile(bench->word));
@@ -167,7 +167,7 @@ static bool structs_swapped_and_returned(const struct bench *bench)
   gcc_jit_type *quad = gcc_jit_struct_as_type(
       gcc_jit_context_new_struct_type(bench->jit, NULL, "quad", LENGTH(fields), fields));
   gcc_jit_type *types[] = {bench->word, gcc_jit_type_get_const(quad), quad};
-  dvt_gccjit_signature *signature = dvt_gccjit_signature_new(bench->layer, NULL, quad, 3, types);
+  dvt_gccjit_signature *signature = signature_of(bench, quad, 3, types);
   dvt_gccjit_function *pair[] = {internal(bench, signature, "ping"),
                                  internal(bench, signature, "pong")};
   for (size_t i = 0; i < 2; i++) {
@@ -221,7 +221,178 @@ static bool arguments_go_left_to_right(const struct bench *bench)
   return compile_and_run(bench, 7) == 1011207;
 }
 
-int main(void)
+/* Stores VALUE in 64 bytes from alloca, and returns what is then read there. */
+static gcc_jit_rvalue *through_alloca(const struct bench *bench, gcc_jit_block *block,
+                                      gcc_jit_rvalue *value)
+{
+  const struct dvt_gccjit_site site = {bench->layer, block, NULL};
+  gcc_jit_rvalue *room = dvt_gccjit_call_builtin(bench->layer, "__builtin_alloca", word(bench, 64));
+  room = dvt_gccjit_launder(&site, room);
+  dvt_gccjit_set(&site, dvt_gccjit_at(bench->layer, room, bench->word), value);
+  return get(dvt_gccjit_at(bench->layer, dvt_gccjit_launder(&site, room), bench->word));
+}
+
+/* A function and its member each call alloca. The first jumps to itself or the member, which jumps
+   back. The calls to alloca are added last, to blocks that come first. */
+static bool alloca_before_jumps(const struct bench *bench)
+{
+  dvt_gccjit_function *pair[2] = {internal(bench, words(bench, 2), "host")};
+  pair[1] = dvt_gccjit_function_new_member(pair[0], NULL, words(bench, 2), "member", NULL);
+  for (size_t i = 0; i < 2; i++) {
+    gcc_jit_block *first = dvt_gccjit_function_block(pair[i]);
+    gcc_jit_block *rest = gcc_jit_function_new_block(dvt_gccjit_function_body(pair[i]), NULL),
+                  *block = rest;
+    gcc_jit_rvalue *left = param(pair[i], 0);
+    gcc_jit_rvalue *arguments[] = {plus(bench, left, -1), plus(bench, param(pair[i], 1), 2)};
+    dvt_gccjit_return(bench->layer, if_zero(bench, &block, left), NULL, param(pair[i], 1));
+    gcc_jit_rvalue *is_even = apply(bench, left, GCC_JIT_BINARY_OP_BITWISE_AND, word(bench, 2));
+    tail(bench, if_zero(bench, &block, is_even), pair[i], 2, arguments);
+    tail(bench, block, pair[!i], 2, arguments);
+    gcc_jit_block_add_assignment(first, NULL, dvt_gccjit_function_param(pair[i], 1),
+                                 through_alloca(bench, first, param(pair[i], 1)));
+    gcc_jit_block_end_with_jump(first, NULL, rest);
+  }
+  gcc_jit_rvalue *arguments[] = {NULL, word(bench, 0)};
+  gcc_jit_block *block = plain(bench, GCC_JIT_FUNCTION_EXPORTED, "run", &arguments[0]);
+  gcc_jit_block_end_with_return(block, NULL,
+                                dvt_gccjit_call(bench->layer, block, NULL, pair[0], 2, arguments));
+  return compile_and_run(bench, LAPS) == 2 * LAPS;
+}
+
+/* ping and pong count down in the last of COUNT bit-fields of TYPE, and return the struct. */
+static gcc_jit_rvalue *count_in_bit_fields(const struct bench *bench, gcc_jit_block *caller,
+                                           gcc_jit_rvalue *laps, enum gcc_jit_types type, int count)
+{
+  gcc_jit_field *fields[4];
+  for (int i = 0; i < count; i++)
+    fields[i] = gcc_jit_context_new_bitfield(bench->jit, NULL, basic(bench, type), 4 + i, "bits");
+  gcc_jit_type *bits = gcc_jit_struct_as_type(
+      gcc_jit_context_new_struct_type(bench->jit, NULL, "packed", count, fields));
+  gcc_jit_type *types[] = {bench->word, bits};
+  dvt_gccjit_function *pair[2];
+  for (size_t i = 0; i < 2; i++)
+    pair[i] = internal(bench, signature_of(bench, bits, 2, types), "ping");
+  for (size_t i = 0; i < 2; i++) {
+    gcc_jit_block *block = dvt_gccjit_function_block(pair[i]);
+    dvt_gccjit_return(bench->layer, if_zero(bench, &block, param(pair[i], 0)), NULL,
+                      param(pair[i], 1));
+    gcc_jit_rvalue *arguments[] = {plus(bench, param(pair[i], 0), -1), param(pair[i], 1)};
+    tail(bench, block, pair[!i], 2, arguments);
+  }
+  gcc_jit_lvalue *start = new_local(caller, bits);
+  for (int i = 0; i < count; i++)
+    gcc_jit_block_add_assignment(caller, NULL, gcc_jit_lvalue_access_field(start, NULL, fields[i]),
+                                 cast(bench, word(bench, (uint64_t)i + 1), basic(bench, type)));
+  gcc_jit_rvalue *arguments[] = {laps, get(start)};
+  gcc_jit_rvalue *result = dvt_gccjit_call(bench->layer, caller, NULL, pair[0], 2, arguments);
+  return cast(bench, gcc_jit_rvalue_access_field(result, NULL, fields[count - 1]), bench->word);
+}
+
+static bool results_of_bit_fields(const struct bench *bench)
+{
+  static const struct {
+    enum gcc_jit_types type;
+    int count;
+  } structs[] = {{GCC_JIT_TYPE_INT, 1},         {GCC_JIT_TYPE_INT, 3},
+                 {GCC_JIT_TYPE_SIGNED_CHAR, 3}, {GCC_JIT_TYPE_UINT16_T, 4},
+                 {GCC_JIT_TYPE_INT64_T, 2},     {GCC_JIT_TYPE_INT64_T, 3}};
+  gcc_jit_rvalue *laps, *sum = word(bench, 0);
+  gcc_jit_block *block = plain(bench, GCC_JIT_FUNCTION_EXPORTED, "run", &laps);
+  for (size_t i = 0; i < LENGTH(structs); i++)
+    sum = apply(bench, apply(bench, sum, GCC_JIT_BINARY_OP_MULT, word(bench, 10)),
+                GCC_JIT_BINARY_OP_PLUS,
+                count_in_bit_fields(bench, block, laps, structs[i].type, structs[i].count));
+  gcc_jit_block_end_with_return(block, NULL, sum);
+  return compile_and_run(bench, LAPS / 10) == 133423;
+}
+
+/* narrow(n, sum) has a local aligned to ALIGNMENT, and passes 12 arguments to wide, which comes
+   back. On x86-64 such a frame hides where it began, which a trampoline must know. */
+static bool grows_from_aligned_frame(const struct bench *bench, unsigned alignment)
+{
+  enum { WIDE = 12 };
+  dvt_gccjit_function *narrow = internal(bench, words(bench, 2), "narrow");
+  dvt_gccjit_function *wide = internal(bench, words(bench, WIDE), "wide");
+  gcc_jit_block *block = dvt_gccjit_function_block(narrow);
+  gcc_jit_lvalue *aligned = new_local(block, bench->word);
+  gcc_jit_lvalue_set_alignment(aligned, alignment);
+  gcc_jit_block_add_assignment(block, NULL, aligned, param(narrow, 1));
+  dvt_gccjit_expose(&(struct dvt_gccjit_site){bench->layer, block, NULL},
+                    gcc_jit_lvalue_get_address(aligned, NULL));
+  dvt_gccjit_return(bench->layer, if_zero(bench, &block, param(narrow, 0)), NULL, get(aligned));
+  gcc_jit_rvalue *arguments[WIDE] = {plus(bench, param(narrow, 0), -1)};
+  for (size_t i = 1; i < WIDE; i++)
+    arguments[i] = plus(bench, get(aligned), (int64_t)i);
+  tail(bench, block, wide, WIDE, arguments);
+  tail(bench, dvt_gccjit_function_block(wide), narrow, 2,
+       (gcc_jit_rvalue *[]){param(wide, 0), param(wide, WIDE - 1)});
+  block = plain(bench, GCC_JIT_FUNCTION_EXPORTED, "run", &arguments[0]);
+  arguments[1] = word(bench, 0);
+  gcc_jit_block_end_with_return(block, NULL,
+                                dvt_gccjit_call(bench->layer, block, NULL, narrow, 2, arguments));
+  return compile_and_run(bench, LAPS / 10) == (WIDE - 1) * (LAPS / 10);
+}
+
+static bool grows_from_frame_aligned_to_64(const struct bench *bench)
+{
+  return grows_from_aligned_frame(bench, 64);
+}
+
+static bool grows_from_frame_aligned_to_8192(const struct bench *bench)
+{
+  return grows_from_aligned_frame(bench, 8192);
+}
+
+/* Each of three functions returns its number. Their addresses are taken in code, which on arm64
+   finds them in the GOT. */
+static bool addresses_differ(const struct bench *bench)
+{
+  gcc_jit_rvalue *argument, *sum = word(bench, 0);
+  gcc_jit_block *block = plain(bench, GCC_JIT_FUNCTION_EXPORTED, "run", &argument);
+  for (uint64_t i = 1; i <= 3; i++) {
+    dvt_gccjit_function *function = internal(bench, words(bench, 0), "numbered");
+    dvt_gccjit_return(bench->layer, dvt_gccjit_function_block(function), NULL, word(bench, i));
+    gcc_jit_rvalue *pointer =
+        dvt_gccjit_launder(&(struct dvt_gccjit_site){bench->layer, block, NULL},
+                           dvt_gccjit_function_address(function));
+    sum = apply(
+        bench, apply(bench, sum, GCC_JIT_BINARY_OP_MULT, argument), GCC_JIT_BINARY_OP_PLUS,
+        dvt_gccjit_call_pointer(bench->layer, block, NULL, words(bench, 0), pointer, 0, NULL));
+  }
+  gcc_jit_block_end_with_return(block, NULL, sum);
+  return compile_and_run(bench, 10) == 123;
+}
+
+/* ping and pong return nothing, and pong takes 20 arguments. They count in a global. */
+static bool no_result(const struct bench *bench)
+{
+  enum { WIDE = 20 };
+  gcc_jit_lvalue *counter =
+      gcc_jit_context_new_global(bench->jit, NULL, GCC_JIT_GLOBAL_INTERNAL, bench->word, "counter");
+  gcc_jit_type *types[WIDE], *nothing = basic(bench, GCC_JIT_TYPE_VOID);
+  gcc_jit_rvalue *arguments[WIDE];
+  for (size_t i = 0; i < WIDE; i++) {
+    types[i] = bench->word;
+    arguments[i] = word(bench, i);
+  }
+  dvt_gccjit_function *ping = internal(bench, signature_of(bench, nothing, 1, types), "ping");
+  dvt_gccjit_function *pong = internal(bench, signature_of(bench, nothing, WIDE, types), "pong");
+  gcc_jit_block *block = dvt_gccjit_function_block(ping);
+  gcc_jit_block_end_with_void_return(if_zero(bench, &block, param(ping, 0)), NULL);
+  arguments[0] = plus(bench, param(ping, 0), -1);
+  tail(bench, block, pong, WIDE, arguments);
+  block = dvt_gccjit_function_block(pong);
+  gcc_jit_block_add_assignment_op(block, NULL, counter, GCC_JIT_BINARY_OP_PLUS,
+                                  param(pong, WIDE - 1));
+  tail(bench, block, ping, 1, (gcc_jit_rvalue *[]){param(pong, 0)});
+  block = plain(bench, GCC_JIT_FUNCTION_EXPORTED, "run", &arguments[0]);
+  dvt_gccjit_call(bench->layer, block, NULL, ping, 1, arguments);
+  gcc_jit_block_end_with_return(block, NULL, get(counter));
+  return compile_and_run(bench, LAPS) == (WIDE - 1) * LAPS;
+}
+
+/* usage: hazards [LEVELS], such as `hazards 02` for -O0 and -O2 */
+int main(int argc, char **argv)
 {
   static const struct {
     const char *name;
@@ -237,11 +408,19 @@ int main(void)
        full_registers_and_aligned_frame},
       {"32-byte structs swapped and returned", structs_swapped_and_returned},
       {"arguments are evaluated once, left to right", arguments_go_left_to_right},
+      {"alloca before jumps to a host and its member", alloca_before_jumps},
+      {"results made of bit-fields", results_of_bit_fields},
+      {"a growing call from a frame aligned to 64", grows_from_frame_aligned_to_64},
+      {"a growing call from a frame aligned to 8192", grows_from_frame_aligned_to_8192},
+      {"each function has its own address", addresses_differ},
+      {"functions with no result", no_result},
   };
-  for (int level = 0; level < LEVELS; level++) {
-    for (size_t i = 0; i < LENGTH(hazards); i++) {
-      struct bench bench = open_bench(level);
-      CHECK(hazards[i].holds(&bench), "%s at -O%d", hazards[i].name, level);
+  for (const char *level = argc > 1 ? argv[1] : "0123"; *level; level++) {
+    for (size_t i = 0; i < 2 * LENGTH(hazards); i++) {
+      struct bench bench = open_bench(*level - '0');
+      bench.keeps_c_abi = i % 2;
+      CHECK(hazards[i / 2].holds(&bench), "%s at -O%c%s", hazards[i / 2].name, *level,
+            bench.keeps_c_abi ? ", with the C ABI" : "");
       close_bench(&bench);
     }
   }

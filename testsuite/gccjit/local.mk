@@ -6,6 +6,8 @@ check_PROGRAMS += \
   testsuite/gccjit/hazards \
   testsuite/gccjit/misuse \
   testsuite/gccjit/webs
+testsuite_gccjit_webs_SOURCES = \
+  testsuite/gccjit/relays.c testsuite/gccjit/webs.c testsuite/gccjit/webs.h
 EXTRA_PROGRAMS += testsuite/gccjit/growth
 CLEANFILES += testsuite/gccjit/growth
 endif

@@ -4,6 +4,7 @@
 #define DVT_TESTSUITE_GCCJIT_SUPPORT_H
 
 #include "dovetail/gccjit.h"
+#include "lowering/gccjit/layer/layer.h"
 #include "testsuite/lib/unit.h"
 
 #include <pthread.h>
@@ -18,6 +19,7 @@ struct bench {
   gcc_jit_context *jit;
   dvt_gccjit *layer;
   gcc_jit_type *word;
+  bool keeps_c_abi; /* in the signatures that signature_of and words make */
 };
 
 static inline struct bench open_bench(int level)
@@ -56,7 +58,7 @@ static inline gcc_jit_type *basic(const struct bench *bench, enum gcc_jit_types 
 
 static inline gcc_jit_rvalue *word(const struct bench *bench, uint64_t value)
 {
-  return gcc_jit_context_new_rvalue_from_long(bench->jit, bench->word, (long)value);
+  return dvt_gccjit_word(bench->layer, value);
 }
 
 static inline gcc_jit_rvalue *get(gcc_jit_lvalue *lvalue)
@@ -73,6 +75,18 @@ static inline gcc_jit_rvalue *cast(const struct bench *bench, gcc_jit_rvalue *va
                                    gcc_jit_type *type)
 {
   return gcc_jit_context_new_cast(bench->jit, NULL, value, type);
+}
+
+static inline gcc_jit_rvalue *as_word(const struct bench *bench, gcc_jit_rvalue *pointer)
+{
+  return cast(bench, dvt_gccjit_bitcast(bench->layer, pointer, bench->layer->uintptr_type),
+              bench->word);
+}
+
+static inline gcc_jit_rvalue *as_pointer(const struct bench *bench, gcc_jit_rvalue *value)
+{
+  return dvt_gccjit_bitcast(bench->layer, cast(bench, value, bench->layer->uintptr_type),
+                            bench->layer->address_type);
 }
 
 static inline gcc_jit_rvalue *apply(const struct bench *bench, gcc_jit_rvalue *left,
@@ -107,14 +121,20 @@ static inline gcc_jit_block *if_zero(const struct bench *bench, gcc_jit_block **
   return zero;
 }
 
+static inline dvt_gccjit_signature *signature_of(const struct bench *bench, gcc_jit_type *result,
+                                                 size_t count, gcc_jit_type *const *types)
+{
+  return bench->keeps_c_abi ? dvt_gccjit_signature_new_c(bench->layer, NULL, result, count, types)
+                            : dvt_gccjit_signature_new(bench->layer, NULL, result, count, types);
+}
+
 /* The signature of COUNT words that returns a word. */
 static inline dvt_gccjit_signature *words(const struct bench *bench, size_t count)
 {
   gcc_jit_type **types = calloc(count + 1, sizeof *types);
   for (size_t i = 0; i < count; i++)
     types[i] = bench->word;
-  dvt_gccjit_signature *signature =
-      dvt_gccjit_signature_new(bench->layer, NULL, bench->word, count, types);
+  dvt_gccjit_signature *signature = signature_of(bench, bench->word, count, types);
   free(types);
   return signature;
 }

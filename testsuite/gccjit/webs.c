@@ -4,62 +4,22 @@
    A function hashes all its arguments. When its fuel is out it returns a value made from the hash;
    otherwise it may make an ordinary call, and then makes one of two tail calls.
 
-   usage: webs [FIRST-SEED [COUNT]] */
-#include "testsuite/gccjit/support.h"
+   Each web runs alone, and then in two threads under a rain of signals.
 
-#include <inttypes.h>
+   usage: webs own|pinned|c FIRST-SEED COUNT [C-COMPILER [OPTION...]]
 
-enum {
-  MAX_KINDS = 32,
-  MAX_PARTS = 6,
-  MAX_PARAMS = 40,
-  FUNCTIONS = 6,
-  FUEL = 30000,
-  FRESH = -1,
-  NONE = -1
-};
+   The first word is the convention. With a compiler, calls also pass through C: see relays.c. */
+#include "testsuite/gccjit/webs.h"
+
+#include <dlfcn.h>
+#include <float.h>
+#include <setjmp.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <unistd.h>
 
 static const uint64_t multiplier = 0x9e3779b97f4a7c15;
-
-enum form { NUMBER, POINTER, STRUCT, ARRAY, VECTOR };
-
-/* A type, and how to fill and hash its values. A union is a struct of its first member. */
-struct kind {
-  enum form form;
-  gcc_jit_type *type;
-  unsigned bits; /* that a number holds exactly */
-  bool is_signed;
-  bool is_overaligned; /* libgccjit cannot pass it in C's way */
-  unsigned count, scalars;
-  const struct kind *parts[MAX_PARTS]; /* all the same for an array or a vector */
-  gcc_jit_field *fields[MAX_PARTS];
-};
-
-struct call {
-  int callee;
-  bool by_pointer;
-  int sources[MAX_PARAMS]; /* the caller's parameter, or FRESH */
-};
-
-struct function {
-  int host; /* itself, unless it is a member */
-  unsigned count;
-  const struct kind *params[MAX_PARAMS];
-  struct call ordinary, tails[2];
-  dvt_gccjit_signature *signature;
-  dvt_gccjit_function *made;
-  gcc_jit_lvalue *pointer;
-};
-
-struct web {
-  struct bench bench;
-  uint64_t state;
-  struct kind kinds[MAX_KINDS], bit_field;
-  unsigned kind_count;
-  const struct kind *result; /* or NULL, when it goes through OUTCOME */
-  gcc_jit_lvalue *outcome;
-  struct function functions[FUNCTIONS];
-};
 
 static unsigned below(struct web *web, unsigned bound)
 {
@@ -79,11 +39,12 @@ static struct kind *add_kind(struct web *web, struct kind kind)
   return &web->kinds[web->kind_count++];
 }
 
-static struct kind *add_number(struct web *web, enum gcc_jit_types type, unsigned bits,
-                               bool is_signed)
+static struct kind *add_number(struct web *web, enum gcc_jit_types type, const char *c_name,
+                               unsigned bits, bool is_signed)
 {
   return add_kind(web, (struct kind){.form = type == GCC_JIT_TYPE_VOID_PTR ? POINTER : NUMBER,
                                      .type = basic(&web->bench, type),
+                                     .c_name = c_name,
                                      .bits = bits,
                                      .is_signed = is_signed,
                                      .scalars = 1});
@@ -112,26 +73,28 @@ static void add_compound(struct web *web)
 {
   gcc_jit_context *jit = web->bench.jit;
   struct kind kind = {.form = STRUCT, .count = 1 + below(web, 4)};
-  bool is_union = below(web, 5) == 0;
+  kind.members = kind.count;
+  kind.is_union = below(web, 5) == 0;
   for (unsigned i = 0; i < kind.count; i++) {
     const struct kind *part = any_kind(web);
-    if (below(web, 8) == 0) {
-      kind.parts[i] = &web->bit_field;
-      kind.fields[i] = gcc_jit_context_new_bitfield(jit, NULL, web->bit_field.type,
-                                                    (int)web->bit_field.bits, "bits");
+    if (below(web, 5) == 0) {
+      /* libgccjit crashes on some calls that pass a struct with a whole-byte bit-field as it is. */
+      bool is_cut = web->convention != KEEPS_C && !kind.is_union;
+      part = kind.parts[i] = &web->bit_fields[below(web, is_cut ? LENGTH(web->bit_fields) : 1)];
+      kind.fields[i] = gcc_jit_context_new_bitfield(jit, NULL, part->type, (int)part->bits, "bits");
     } else {
       kind.parts[i] = part;
       kind.fields[i] = gcc_jit_context_new_field(jit, NULL, part->type, "field");
     }
   }
-  if (is_union) {
+  if (kind.is_union) {
     kind.type = gcc_jit_context_new_union_type(jit, NULL, "either", (int)kind.count, kind.fields);
     kind.count = 1;
   } else {
     kind.type = gcc_jit_struct_as_type(
         gcc_jit_context_new_struct_type(jit, NULL, "record", (int)kind.count, kind.fields));
   }
-  kind.is_overaligned = below(web, 6) == 0;
+  kind.is_overaligned = below(web, 6) == 0 && web->convention != KEEPS_C;
   if (kind.is_overaligned)
     kind.type = gcc_jit_type_get_aligned(kind.type, 64);
   add_kind(web, kind);
@@ -147,7 +110,7 @@ static void add_array_struct(struct web *web, const struct kind *element, unsign
                     .count = count,
                     .scalars = count,
                     .parts = {element}};
-  struct kind kind = {.form = STRUCT, .count = 1, .parts = {array}};
+  struct kind kind = {.form = STRUCT, .count = 1, .members = 1, .parts = {array}};
   kind.fields[0] = gcc_jit_context_new_field(jit, NULL, array->type, "items");
   kind.type =
       gcc_jit_struct_as_type(gcc_jit_context_new_struct_type(jit, NULL, "row", 1, kind.fields));
@@ -157,25 +120,33 @@ static void add_array_struct(struct web *web, const struct kind *element, unsign
 /* A third of the webs have only what fits a register, and so fill all the registers. */
 static void make_kinds(struct web *web)
 {
-  add_number(web, GCC_JIT_TYPE_BOOL, 1, false);
-  add_number(web, GCC_JIT_TYPE_SIGNED_CHAR, 8, true);
-  add_number(web, GCC_JIT_TYPE_UNSIGNED_SHORT, 16, false);
-  const struct kind *integer = add_number(web, GCC_JIT_TYPE_INT, 32, true);
-  add_number(web, GCC_JIT_TYPE_LONG_LONG, 64, true);
-  add_number(web, GCC_JIT_TYPE_VOID_PTR, 64, false);
-  const struct kind *single = add_number(web, GCC_JIT_TYPE_FLOAT, 24, true);
-  const struct kind *real = add_number(web, GCC_JIT_TYPE_DOUBLE, 53, true);
-  web->bit_field = *integer;
-  web->bit_field.bits = 5;
+  add_number(web, GCC_JIT_TYPE_BOOL, "_Bool", 1, false);
+  add_number(web, GCC_JIT_TYPE_SIGNED_CHAR, "signed char", 8, true);
+  add_number(web, GCC_JIT_TYPE_UNSIGNED_SHORT, "unsigned short", 16, false);
+  const struct kind *integer = add_number(web, GCC_JIT_TYPE_INT, "int", 32, true);
+  add_number(web, GCC_JIT_TYPE_LONG_LONG, "long long", 64, true);
+  add_number(web, GCC_JIT_TYPE_VOID_PTR, "void *", 8 * sizeof(void *), false);
+  const struct kind *single = add_number(web, GCC_JIT_TYPE_FLOAT, "float", 24, true);
+  const struct kind *real = add_number(web, GCC_JIT_TYPE_DOUBLE, "double", 53, true);
+  for (unsigned i = 0; i < LENGTH(web->bit_fields); i++) {
+    web->bit_fields[i] = *integer;
+    web->bit_fields[i].is_bit_field = true;
+    web->bit_fields[i].bits = i == 0 ? 5 : 8 * i;
+  }
   if (below(web, 3) == 0)
     return;
   for (unsigned i = 0; i < 3; i++)
     add_compound(web);
-  add_number(web, GCC_JIT_TYPE_LONG_DOUBLE, 53, true);
-  add_number(web, GCC_JIT_TYPE_INT128_T, 64, true);
+#if LDBL_MANT_DIG <= 64 /* libgccjit crashes on a conversion to a 128-bit float */
+  add_number(web, GCC_JIT_TYPE_LONG_DOUBLE, "long double", 53, true);
+#endif
+#ifdef __SIZEOF_INT128__
+  add_number(web, GCC_JIT_TYPE_INT128_T, "__int128", 64, true);
+#endif
   add_vector(web, single, 4);
   add_vector(web, integer, 2);
-  add_vector(web, real, 4);
+  if (web->convention != KEEPS_C)
+    add_vector(web, real, 4);
   add_array_struct(web, any_kind(web)->form == NUMBER ? integer : real, 1 + below(web, 20));
   for (unsigned i = 0; i < 3; i++)
     add_compound(web);
@@ -189,6 +160,7 @@ static void choose_call(struct web *web, const struct function *caller, struct c
   const struct function *target = &web->functions[callee];
   call->callee = callee;
   call->by_pointer = target->host == callee && below(web, 3) == 0;
+  call->by_c = target->host == callee && below(web, 3) == 0;
   for (unsigned i = 0; i < target->count; i++) {
     call->sources[i] = FRESH;
     for (unsigned tries = 0; tries < caller->count; tries++) {
@@ -305,13 +277,11 @@ static gcc_jit_rvalue *next_scalar(const struct writer *writer, const struct kin
 {
   const struct bench *bench = writer->bench;
   set(writer, writer->seed, plus(bench, scramble(writer, get(writer->seed)), 1));
-  if (kind->form == POINTER)
-    return gcc_jit_context_new_bitcast(bench->jit, NULL, get(writer->seed), kind->type);
   gcc_jit_type *wide = kind->is_signed ? basic(bench, GCC_JIT_TYPE_INT64_T) : bench->word;
   gcc_jit_rvalue *bits = gcc_jit_context_new_binary_op(
       bench->jit, NULL, GCC_JIT_BINARY_OP_RSHIFT, wide, cast(bench, get(writer->seed), wide),
       cast(bench, word(bench, 64 - kind->bits), wide));
-  return cast(bench, bits, kind->type);
+  return kind->form == POINTER ? as_pointer(bench, bits) : cast(bench, bits, kind->type);
 }
 
 static gcc_jit_lvalue *part_of(const struct writer *writer, gcc_jit_lvalue *whole,
@@ -353,7 +323,7 @@ static void hash(const struct writer *writer, gcc_jit_lvalue *place, const struc
 {
   const struct bench *bench = writer->bench;
   if (kind->form == POINTER)
-    mix(writer, gcc_jit_context_new_bitcast(bench->jit, NULL, get(place), bench->word));
+    mix(writer, as_word(bench, get(place)));
   else if (kind->form == NUMBER)
     mix(writer,
         cast(bench, cast(bench, get(place), basic(bench, GCC_JIT_TYPE_INT64_T)), bench->word));
@@ -387,17 +357,43 @@ static gcc_jit_rvalue *write_call(const struct writer *writer, dvt_gccjit_functi
     arguments[FIXED + i] = call->sources[i] == FRESH ? fresh(writer, callee->params[i], i)
                                                      : param(caller, FIXED + call->sources[i]);
   size_t count = FIXED + callee->count;
-  if (!is_tail && call->by_pointer)
-    return dvt_gccjit_call_pointer(layer, writer->block, NULL, callee->signature,
-                                   get(callee->pointer), count, arguments);
+  gcc_jit_rvalue *pointer = call->by_pointer ? get(callee->pointer) : NULL;
+  void *relay = is_tail ? callee->tail_relay : callee->call_relay;
+  if (call->by_c && relay)
+    pointer = gcc_jit_context_new_rvalue_from_ptr(writer->bench->jit, layer->address_type, relay);
+  if (!is_tail && pointer)
+    return dvt_gccjit_call_pointer(layer, writer->block, NULL, callee->signature, pointer, count,
+                                   arguments);
   if (!is_tail)
     return dvt_gccjit_call(layer, writer->block, NULL, callee->made, count, arguments);
-  if (call->by_pointer)
-    dvt_gccjit_tail_call_pointer(layer, writer->block, NULL, callee->signature,
-                                 get(callee->pointer), count, arguments);
+  if (pointer)
+    dvt_gccjit_tail_call_pointer(layer, writer->block, NULL, callee->signature, pointer, count,
+                                 arguments);
   else
     dvt_gccjit_tail_call(layer, writer->block, NULL, callee->made, count, arguments);
   return NULL;
+}
+
+/* Returns RESULT, by a tail call to plain C if the web has any. */
+static void write_return(const struct writer *writer, gcc_jit_rvalue *result)
+{
+  const struct web *web = writer->web;
+  const struct bench *bench = writer->bench;
+  if (!web->finish) {
+    dvt_gccjit_return(bench->layer, writer->block, NULL, result);
+    return;
+  }
+  gcc_jit_type *types[1 + FINISH_PADDING] = {web->result->type};
+  gcc_jit_rvalue *arguments[1 + FINISH_PADDING] = {result};
+  for (unsigned i = 1; i <= FINISH_PADDING; i++) {
+    types[i] = bench->word;
+    arguments[i] = word(bench, i);
+  }
+  gcc_jit_type *type = gcc_jit_context_new_function_ptr_type(bench->jit, NULL, types[0],
+                                                             LENGTH(types), types, false);
+  dvt_gccjit_tail_call_c_pointer(bench->layer, writer->block, NULL,
+                                 gcc_jit_context_new_rvalue_from_ptr(bench->jit, type, web->finish),
+                                 LENGTH(arguments), arguments);
 }
 
 static void write_function(const struct web *web, const struct function *function)
@@ -415,8 +411,7 @@ static void write_function(const struct web *web, const struct function *functio
   aside.block = if_zero(bench, &writer.block, fuel);
   if (!web->result)
     set(&aside, web->outcome, get(writer.hash));
-  dvt_gccjit_return(bench->layer, aside.block, NULL,
-                    web->result ? fresh(&aside, web->result, 0) : NULL);
+  write_return(&aside, web->result ? fresh(&aside, web->result, 0) : NULL);
 
   if (function->ordinary.callee != NONE) {
     gcc_jit_block *after = if_zero(bench, &writer.block, plus(bench, fuel, -1));
@@ -437,9 +432,9 @@ static void declare_function(struct web *web, int index)
   gcc_jit_type *types[FIXED + MAX_PARAMS] = {bench->word, bench->word};
   for (unsigned i = 0; i < function->count; i++)
     types[FIXED + i] = function->params[i]->type;
-  function->signature = dvt_gccjit_signature_new(
-      bench->layer, NULL, web->result ? web->result->type : basic(bench, GCC_JIT_TYPE_VOID),
-      FIXED + function->count, types);
+  function->signature =
+      signature_of(bench, web->result ? web->result->type : basic(bench, GCC_JIT_TYPE_VOID),
+                   FIXED + function->count, types);
   char name[] = {'f', (char)('0' + index), '\0'};
   if (function->host != index) {
     function->made = dvt_gccjit_function_new_member(web->functions[function->host].made, NULL,
@@ -449,8 +444,9 @@ static void declare_function(struct web *web, int index)
   function->made = dvt_gccjit_function_new(
       bench->layer, NULL, index % 2 ? GCC_JIT_FUNCTION_EXPORTED : GCC_JIT_FUNCTION_INTERNAL,
       function->signature, name, NULL);
+  name[0] = 'p';
   function->pointer =
-      gcc_jit_context_new_global(bench->jit, NULL, GCC_JIT_GLOBAL_INTERNAL,
+      gcc_jit_context_new_global(bench->jit, NULL, GCC_JIT_GLOBAL_EXPORTED,
                                  dvt_gccjit_signature_pointer_type(function->signature), name);
   gcc_jit_global_set_initializer_rvalue(function->pointer,
                                         dvt_gccjit_function_address(function->made));
@@ -486,12 +482,110 @@ static void write_run(const struct web *web)
   gcc_jit_block_end_with_return(writer.block, NULL, get(writer.hash));
 }
 
-static void try_web(unsigned seed)
+/* Threads, signals and longjmp. A thread starts a chain that would never end. Each signal runs a
+   short chain of its own in the midst of it, and one at last jumps out. Then the thread runs the
+   whole web, while the signals go on. */
+
+enum { THREADS = 2, SHORT_FUEL = 20, SIGNALS_BEFORE_JUMP = 5 };
+
+static struct {
+  uint64_t (*run)(uint64_t);
+  uint64_t short_answer, answer;
+  atomic_uint wrong, finished;
+} storm;
+
+static _Thread_local sigjmp_buf way_out;
+static _Thread_local volatile sig_atomic_t signals_left;
+
+static void on_signal(int number)
+{
+  (void)number;
+  storm.wrong += storm.run(SHORT_FUEL) != storm.short_answer;
+  if (signals_left > 0 && --signals_left == 0)
+    siglongjmp(way_out, 1);
+}
+
+static void *weather_storm(void *unused)
+{
+  if (!sigsetjmp(way_out, true)) {
+    signals_left = SIGNALS_BEFORE_JUMP;
+    storm.run(UINT64_MAX);
+  }
+  storm.wrong += storm.run(FUEL) != storm.answer;
+  storm.finished++;
+  return unused;
+}
+
+static bool survives_storm(void)
+{
+  storm.wrong = storm.finished = 0;
+  sigaction(SIGUSR1, &(struct sigaction){.sa_handler = on_signal}, NULL);
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, SMALL_STACK);
+  pthread_t threads[THREADS];
+  for (size_t i = 0; i < THREADS; i++)
+    if (pthread_create(&threads[i], &attributes, weather_storm, NULL) != 0)
+      abort();
+  while (storm.finished < THREADS) {
+    usleep(1000);
+    for (size_t i = 0; i < THREADS; i++)
+      pthread_kill(threads[i], SIGUSR1);
+  }
+  for (size_t i = 0; i < THREADS; i++)
+    pthread_join(threads[i], NULL);
+  pthread_attr_destroy(&attributes);
+  return storm.wrong == 0;
+}
+
+static uint64_t answer(const struct web *web, uint64_t fuel)
+{
+  struct arguments first;
+  for (unsigned i = 0; i < MAX_PARAMS; i++)
+    first.seeds[i] = i;
+  return model_value(0, web->result, model(web, 0, fuel, 0, first));
+}
+
+/* Tells each relay its target, as C would learn it: from a plain function pointer. */
+static void aim_relays(void *relays, gcc_jit_result *result)
+{
+  void **targets = dlsym(relays, "targets");
+  for (int i = 0; i < FUNCTIONS - 1; i++) {
+    char name[] = {'p', (char)('0' + i), '\0'};
+    targets[i] = *(void **)gcc_jit_result_get_global(result, name);
+  }
+}
+
+static bool runs_rightly(const struct web *web, void *relays)
+{
+  dvt_context_print_errors(web->bench.ctx, stderr, false);
+  gcc_jit_result *result = gcc_jit_context_compile(web->bench.jit);
+  if (!result)
+    return false;
+  if (relays)
+    aim_relays(relays, result);
+  storm.run = (uint64_t(*)(uint64_t))gcc_jit_result_get_code(result, "run");
+  storm.short_answer = answer(web, SHORT_FUEL);
+  storm.answer = answer(web, FUEL);
+  /* A web with no result keeps its outcome in one global. */
+  bool is_right = run_result(result, FUEL) == storm.answer && (!web->result || survives_storm());
+  gcc_jit_result_release(result);
+  return is_right;
+}
+
+static const char *const conventions[] = {[OWN] = "own", [PINNED] = "pinned", [KEEPS_C] = "c"};
+
+static void try_web(enum convention convention, unsigned seed, char *const *compiler)
 {
   int level = (int)(seed % LEVELS);
-  struct web web = {.bench = open_bench(level), .state = seed * multiplier};
+  struct web web = {
+      .convention = convention, .bench = open_bench(level), .state = seed * multiplier};
+  web.bench.keeps_c_abi = convention == KEEPS_C;
+  if (convention == PINNED)
+    dvt_gccjit_pin_registers(web.bench.layer);
   make_kinds(&web);
   choose_functions(&web);
+  void *relays = *compiler ? load_relays(&web, compiler) : NULL;
   web.outcome = gcc_jit_context_new_global(web.bench.jit, NULL, GCC_JIT_GLOBAL_INTERNAL,
                                            web.bench.word, "outcome");
   for (int i = 0; i < FUNCTIONS; i++)
@@ -499,20 +593,29 @@ static void try_web(unsigned seed)
   for (int i = 0; i < FUNCTIONS; i++)
     write_function(&web, &web.functions[i]);
   write_run(&web);
-
-  struct arguments first;
-  for (unsigned i = 0; i < MAX_PARAMS; i++)
-    first.seeds[i] = i;
-  uint64_t expected = model_value(0, web.result, model(&web, 0, FUEL, 0, first));
-  CHECK(compile_and_run(&web.bench, FUEL) == expected, "web %u at -O%d", seed, level);
+  CHECK((relays || !*compiler) && runs_rightly(&web, relays), "%s web %u at -O%d%s",
+        conventions[convention], seed, level,
+        web.functions[0].tail_relay ? ", with the plugin"
+        : relays                    ? ", with plain C"
+                                    : "");
+  if (relays)
+    dlclose(relays);
   close_bench(&web.bench);
 }
 
 int main(int argc, char **argv)
 {
-  unsigned first = argc > 1 ? (unsigned)strtoul(argv[1], NULL, 10) : 0;
-  unsigned count = argc > 2 ? (unsigned)strtoul(argv[2], NULL, 10) : 40;
+  size_t convention = 0;
+  while (argc > 3 && convention < LENGTH(conventions) &&
+         strcmp(argv[1], conventions[convention]) != 0)
+    convention++;
+  if (argc < 4 || convention == LENGTH(conventions) || (argc > 4 && convention != KEEPS_C)) {
+    fprintf(stderr, "usage: webs own|pinned|c FIRST-SEED COUNT [C-COMPILER [OPTION...]]\n");
+    return 2;
+  }
+  unsigned first = (unsigned)strtoul(argv[2], NULL, 10),
+           count = (unsigned)strtoul(argv[3], NULL, 10);
   for (unsigned seed = first; seed < first + count; seed++)
-    try_web(seed);
+    try_web((enum convention)convention, seed, argv + 4);
   return unit_status();
 }

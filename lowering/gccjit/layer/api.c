@@ -1,119 +1,13 @@
-/* The public face of the layer: each function sets a guard, checks what it is given, and hands
-   over to the inside. A misuse leaves through the guard. */
+/* The layer's public functions that make and inspect layers, signatures and functions. */
 #include "lowering/gccjit/layer/check.h"
 
 #include "lowering/symbol.h"
 
-#include <stdlib.h>
-#include <string.h>
+#include <stdatomic.h>
 
 enum { MAX_PARAMS = 1 << 24 };
 
-/* After an error libgccjit hands out NULLs, and compiles nothing. */
-void dvt_gccjit_begin(const dvt_gccjit *layer)
-{
-  if (gcc_jit_context_get_first_error(layer->jit))
-    dvt_guard_escape(layer->ctx);
-  dvt_arena_reset(layer->scratch);
-}
-
-/* libgccjit gives a location back only as "file:line:column". */
-static dvt_location location_of(const dvt_gccjit *layer, gcc_jit_location *where)
-{
-  if (!where)
-    return DVT_NOWHERE;
-  char *file = dvt_arena_string(layer->ctx->arena,
-                                gcc_jit_object_get_debug_string(gcc_jit_location_as_object(where)));
-  uint32_t numbers[2];
-  for (size_t i = 0; i < DVT_LENGTH(numbers); i++) {
-    char *colon = strrchr(file, ':');
-    if (!colon)
-      return DVT_NOWHERE;
-    numbers[i] = (uint32_t)strtoul(colon + 1, NULL, 10);
-    *colon = '\0';
-  }
-  return (dvt_location){file, numbers[1], numbers[0]};
-}
-
-/* libgccjit has no call that records an error, but its complaint about a field quotes the name. */
-void dvt_gccjit_spoil(const dvt_gccjit *layer, gcc_jit_location *where, const char *message)
-{
-  gcc_jit_context_new_field(layer->jit, where, layer->void_type,
-                            dvt_arena_printf(layer->scratch, "dovetail: %s", message));
-}
-
-_Noreturn void dvt_gccjit_misuse(const dvt_gccjit *layer, gcc_jit_location *where,
-                                 const char *format, ...)
-{
-  struct dvt_text message = {.arena = layer->scratch};
-  va_list arguments;
-  va_start(arguments, format);
-  dvt_text_vprintf(&message, format, arguments);
-  va_end(arguments);
-  dvt_error(layer->ctx, location_of(layer, where), "%s", dvt_text_string(&message));
-  dvt_gccjit_spoil(layer, where, dvt_text_string(&message));
-  dvt_guard_escape(layer->ctx);
-}
-
-void dvt_gccjit_need(const dvt_gccjit *layer, gcc_jit_location *where, const void *object,
-                     const char *what)
-{
-  if (object)
-    return;
-  if (dvt_context_error_count(layer->ctx) > 0)
-    dvt_guard_escape(layer->ctx);
-  dvt_gccjit_misuse(layer, where, "%s is NULL", what);
-}
-
-/* Passes on what libgccjit found wrong in the call that is ending. */
-void dvt_gccjit_finish(const dvt_gccjit *layer, gcc_jit_location *where, struct dvt_guard *guard)
-{
-  const char *error = gcc_jit_context_get_first_error(layer->jit);
-  if (error) {
-    dvt_error(layer->ctx, location_of(layer, where), "libgccjit: %s", error);
-    dvt_guard_escape(layer->ctx);
-  }
-  dvt_guard_end(guard);
-}
-
-static const char *name_of(gcc_jit_type *type)
-{
-  return gcc_jit_object_get_debug_string(gcc_jit_type_as_object(type));
-}
-
-static void need_in_reach(const dvt_gccjit *layer, gcc_jit_location *where, const dvt_gccjit *owner,
-                          const char *what)
-{
-  for (const dvt_gccjit *ancestor = layer; ancestor; ancestor = ancestor->parent)
-    if (ancestor == owner)
-      return;
-  dvt_gccjit_misuse(layer, where, "%s was made by neither this layer nor one of its parents", what);
-}
-
-static void need_signature(const dvt_gccjit *layer, gcc_jit_location *where,
-                           const dvt_gccjit_signature *signature)
-{
-  dvt_gccjit_need(layer, where, signature, "the signature");
-  need_in_reach(layer, where, signature->layer, "the signature");
-}
-
-static void need_function(const dvt_gccjit *layer, gcc_jit_location *where,
-                          const dvt_gccjit_function *function)
-{
-  dvt_gccjit_need(layer, where, function, "the function");
-  need_in_reach(layer, where, function->layer, function->name);
-}
-
-static void need_code(const dvt_gccjit *layer, gcc_jit_location *where,
-                      const dvt_gccjit_function *function)
-{
-  if (!function->code)
-    dvt_gccjit_misuse(
-        layer, where,
-        "%s is a member, which only a tail call from within its host can reach; make it with "
-        "dvt_gccjit_function_new",
-        function->name);
-}
+static const uint64_t names_per_layer = 1000000000;
 
 static void need_body(const dvt_gccjit_function *function, gcc_jit_location *where)
 {
@@ -122,17 +16,45 @@ static void need_body(const dvt_gccjit_function *function, gcc_jit_location *whe
                       function->name);
 }
 
-/* libgccjit's own test takes a vector of integers for one of them. */
-static bool accepts(gcc_jit_type *place, gcc_jit_type *value)
+/* How many layers have been made, with no parent, over JIT's family of contexts. Each must give the
+   assembler names of its own, though they know nothing of each other.
+
+   libgccjit has no place for a client's data. But a family has one copy of each builtin function,
+   and the alignment of a builtin's parameter can be set and read, and means nothing. Each holds one
+   digit of the count, as a power of two. */
+static uint32_t count_layer(gcc_jit_context *jit)
 {
-  place = dvt_gccjit_unqualified(place);
-  value = dvt_gccjit_unqualified(value);
-  return place == value ||
-         (!gcc_jit_type_dyncast_vector(value) && gcc_jit_compatible_types(place, value));
+  enum { BASE = 32 };
+  gcc_jit_function *holder = gcc_jit_context_get_builtin_function(jit, "__builtin___memcpy_chk");
+  uint32_t count = 0, weight = 1;
+  bool carry = true;
+  for (size_t i = 0; holder && i < gcc_jit_function_get_param_count(holder); i++, weight *= BASE) {
+    gcc_jit_lvalue *place = gcc_jit_param_as_lvalue(gcc_jit_function_get_param(holder, (int)i));
+    unsigned alignment = gcc_jit_lvalue_get_alignment(place);
+    unsigned digit = alignment ? (unsigned)__builtin_ctz(alignment) : 0;
+    count += digit * weight;
+    if (carry)
+      gcc_jit_lvalue_set_alignment(place, 1U << (digit + 1) % BASE);
+    carry &= digit == BASE - 1;
+  }
+  return count;
+}
+
+/* A context has no warnings, so this goes where libgccjit's own messages do; once in a process. */
+static void warn_of_version(void)
+{
+  static atomic_flag has_warned = ATOMIC_FLAG_INIT;
+  const char *caveat = dvt_gccjit_caveat(gcc_jit_version_major());
+  if (caveat && !atomic_flag_test_and_set(&has_warned))
+    fprintf(stderr, "dovetail: warning: %s\n", caveat);
 }
 
 static dvt_gccjit *open_layer(dvt_context *ctx, dvt_gccjit *parent, gcc_jit_context *jit)
 {
+  if (dvt_gccjit_refusal()) {
+    dvt_error(ctx, DVT_NOWHERE, "%s", dvt_gccjit_refusal());
+    return NULL;
+  }
   if (!jit) {
     dvt_error(ctx, DVT_NOWHERE, "the gcc_jit_context is NULL");
     return NULL;
@@ -147,7 +69,11 @@ static dvt_gccjit *open_layer(dvt_context *ctx, dvt_gccjit *parent, gcc_jit_cont
   struct dvt_guard guard;
   if (setjmp(dvt_guard_begin(ctx, &guard)->landing))
     return NULL;
+  warn_of_version();
   dvt_gccjit *layer = dvt_gccjit_make(ctx, parent, jit);
+  layer->is_public = true;
+  if (!parent)
+    layer->names_made = count_layer(jit) * names_per_layer;
   dvt_guard_end(&guard);
   return layer;
 }
@@ -166,6 +92,14 @@ void dvt_gccjit_release(dvt_gccjit *layer)
 {
   if (!layer)
     return;
+  if (layer->parent) {
+    dvt_gccjit **link = &layer->parent->first_child;
+    while (*link != layer)
+      link = &(*link)->next_sibling;
+    *link = layer->next_sibling;
+  }
+  for (dvt_gccjit *child = layer->first_child; child; child = child->next_sibling)
+    child->parent = NULL;
   dvt_arena_free(layer->scratch);
   dvt_arena_free(layer->arena);
 }
@@ -176,12 +110,12 @@ static void need_complete(const dvt_gccjit *layer, gcc_jit_location *where, gcc_
     dvt_gccjit_misuse(layer, where, "a parameter cannot be void");
   if (!gcc_jit_context_new_field(layer->jit, where, type, "argument or result"))
     dvt_gccjit_misuse(layer, where, "%s has no size yet; set its fields first, or pass a pointer",
-                      name_of(type));
+                      dvt_gccjit_type_name(type));
 }
 
-dvt_gccjit_signature *dvt_gccjit_signature_new(dvt_gccjit *layer, gcc_jit_location *where,
-                                               gcc_jit_type *result, size_t param_count,
-                                               gcc_jit_type *const *params)
+static dvt_gccjit_signature *new_signature(dvt_gccjit *layer, gcc_jit_location *where, bool is_c,
+                                           gcc_jit_type *result, size_t param_count,
+                                           gcc_jit_type *const *params)
 {
   DVT_GCCJIT_ENTER(layer, NULL);
   dvt_gccjit_need(layer, where, result, "the result's type");
@@ -201,9 +135,25 @@ dvt_gccjit_signature *dvt_gccjit_signature_new(dvt_gccjit *layer, gcc_jit_locati
     /* A parameter keeps its alignment, but a jump could not assign a const one. */
     types[i + 1] = gcc_jit_compatible_types(params[i], bare) ? params[i] : bare;
   }
-  dvt_gccjit_signature *signature = dvt_gccjit_signature_of(layer, types, (uint32_t)param_count);
+  dvt_gccjit_signature *signature =
+      is_c ? dvt_gccjit_c_signature_of(layer, types, (uint32_t)param_count)
+           : dvt_gccjit_signature_of(layer, types, (uint32_t)param_count);
   dvt_gccjit_finish(layer, where, &guard);
   return signature;
+}
+
+dvt_gccjit_signature *dvt_gccjit_signature_new(dvt_gccjit *layer, gcc_jit_location *where,
+                                               gcc_jit_type *result, size_t param_count,
+                                               gcc_jit_type *const *params)
+{
+  return new_signature(layer, where, false, result, param_count, params);
+}
+
+dvt_gccjit_signature *dvt_gccjit_signature_new_c(dvt_gccjit *layer, gcc_jit_location *where,
+                                                 gcc_jit_type *result, size_t param_count,
+                                                 gcc_jit_type *const *params)
+{
+  return new_signature(layer, where, true, result, param_count, params);
 }
 
 gcc_jit_type *dvt_gccjit_signature_pointer_type(const dvt_gccjit_signature *signature)
@@ -214,15 +164,15 @@ gcc_jit_type *dvt_gccjit_signature_pointer_type(const dvt_gccjit_signature *sign
 static void need_declaration(const dvt_gccjit *layer,
                              const struct dvt_gccjit_declaration *declaration)
 {
-  need_signature(layer, declaration->where, declaration->signature);
+  dvt_gccjit_need_signature(layer, declaration->where, declaration->signature);
   dvt_gccjit_need(layer, declaration->where, declaration->name, "the function's name");
   if (!*declaration->name)
     dvt_gccjit_misuse(layer, declaration->where, "the function's name is empty");
 }
 
-static void claim_export(dvt_gccjit *layer, gcc_jit_location *where, const char *name)
+static void claim_export(dvt_gccjit *layer, gcc_jit_location *where, const char *name, bool is_c)
 {
-  if (!dvt_gccjit_claim(layer, dvt_symbol_label(layer->scratch, name, DVT_GCCJIT_ABI)))
+  if (!dvt_gccjit_claim(layer, dvt_symbol_label(layer->scratch, name, is_c ? NULL : layer->abi)))
     dvt_gccjit_misuse(layer, where, "%s is already exported; give this one another name", name);
 }
 
@@ -236,10 +186,11 @@ dvt_gccjit_function *dvt_gccjit_function_new(dvt_gccjit *layer, gcc_jit_location
                                                .kind = kind,
                                                .signature = signature,
                                                .name = name,
-                                               .param_names = param_names};
+                                               .param_names = param_names,
+                                               .is_users = true};
   need_declaration(layer, &declaration);
   if (kind == GCC_JIT_FUNCTION_EXPORTED)
-    claim_export(layer, where, name);
+    claim_export(layer, where, name, signature->is_c);
   else if (kind != GCC_JIT_FUNCTION_INTERNAL && kind != GCC_JIT_FUNCTION_IMPORTED)
     dvt_gccjit_misuse(layer, where,
                       "%s must be exported, internal or imported; to inline it, make it with "
@@ -250,17 +201,6 @@ dvt_gccjit_function *dvt_gccjit_function_new(dvt_gccjit *layer, gcc_jit_location
   return function;
 }
 
-static void need_same_result(const dvt_gccjit *layer, gcc_jit_location *where,
-                             const struct dvt_gccjit_frame *frame, const char *callee,
-                             const dvt_gccjit_signature *signature)
-{
-  if (!accepts(frame->result, signature->result))
-    dvt_gccjit_misuse(
-        layer, where,
-        "%s returns %s, but its caller returns %s; make an ordinary call and convert the result",
-        callee, name_of(signature->result), name_of(frame->result));
-}
-
 dvt_gccjit_function *dvt_gccjit_function_new_member(dvt_gccjit_function *host,
                                                     gcc_jit_location *where,
                                                     const dvt_gccjit_signature *signature,
@@ -268,11 +208,14 @@ dvt_gccjit_function *dvt_gccjit_function_new_member(dvt_gccjit_function *host,
                                                     const char *const *param_names)
 {
   DVT_GCCJIT_ENTER(host ? host->layer : NULL, NULL);
-  struct dvt_gccjit_declaration declaration = {
-      .where = where, .signature = signature, .name = name, .param_names = param_names};
+  struct dvt_gccjit_declaration declaration = {.where = where,
+                                               .signature = signature,
+                                               .name = name,
+                                               .param_names = param_names,
+                                               .is_users = true};
   need_declaration(host->layer, &declaration);
   need_body(host, where);
-  need_same_result(host->layer, where, host->frame, name, signature);
+  dvt_gccjit_need_same_result(host->layer, where, host->frame, name, signature->result);
   dvt_gccjit_function *function =
       dvt_gccjit_member_make(host->layer, host->frame, &declaration, NULL);
   dvt_gccjit_finish(host->layer, where, &guard);
@@ -288,11 +231,12 @@ dvt_gccjit_function *dvt_gccjit_function_from_result(dvt_gccjit *layer, gcc_jit_
       .where = where, .signature = signature, .name = name};
   need_declaration(layer, &declaration);
   dvt_gccjit_need(layer, where, result, "the gcc_jit_result");
-  void *code =
-      gcc_jit_result_get_code(result, dvt_symbol_label(layer->scratch, name, DVT_GCCJIT_ABI));
+  void *code = gcc_jit_result_get_code(result, dvt_gccjit_symbol_of(layer, name, signature->is_c));
   if (!code)
-    dvt_gccjit_misuse(layer, where, "that compilation exported no function %s through this layer",
-                      name);
+    dvt_gccjit_misuse(layer, where, "that compilation exported no function %s %s", name,
+                      signature->is_c ? "that keeps the C ABI" : "through this layer");
+  dvt_gccjit_check_loaded(layer, &(struct dvt_gccjit_link){where, name, signature->is_c, signature},
+                          code);
   dvt_gccjit_function *function = dvt_gccjit_loaded_make(layer, &declaration, code);
   dvt_gccjit_finish(layer, where, &guard);
   return function;
@@ -325,7 +269,7 @@ gcc_jit_lvalue *dvt_gccjit_function_param(dvt_gccjit_function *function, size_t 
 gcc_jit_rvalue *dvt_gccjit_function_address(dvt_gccjit_function *function)
 {
   DVT_GCCJIT_ENTER(function ? function->layer : NULL, NULL);
-  need_code(function->layer, NULL, function);
+  dvt_gccjit_need_code(function->layer, NULL, function);
   dvt_guard_end(&guard);
   return function->address;
 }
@@ -335,30 +279,55 @@ const char *dvt_gccjit_function_symbol(dvt_gccjit_function *function)
   return function ? function->symbol : NULL;
 }
 
-static gcc_jit_rvalue *call_and_keep(const struct dvt_gccjit_site *site,
-                                     const dvt_gccjit_signature *signature, gcc_jit_rvalue *code,
-                                     gcc_jit_rvalue *const *arguments)
-{
-  gcc_jit_lvalue *result = NULL;
-  if (signature->result != site->layer->void_type)
-    result = dvt_gccjit_new_local(site, signature->result, "_result");
-  dvt_gccjit_emit_call(site, signature, code, arguments, result);
-  return result ? dvt_gccjit_read(result) : NULL;
-}
-
-static void fill_entry(dvt_gccjit *layer, gcc_jit_location *where, gcc_jit_function *entry,
-                       const dvt_gccjit_function *function)
+/* PROTOTYPE has FUNCTION's types, or the ones that stand in for them. */
+static gcc_jit_function *define_entry(dvt_gccjit *layer, gcc_jit_location *where,
+                                      enum gcc_jit_function_kind kind, const char *name,
+                                      struct dvt_gccjit_prototype prototype,
+                                      const dvt_gccjit_function *function)
 {
   const dvt_gccjit_signature *signature = function->signature;
+  gcc_jit_function *entry = dvt_gccjit_declare(layer, where, kind, name, prototype);
+  if (!entry)
+    return NULL;
   struct dvt_gccjit_site site = {layer, gcc_jit_function_new_block(entry, NULL), where};
   gcc_jit_rvalue **arguments = DVT_ARRAY(layer->scratch, gcc_jit_rvalue *, signature->param_count);
   for (uint32_t i = 0; i < signature->param_count; i++)
-    arguments[i] = gcc_jit_param_as_rvalue(gcc_jit_function_get_param(entry, (int)i));
-  gcc_jit_rvalue *result = call_and_keep(&site, signature, function->code, arguments);
+    arguments[i] = dvt_gccjit_convert(layer, dvt_gccjit_param(&site, i), signature->params[i]);
+  gcc_jit_rvalue *result = dvt_gccjit_call_and_keep(&site, signature, function->code, arguments);
   if (result)
-    gcc_jit_block_end_with_return(site.block, where, result);
+    gcc_jit_block_end_with_return(site.block, where,
+                                  dvt_gccjit_convert(layer, result, prototype.returns));
   else
     gcc_jit_block_end_with_void_return(site.block, where);
+  return entry;
+}
+
+/* If libgccjit passes one of the types otherwise than C does, the export is for C, and the function
+   that is returned is a second one, for libgccjit's own calls. */
+static gcc_jit_function *define_entries(dvt_gccjit *layer, gcc_jit_location *where,
+                                        enum gcc_jit_function_kind kind, const char *name,
+                                        const dvt_gccjit_function *function)
+{
+  const dvt_gccjit_signature *signature = function->signature;
+  struct dvt_gccjit_c_call for_c = dvt_gccjit_c_call_of(layer, signature);
+  gcc_jit_type **types = DVT_ARRAY(layer->scratch, gcc_jit_type *, for_c.count);
+  bool differs = for_c.result != signature->result;
+  for (uint32_t i = 0; i < for_c.count; i++) {
+    types[i] = dvt_gccjit_unqualified(signature->params[i]);
+    differs |= types[i] != for_c.types[i];
+  }
+  if (differs && kind == GCC_JIT_FUNCTION_EXPORTED) {
+    define_entry(layer, where, kind, name,
+                 (struct dvt_gccjit_prototype){
+                     .returns = for_c.result, .count = for_c.count, .types = for_c.types},
+                 function);
+    kind = GCC_JIT_FUNCTION_INTERNAL;
+    name = dvt_gccjit_fresh_name(layer, name);
+  }
+  return define_entry(layer, where, kind, name,
+                      (struct dvt_gccjit_prototype){
+                          .returns = signature->result, .count = for_c.count, .types = types},
+                      function);
 }
 
 gcc_jit_function *dvt_gccjit_entry_new(dvt_gccjit *layer, gcc_jit_location *where,
@@ -366,183 +335,17 @@ gcc_jit_function *dvt_gccjit_entry_new(dvt_gccjit *layer, gcc_jit_location *wher
                                        dvt_gccjit_function *function, const char *name)
 {
   DVT_GCCJIT_ENTER(layer, NULL);
-  need_function(layer, where, function);
-  need_code(layer, where, function);
+  dvt_gccjit_need_function(layer, where, function);
+  dvt_gccjit_need_code(layer, where, function);
   dvt_gccjit_need(layer, where, name, "the entry's name");
   if (kind == GCC_JIT_FUNCTION_IMPORTED)
     dvt_gccjit_misuse(layer, where, "the entry %s is defined here, so it cannot be imported", name);
   const dvt_gccjit_signature *signature = function->signature;
-  gcc_jit_type **types = DVT_ARRAY(layer->scratch, gcc_jit_type *, signature->param_count);
-  for (uint32_t i = 0; i < signature->param_count; i++)
-    types[i] = dvt_gccjit_unqualified(signature->params[i]);
-  gcc_jit_function *entry = dvt_gccjit_declare(
-      layer, where, kind, name,
-      (struct dvt_gccjit_prototype){
-          .returns = signature->result, .count = signature->param_count, .types = types});
-  if (entry)
-    fill_entry(layer, where, entry, function);
+  if (kind == GCC_JIT_FUNCTION_EXPORTED) {
+    claim_export(layer, where, name, true);
+    dvt_gccjit_declare_link(layer, &(struct dvt_gccjit_link){where, name, true, signature}, true);
+  }
+  gcc_jit_function *entry = define_entries(layer, where, kind, name, function);
   dvt_gccjit_finish(layer, where, &guard);
   return entry;
-}
-
-static struct dvt_gccjit_site site_at(dvt_gccjit *layer, gcc_jit_block *block,
-                                      gcc_jit_location *where)
-{
-  dvt_gccjit_need(layer, where, block, "the block");
-  if (gcc_jit_object_get_context(gcc_jit_block_as_object(block)) != layer->jit)
-    dvt_gccjit_misuse(layer, where,
-                      "the block is in another gcc_jit_context; use that context's layer");
-  return (struct dvt_gccjit_site){layer, block, where};
-}
-
-static const struct dvt_gccjit_frame *need_frame(const struct dvt_gccjit_site *site)
-{
-  const struct dvt_gccjit_frame *frame = dvt_gccjit_frame_at(site);
-  if (!frame)
-    dvt_gccjit_misuse(
-        site->layer, site->where,
-        "%s is a plain libgccjit function; make it with dvt_gccjit_function_new, or use "
-        "dvt_gccjit_call and libgccjit's own return",
-        gcc_jit_object_get_debug_string(
-            gcc_jit_function_as_object(gcc_jit_block_get_function(site->block))));
-  return frame;
-}
-
-static gcc_jit_rvalue *evaluate(const struct dvt_gccjit_site *site, gcc_jit_type *type,
-                                gcc_jit_rvalue *value)
-{
-  gcc_jit_lvalue *local = dvt_gccjit_new_local(site, dvt_gccjit_unqualified(type), "_argument");
-  dvt_gccjit_set(site, local, value);
-  return dvt_gccjit_read(local);
-}
-
-static gcc_jit_rvalue **evaluate_arguments(const struct dvt_gccjit_site *site, const char *callee,
-                                           const dvt_gccjit_signature *signature, size_t count,
-                                           gcc_jit_rvalue *const *arguments)
-{
-  const dvt_gccjit *layer = site->layer;
-  if (count != signature->param_count)
-    dvt_gccjit_misuse(layer, site->where, "%s takes %u argument%s, but is given %zu", callee,
-                      signature->param_count, signature->param_count == 1 ? "" : "s", count);
-  if (count > 0)
-    dvt_gccjit_need(layer, site->where, arguments, "the array of arguments");
-  gcc_jit_rvalue **values = DVT_ARRAY(layer->scratch, gcc_jit_rvalue *, count);
-  for (size_t i = 0; i < count; i++) {
-    dvt_gccjit_need(layer, site->where, arguments[i], "an argument");
-    gcc_jit_type *type = gcc_jit_rvalue_get_type(arguments[i]);
-    if (!accepts(signature->params[i], type))
-      dvt_gccjit_misuse(layer, site->where, "argument %zu of %s has type %s, but must have type %s",
-                        i + 1, callee, name_of(type), name_of(signature->params[i]));
-    values[i] = evaluate(site, signature->params[i], arguments[i]);
-  }
-  return values;
-}
-
-static gcc_jit_rvalue *evaluate_pointer(const struct dvt_gccjit_site *site,
-                                        const dvt_gccjit_signature *signature,
-                                        gcc_jit_rvalue *pointer)
-{
-  const dvt_gccjit *layer = site->layer;
-  need_signature(layer, site->where, signature);
-  dvt_gccjit_need(layer, site->where, pointer, "the pointer");
-  gcc_jit_type *type = dvt_gccjit_unqualified(gcc_jit_rvalue_get_type(pointer));
-  if (type != signature->pointer_type && type != layer->address_type)
-    dvt_gccjit_misuse(layer, site->where,
-                      "the pointer has type %s, but must have type %s or void *", name_of(type),
-                      name_of(signature->pointer_type));
-  return evaluate(site, type, pointer);
-}
-
-static void jump(const struct dvt_gccjit_site *site, const dvt_gccjit_function *callee,
-                 gcc_jit_rvalue *const *values)
-{
-  uint32_t count = callee->signature->param_count;
-  struct dvt_gccjit_move *moves = DVT_ARRAY(site->layer->scratch, struct dvt_gccjit_move, count);
-  for (uint32_t i = 0; i < count; i++)
-    moves[i] = (struct dvt_gccjit_move){callee->params[i], values[i], DVT_GCCJIT_ELSEWHERE};
-  dvt_gccjit_assign(site, moves, count);
-  gcc_jit_block_end_with_jump(site->block, site->where, callee->start);
-}
-
-bool dvt_gccjit_tail_call(dvt_gccjit *layer, gcc_jit_block *block, gcc_jit_location *where,
-                          dvt_gccjit_function *callee, size_t count,
-                          gcc_jit_rvalue *const *arguments)
-{
-  DVT_GCCJIT_ENTER(layer, false);
-  struct dvt_gccjit_site site = site_at(layer, block, where);
-  const struct dvt_gccjit_frame *frame = need_frame(&site);
-  need_function(layer, where, callee);
-  need_same_result(layer, where, frame, callee->name, callee->signature);
-  gcc_jit_rvalue **values =
-      evaluate_arguments(&site, callee->name, callee->signature, count, arguments);
-  if (callee->frame == frame) {
-    jump(&site, callee, values);
-  } else {
-    need_code(layer, where, callee);
-    dvt_gccjit_emit_sibling(&site, callee->signature, callee->code, values);
-  }
-  dvt_gccjit_finish(layer, where, &guard);
-  return true;
-}
-
-bool dvt_gccjit_tail_call_pointer(dvt_gccjit *layer, gcc_jit_block *block, gcc_jit_location *where,
-                                  const dvt_gccjit_signature *signature, gcc_jit_rvalue *pointer,
-                                  size_t count, gcc_jit_rvalue *const *arguments)
-{
-  DVT_GCCJIT_ENTER(layer, false);
-  struct dvt_gccjit_site site = site_at(layer, block, where);
-  const struct dvt_gccjit_frame *frame = need_frame(&site);
-  gcc_jit_rvalue *code = evaluate_pointer(&site, signature, pointer);
-  need_same_result(layer, where, frame, "the callee", signature);
-  dvt_gccjit_emit_sibling(&site, signature, code,
-                          evaluate_arguments(&site, "the callee", signature, count, arguments));
-  dvt_gccjit_finish(layer, where, &guard);
-  return true;
-}
-
-bool dvt_gccjit_return(dvt_gccjit *layer, gcc_jit_block *block, gcc_jit_location *where,
-                       gcc_jit_rvalue *value)
-{
-  DVT_GCCJIT_ENTER(layer, false);
-  struct dvt_gccjit_site site = site_at(layer, block, where);
-  const struct dvt_gccjit_frame *frame = need_frame(&site);
-  if (frame->result != layer->void_type)
-    dvt_gccjit_need(layer, where, value, "the value to return");
-  if (value && (frame->result == layer->void_type ||
-                !accepts(frame->result, gcc_jit_rvalue_get_type(value))))
-    dvt_gccjit_misuse(layer, where, "the value has type %s, but the function returns %s",
-                      name_of(gcc_jit_rvalue_get_type(value)), name_of(frame->result));
-  dvt_gccjit_emit_return(&site, value ? evaluate(&site, frame->result, value) : NULL);
-  dvt_gccjit_finish(layer, where, &guard);
-  return true;
-}
-
-gcc_jit_rvalue *dvt_gccjit_call(dvt_gccjit *layer, gcc_jit_block *block, gcc_jit_location *where,
-                                dvt_gccjit_function *callee, size_t count,
-                                gcc_jit_rvalue *const *arguments)
-{
-  DVT_GCCJIT_ENTER(layer, NULL);
-  struct dvt_gccjit_site site = site_at(layer, block, where);
-  need_function(layer, where, callee);
-  need_code(layer, where, callee);
-  gcc_jit_rvalue *result =
-      call_and_keep(&site, callee->signature, callee->code,
-                    evaluate_arguments(&site, callee->name, callee->signature, count, arguments));
-  dvt_gccjit_finish(layer, where, &guard);
-  return result;
-}
-
-gcc_jit_rvalue *dvt_gccjit_call_pointer(dvt_gccjit *layer, gcc_jit_block *block,
-                                        gcc_jit_location *where,
-                                        const dvt_gccjit_signature *signature,
-                                        gcc_jit_rvalue *pointer, size_t count,
-                                        gcc_jit_rvalue *const *arguments)
-{
-  DVT_GCCJIT_ENTER(layer, NULL);
-  struct dvt_gccjit_site site = site_at(layer, block, where);
-  gcc_jit_rvalue *code = evaluate_pointer(&site, signature, pointer);
-  gcc_jit_rvalue *result = call_and_keep(
-      &site, signature, code, evaluate_arguments(&site, "the callee", signature, count, arguments));
-  dvt_gccjit_finish(layer, where, &guard);
-  return result;
 }

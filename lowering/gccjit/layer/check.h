@@ -26,5 +26,17 @@ _Noreturn void dvt_gccjit_misuse(const dvt_gccjit *layer, gcc_jit_location *wher
 /* OBJECT, which messages call WHAT, must not be NULL. */
 void dvt_gccjit_need(const dvt_gccjit *layer, gcc_jit_location *where, const void *object,
                      const char *what);
+/* These two must be the layer's own or a parent's. */
+void dvt_gccjit_need_signature(const dvt_gccjit *layer, gcc_jit_location *where,
+                               const dvt_gccjit_signature *signature);
+void dvt_gccjit_need_function(const dvt_gccjit *layer, gcc_jit_location *where,
+                              const dvt_gccjit_function *function);
+/* FUNCTION must not be a member. */
+void dvt_gccjit_need_code(const dvt_gccjit *layer, gcc_jit_location *where,
+                          const dvt_gccjit_function *function);
+/* CALLEE, which returns RESULT, must be able to return in FRAME's stead. */
+void dvt_gccjit_need_same_result(const dvt_gccjit *layer, gcc_jit_location *where,
+                                 const struct dvt_gccjit_frame *frame, const char *callee,
+                                 gcc_jit_type *result);
 
 #endif

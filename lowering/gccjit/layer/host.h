@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 /* The most that any host has. */
-enum { DVT_GCCJIT_MAX_GENERAL = 8, DVT_GCCJIT_MAX_FLOATING = 8, DVT_GCCJIT_MAX_PINNED = 5 };
+enum { DVT_GCCJIT_MAX_GENERAL = 8, DVT_GCCJIT_MAX_FLOATING = 8, DVT_GCCJIT_MAX_PINNED = 6 };
 
 /* How C passes a struct that is small enough for registers. */
 enum dvt_gccjit_struct_rule {
@@ -23,6 +23,7 @@ struct dvt_gccjit_host {
   uint32_t general_registers, floating_registers;
   bool has_vectors;             /* a floating register holds a vector of 16 bytes */
   bool variadic_floats_general; /* a variadic callee may take floats in general registers */
+  bool extends_narrow;          /* GCC relies on the upper bits of an 8- or 16-bit value */
   enum dvt_gccjit_struct_rule struct_rule;
   uint32_t struct_result; /* the bytes of the largest struct result that a sibling call can have */
   /* GCC's numbers for the registers of a scalar result. */
@@ -31,7 +32,8 @@ struct dvt_gccjit_host {
   /* Names for the assembler. */
   const char *stack_pointer;
   const char *indirect_call;
-  const char *function_alias; /* the directive that gives a function a second name */
+  /* The linker has one GOT entry for all the local labels of a section. */
+  bool needs_function_sections;
   bool realigns_frames; /* GCC may copy the top of a frame to an aligned address below the top */
 
   /* The registers that C preserves and the all-registers convention passes arguments in, and the
@@ -39,6 +41,7 @@ struct dvt_gccjit_host {
   uint32_t pinned_count;
   const char *pinned[DVT_GCCJIT_MAX_PINNED];
   const char *pinned_entry;
+  const char *pinned_option; /* for GCC, or NULL */
 };
 
 /* NULL on a host where the layer has not been shown to be right. */

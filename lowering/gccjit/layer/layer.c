@@ -1,8 +1,7 @@
-/* The layer's own state, the names that it gives the assembler, and parallel assignment. */
+/* The layer's own state, and the names and text that it gives the assembler. */
 #include "lowering/gccjit/layer/layer.h"
 
-#include "lowering/moves/moves.h"
-
+#include <inttypes.h>
 #include <string.h>
 
 dvt_gccjit *dvt_gccjit_make(dvt_context *ctx, dvt_gccjit *parent, gcc_jit_context *jit)
@@ -12,6 +11,9 @@ dvt_gccjit *dvt_gccjit_make(dvt_context *ctx, dvt_gccjit *parent, gcc_jit_contex
   *layer = (dvt_gccjit){
       .ctx = ctx,
       .jit = jit,
+      .host = dvt_gccjit_host(),
+      .abi = DVT_GCCJIT_ABI,
+      .checks_tail_position = dvt_gccjit_checks_tail_position(gcc_jit_version_major()),
       .parent = parent,
       .root = parent ? parent->root : layer,
       .arena = arena,
@@ -20,7 +22,16 @@ dvt_gccjit *dvt_gccjit_make(dvt_context *ctx, dvt_gccjit *parent, gcc_jit_contex
       .address_type = gcc_jit_context_get_type(jit, GCC_JIT_TYPE_VOID_PTR),
       .word_type = gcc_jit_context_get_type(jit, GCC_JIT_TYPE_UINT64_T),
       .double_type = gcc_jit_context_get_type(jit, GCC_JIT_TYPE_DOUBLE),
+      .uintptr_type = gcc_jit_context_get_type(
+          jit, sizeof(void *) == sizeof(uint64_t) ? GCC_JIT_TYPE_UINT64_T : GCC_JIT_TYPE_UINT32_T),
   };
+  if (parent) {
+    layer->next_sibling = parent->first_child;
+    parent->first_child = layer;
+  } else if (layer->host->needs_function_sections) {
+    /* GCC takes the address of a second name from the GOT, for it takes the name for an import. */
+    gcc_jit_context_add_command_line_option(jit, "-ffunction-sections");
+  }
   return layer;
 }
 
@@ -29,7 +40,8 @@ const char *dvt_gccjit_fresh_name(dvt_gccjit *layer, const char *name)
   static const char allowed[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
   char *fresh;
   do {
-    fresh = dvt_arena_printf(layer->arena, "__dvt%lu_%.64s", ++layer->root->names_made, name);
+    fresh =
+        dvt_arena_printf(layer->arena, "__dvt%" PRIu64 "_%.64s", ++layer->root->names_made, name);
     for (char *at = fresh; *at; at++)
       if (!strchr(allowed, *at))
         *at = '_';
@@ -42,6 +54,18 @@ void dvt_gccjit_add_text(dvt_gccjit *layer, const struct dvt_text *text)
   /* GCC writes the first tab itself. */
   if (text->length > 0)
     gcc_jit_context_add_top_level_asm(layer->jit, NULL, text->bytes + 1);
+}
+
+void dvt_gccjit_add_text_once(dvt_gccjit *layer, const struct dvt_text *text)
+{
+  if (text->length == 0)
+    return;
+  uint64_t hash = UINT64_C(0xcbf29ce484222325); /* FNV-1a */
+  for (size_t i = 0; i < text->length; i++)
+    hash = (hash ^ (unsigned char)text->bytes[i]) * UINT64_C(0x100000001b3);
+  dvt_gccjit_add_directives(layer,
+                            ".ifndef\t.Ldvt%" PRIx64 "\n\t.set\t.Ldvt%" PRIx64 ", 1\n%s\t.endif",
+                            hash, hash, text->bytes);
 }
 
 bool dvt_gccjit_claim(dvt_gccjit *layer, const char *key)
@@ -91,61 +115,17 @@ void dvt_gccjit_keep_local(const struct dvt_gccjit_site *site, const char *name)
                                  dvt_arena_printf(site->layer->scratch, ".local\t%s", name));
 }
 
-gcc_jit_lvalue *dvt_gccjit_temporary(const struct dvt_gccjit_site *site, gcc_jit_type *type)
+struct dvt_gccjit_site dvt_gccjit_open_helper(dvt_gccjit *layer, const char *name,
+                                              struct dvt_gccjit_prototype prototype,
+                                              gcc_jit_rvalue **code)
 {
-  dvt_gccjit *layer = site->layer;
-  const void *key[] = {gcc_jit_block_get_function(site->block), type};
-  gcc_jit_lvalue *local = dvt_gccjit_recall(&layer->temporaries, key, sizeof key);
-  if (!local) {
-    local = dvt_gccjit_new_local(site, type, "_temporary");
-    dvt_gccjit_remember(layer->arena, &layer->temporaries, key, sizeof key, local);
-  }
-  return local;
-}
-
-void dvt_gccjit_cut_run(const struct dvt_gccjit_site *site, uint32_t step)
-{
-  enum { LONGEST_RUN = 32 };
-  if (step > 0 && step % LONGEST_RUN == 0)
-    gcc_jit_extended_asm_add_clobber(gcc_jit_block_add_extended_asm(site->block, site->where, ""),
-                                     "memory");
-}
-
-/* To the resolver each destination is a register of one byte, and any other source a constant. */
-dvt_move_plan dvt_gccjit_assign(const struct dvt_gccjit_site *site,
-                                const struct dvt_gccjit_move *moves, uint32_t count)
-{
-  struct dvt_arena *arena = site->layer->scratch;
-  dvt_move *abstract = DVT_ARRAY(arena, dvt_move, count);
-  for (uint32_t i = 0; i < count; i++) {
-    bool elsewhere = moves[i].reads == DVT_GCCJIT_ELSEWHERE;
-    abstract[i] = (dvt_move){
-        .to = {.kind = DVT_PLACE_REGISTER, .offset = i, .size = 1},
-        .from = {.kind = elsewhere ? DVT_PLACE_CONSTANT : DVT_PLACE_REGISTER,
-                 .offset = elsewhere ? i : moves[i].reads,
-                 .size = 1},
-        .tag = i,
-    };
-  }
-  struct dvt_shuffle shuffle;
-  if (!dvt_shuffle_order(&shuffle, arena, abstract, count))
-    dvt_guard_escape(site->layer->ctx);
-
-  gcc_jit_lvalue *scratch = NULL;
-  for (uint32_t i = 0; i < shuffle.plan.step_count; i++) {
-    const dvt_move *step = &shuffle.plan.steps[i];
-    if (count > DVT_GCCJIT_NEAR_PARAMS)
-      dvt_gccjit_cut_run(site, i);
-    gcc_jit_rvalue *from = step->from.kind == DVT_PLACE_SCRATCH ? dvt_gccjit_read(scratch)
-                           : step->from.kind == DVT_PLACE_CONSTANT
-                               ? moves[step->from.offset].from
-                               : dvt_gccjit_read(moves[step->from.offset].to);
-    if (step->to.kind == DVT_PLACE_SCRATCH) {
-      scratch = dvt_gccjit_temporary(site, gcc_jit_rvalue_get_type(from));
-      dvt_gccjit_set(site, scratch, from);
-    } else {
-      dvt_gccjit_set(site, moves[step->to.offset].to, from);
-    }
-  }
-  return shuffle.plan;
+  const char *label = dvt_gccjit_fresh_name(layer, name);
+  gcc_jit_function *helper =
+      dvt_gccjit_declare(layer, NULL, GCC_JIT_FUNCTION_EXPORTED, label, prototype);
+  const char *alias = dvt_gccjit_alias(layer, name, label);
+  *code = gcc_jit_function_get_address(
+      dvt_gccjit_declare(layer, NULL, GCC_JIT_FUNCTION_IMPORTED, alias, prototype), NULL);
+  struct dvt_gccjit_site site = {layer, gcc_jit_function_new_block(helper, NULL), NULL};
+  dvt_gccjit_keep_local(&site, label);
+  return site;
 }

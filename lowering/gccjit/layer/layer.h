@@ -11,17 +11,17 @@
 
 #include "dovetail/gccjit.h"
 #include "dovetail/moves.h"
+#include "lowering/gccjit/layer/host.h"
 #include "support/context.h"
 #include "support/names.h"
 
-/* The object ABI, which doc/internals/libgccjit.md describes. Any change to it needs a new name. */
+/* The object ABIs, which doc/internals/layer.md describes. A change to one needs a new name. */
 #define DVT_GCCJIT_ABI "gccjit1"
+#define DVT_GCCJIT_PINNED_ABI "gccjit1-all-registers"
 enum {
-  DVT_GCCJIT_GENERAL_REGISTERS = 6,
-  DVT_GCCJIT_FLOATING_REGISTERS = 8, /* the first carries the area's address */
-  DVT_GCCJIT_MAX_PIECES = 16,        /* a struct of more scalars travels whole */
-  DVT_GCCJIT_REGISTER_RESULT = 16,   /* bytes */
-  DVT_GCCJIT_LEAST_AREA = 16         /* words, the capacity included */
+  DVT_GCCJIT_MAX_REGISTERS = DVT_GCCJIT_MAX_GENERAL + DVT_GCCJIT_MAX_FLOATING,
+  DVT_GCCJIT_MAX_PIECES = 16, /* a struct of more scalars travels whole */
+  DVT_GCCJIT_LEAST_AREA = 16  /* words, the capacity included */
 };
 
 /* GCC's register allocator takes time quadratic in the values that are live at once, so parameters
@@ -31,15 +31,30 @@ enum { DVT_GCCJIT_NEAR_PARAMS = 128 };
 struct dvt_gccjit {
   dvt_context *ctx;
   gcc_jit_context *jit;
-  dvt_gccjit *parent, *root;
+  const struct dvt_gccjit_host *host;
+  const char *abi;
+  bool is_public;            /* the context is a user's */
+  bool checks_tail_position; /* see dvt_gccjit_checks_tail_position */
+  dvt_gccjit *parent, *root, *first_child, *next_sibling;
   struct dvt_arena *arena;
   struct dvt_arena *scratch; /* reset between statements */
-  unsigned long names_made;  /* counted at the root */
-  gcc_jit_type *void_type, *address_type, *word_type, *double_type;
-  struct dvt_names signatures; /* by their types */
-  struct dvt_names shapes;     /* by type */
-  struct dvt_names frames;     /* by gcc_jit_function */
-  struct dvt_names temporaries;
+  uint64_t names_made;       /* counted at the root */
+  gcc_jit_type *void_type, *address_type, *double_type;
+  gcc_jit_type *word_type;    /* of the shuffle area: 64 bits on every host */
+  gcc_jit_type *uintptr_type; /* of a general register */
+
+  uint32_t pinned_count;
+  gcc_jit_lvalue *pinned[DVT_GCCJIT_MAX_PINNED];
+  gcc_jit_rvalue *pinned_entry; /* made at its first use */
+
+  struct dvt_names signatures, c_signatures; /* by their types */
+  struct dvt_names shapes;                   /* by type */
+  struct dvt_names frames;                   /* by gcc_jit_function */
+  struct dvt_names temporaries;              /* by gcc_jit_function and type */
+  struct dvt_names growers;                  /* by signature and result */
+  struct dvt_names trampolines;              /* by the types of a call */
+  struct dvt_names forms;                    /* of tail calls, by block */
+  struct dvt_names symbols;                  /* their signatures, by symbol */
   struct dvt_names claims;
   struct dvt_names users_names; /* a module's globals that look like fresh names */
 };
@@ -61,7 +76,7 @@ enum dvt_gccjit_class {
 };
 
 enum dvt_gccjit_storage {
-  DVT_GCCJIT_IN_GENERAL,
+  DVT_GCCJIT_IN_GENERAL, /* the pinned registers are numbered after C's */
   DVT_GCCJIT_IN_FLOATING,
   DVT_GCCJIT_IN_WORD, /* of the area */
   DVT_GCCJIT_IN_FIELD /* of the area, after the words */
@@ -73,16 +88,19 @@ struct dvt_gccjit_piece {
   gcc_jit_type *type;
   gcc_jit_field *const *path; /* from the argument down to the piece */
   uint32_t depth;
-  uint32_t offset; /* in the argument, if it has no bit-fields */
+  uint32_t size, offset; /* in the argument, if it has no bit-fields */
   uint32_t param;
   enum dvt_gccjit_storage storage;
   uint32_t index; /* of the register, word or field */
 };
 
-/* How a type is cut into pieces. SIZE is known unless it is one whole piece. */
+/* How a type is cut into pieces. SIZE is known unless it is one whole piece; with bit-fields it
+   is an upper bound. */
 struct dvt_gccjit_shape {
   const struct dvt_gccjit_piece *pieces;
   uint32_t count, size;
+  bool has_bit_fields;
+  gcc_jit_type *stand_in; /* see dvt_gccjit_c_type; NULL for most */
 };
 
 struct dvt_gccjit_signature {
@@ -91,6 +109,7 @@ struct dvt_gccjit_signature {
   gcc_jit_type *const *params;
   uint32_t param_count;
   gcc_jit_type *pointer_type;
+  bool is_c; /* it keeps the C ABI, and of what follows has only RETURNS and CODE_TYPE */
 
   bool result_in_memory; /* its address is in the second floating register */
   struct dvt_gccjit_piece *pieces;
@@ -98,8 +117,9 @@ struct dvt_gccjit_signature {
 
   /* The function as GCC sees it: the general registers come first. */
   gcc_jit_type *returns, *code_type;
-  gcc_jit_type *registers[DVT_GCCJIT_GENERAL_REGISTERS + DVT_GCCJIT_FLOATING_REGISTERS];
+  gcc_jit_type *registers[DVT_GCCJIT_MAX_REGISTERS];
   uint32_t general_count, floating_count;
+  uint32_t pinned_count; /* these are not parameters, but global register variables */
 
   /* What does not fit: struct { words[], whole pieces... }. Word 0 is the area's capacity in
      bytes. LAYOUT is NULL if the registers are enough. */
@@ -118,6 +138,8 @@ struct dvt_gccjit_frame {
   const dvt_gccjit_signature *signature; /* by which it was entered; NULL if from C */
   gcc_jit_rvalue *area, *result_address; /* as doubles, or NULL */
   bool is_gated;                         /* its area is large enough for all its tail calls */
+  bool is_variadic;
+  gcc_jit_lvalue *stack_mark; /* the stack pointer on entry, if the body may call alloca */
 };
 
 struct dvt_gccjit_function {
@@ -136,11 +158,14 @@ struct dvt_gccjit_function {
 
 /* layer.c */
 
+/* The host must be one that dvt_gccjit_refusal lets through. */
 dvt_gccjit *dvt_gccjit_make(dvt_context *ctx, dvt_gccjit *parent, gcc_jit_context *jit);
 /* A C identifier like NAME, which nothing else in the family of contexts has. */
 const char *dvt_gccjit_fresh_name(dvt_gccjit *layer, const char *name);
 /* TEXT is lines of assembly that start with a tab, or is empty. */
 void dvt_gccjit_add_text(dvt_gccjit *layer, const struct dvt_text *text);
+/* The same, but the assembler skips it if any layer of the context has added the same text. */
+void dvt_gccjit_add_text_once(dvt_gccjit *layer, const struct dvt_text *text);
 /* True the first time that the layer, its parents included, is shown KEY. */
 bool dvt_gccjit_claim(dvt_gccjit *layer, const char *key);
 void dvt_gccjit_add_directives(dvt_gccjit *layer, const char *format, ...) DVT_PRINTF(2, 3);
@@ -161,6 +186,48 @@ const char *dvt_gccjit_alias(dvt_gccjit *layer, const char *name, const char *la
 /* GCC drops a function that it sees no use of, unless it is exported. This, in the first block of
    the exported function NAME, takes the export back. */
 void dvt_gccjit_keep_local(const struct dvt_gccjit_site *site, const char *name);
+/* Defines a function of the layer's own, which GCC cannot inline. Returns the start of its first
+   block, and puts its address in *CODE. */
+struct dvt_gccjit_site dvt_gccjit_open_helper(dvt_gccjit *layer, const char *name,
+                                              struct dvt_gccjit_prototype prototype,
+                                              gcc_jit_rvalue **code);
+
+/* emit.c */
+
+/* BITS, cut to the integer TYPE. libgccjit's own constants are no wider than the host's long. */
+gcc_jit_rvalue *dvt_gccjit_integer(const dvt_gccjit *layer, gcc_jit_type *type, uint64_t bits);
+/* The size of TYPE, as a constant pointer and as a uintptr_type. */
+gcc_jit_rvalue *dvt_gccjit_end_of(const dvt_gccjit *layer, gcc_jit_type *type);
+gcc_jit_rvalue *dvt_gccjit_size_of(const dvt_gccjit *layer, gcc_jit_type *type);
+/* A call to the builtin function NAME. ARGUMENT is NULL if it takes none. */
+gcc_jit_rvalue *dvt_gccjit_call_builtin(const dvt_gccjit *layer, const char *name,
+                                        gcc_jit_rvalue *argument);
+/* A new local that holds VALUE. */
+gcc_jit_rvalue *dvt_gccjit_copy(const struct dvt_gccjit_site *site, gcc_jit_rvalue *value);
+/* Adds CALL to the block, and returns the local that holds its result; NULL for void. */
+gcc_jit_rvalue *dvt_gccjit_keep_result(const struct dvt_gccjit_site *site, gcc_jit_rvalue *call);
+/* A copy of the scalar VALUE, of which GCC knows nothing. */
+gcc_jit_rvalue *dvt_gccjit_launder(const struct dvt_gccjit_site *site, gcc_jit_rvalue *value);
+/* Makes GCC keep VALUE, and take it that anyone may use what it points to. */
+void dvt_gccjit_expose(const struct dvt_gccjit_site *site, gcc_jit_rvalue *value);
+/* Goes on in a new block if LEFT OP RIGHT holds, which is likely, and else leaves for OTHERWISE. */
+void dvt_gccjit_require(struct dvt_gccjit_site *site, gcc_jit_rvalue *left,
+                        enum gcc_jit_comparison op, gcc_jit_rvalue *right,
+                        gcc_jit_block *otherwise);
+/* These end the block. The first returns VALUE, which may be a call with no result. */
+void dvt_gccjit_return_value(const struct dvt_gccjit_site *site, gcc_jit_rvalue *value);
+/* Returns from a frame, with a result that nobody will read. */
+void dvt_gccjit_return_anything(const struct dvt_gccjit_site *site);
+gcc_jit_type *dvt_gccjit_tail_type(const struct dvt_gccjit_site *site);
+/* CALL is one that GCC cannot refuse, to a callee that it cannot see. Its type is the site's
+   tail type. */
+void dvt_gccjit_require_tail(const struct dvt_gccjit_site *site, gcc_jit_rvalue *call);
+
+/* A jump within a frame frees no alloca, as a tail call must. The first of these, at the frame's
+   entry, notes the stack pointer; the second, before a jump, puts it back if it has moved. */
+void dvt_gccjit_mark_stack(const struct dvt_gccjit_site *site);
+void dvt_gccjit_restore_stack(struct dvt_gccjit_site *site);
+
 /* The one local of TYPE that the site's function has for short-lived values. */
 gcc_jit_lvalue *dvt_gccjit_temporary(const struct dvt_gccjit_site *site, gcc_jit_type *type);
 
@@ -181,13 +248,58 @@ struct dvt_gccjit_move {
 dvt_move_plan dvt_gccjit_assign(const struct dvt_gccjit_site *site,
                                 const struct dvt_gccjit_move *moves, uint32_t count);
 
-/* signature.c */
+/* types.c */
 
 gcc_jit_type *dvt_gccjit_unqualified(gcc_jit_type *type);
 const struct dvt_gccjit_shape *dvt_gccjit_shape_of(dvt_gccjit *layer, gcc_jit_type *type);
-/* TYPES holds the result and then the parameters. */
+/* The unqualified type to give libgccjit, for it to pass a TYPE as a C compiler does. That is
+   TYPE itself, but for a few structs with bit-fields. */
+gcc_jit_type *dvt_gccjit_c_type(dvt_gccjit *layer, gcc_jit_type *type);
+/* VALUE as TYPE, where one of the two types is dvt_gccjit_c_type of the other. */
+gcc_jit_rvalue *dvt_gccjit_convert(const dvt_gccjit *layer, gcc_jit_rvalue *value,
+                                   gcc_jit_type *type);
+/* The size of a number that is not complex, or 0. */
+uint32_t dvt_gccjit_number_size(const dvt_gccjit *layer, gcc_jit_type *type);
+bool dvt_gccjit_is_signed(const dvt_gccjit *layer, gcc_jit_type *type);
+/* Whether a VALUE may stand in a PLACE, with no change to its bits. */
+bool dvt_gccjit_accepts(const dvt_gccjit *layer, gcc_jit_type *place, gcc_jit_type *value);
+/* POINTER is a function pointer type. */
+bool dvt_gccjit_is_variadic(gcc_jit_type *pointer);
+
+/* signature.c. TYPES holds the result and then the parameters. */
+
+dvt_gccjit_signature *dvt_gccjit_c_signature_of(dvt_gccjit *layer, gcc_jit_type *const *types,
+                                                uint32_t param_count);
 dvt_gccjit_signature *dvt_gccjit_signature_of(dvt_gccjit *layer, gcc_jit_type *const *types,
                                               uint32_t param_count);
+
+/* "int (int, double)", for messages. */
+const char *dvt_gccjit_signature_text(struct dvt_arena *arena,
+                                      const dvt_gccjit_signature *signature);
+/* Text that is the same for two signatures if their types have the same structure. */
+const char *dvt_gccjit_signature_structure(dvt_gccjit *layer,
+                                           const dvt_gccjit_signature *signature);
+
+/* symbols.c: the names by which functions link. IS_C is whether the function keeps the C ABI. */
+
+const char *dvt_gccjit_symbol_of(dvt_gccjit *layer, const char *name, bool is_c);
+/* The same for the assembler, in quotes if it needs them. */
+const char *dvt_gccjit_symbol_text(dvt_gccjit *layer, const char *name, bool is_c);
+/* Gives the function at LABEL the symbol of NAME. */
+void dvt_gccjit_export(dvt_gccjit *layer, const char *name, bool is_c, const char *label);
+
+struct dvt_gccjit_link {
+  gcc_jit_location *where;
+  const char *name;
+  bool is_c;
+  const dvt_gccjit_signature *signature;
+};
+
+/* It is a misuse if a parent or a child of LAYER, or LAYER, has the name with another signature.
+   An export's signature is also written into the object. */
+void dvt_gccjit_declare_link(dvt_gccjit *layer, const struct dvt_gccjit_link *link, bool is_export);
+/* It is a misuse if the loaded object that holds CODE says that it has another signature. */
+void dvt_gccjit_check_loaded(dvt_gccjit *layer, const struct dvt_gccjit_link *link, void *code);
 
 /* function.c */
 
@@ -197,6 +309,7 @@ struct dvt_gccjit_declaration {
   const dvt_gccjit_signature *signature;
   const char *name;
   const char *const *param_names; /* or NULL */
+  bool is_users;                  /* the user fills its blocks, and may call alloca there */
   const char *debug_name;         /* an unused C identifier, or NULL for a fresh one */
   /* For a function whose frame is too large to keep while it makes an area: a type as large as any
      that its tail calls need. A gate in front of the function makes the area instead. */
@@ -226,11 +339,17 @@ static inline uint32_t dvt_gccjit_register_of(const dvt_gccjit_signature *signat
   return piece->index + (piece->storage == DVT_GCCJIT_IN_FLOATING ? signature->general_count : 0);
 }
 
+static inline bool dvt_gccjit_is_pinned(const dvt_gccjit_signature *signature,
+                                        const struct dvt_gccjit_piece *piece)
+{
+  return piece->storage == DVT_GCCJIT_IN_GENERAL && piece->index >= signature->general_count;
+}
+
 /* Whether PIECE is a whole parameter, which GCC passes as it is. */
 static inline bool dvt_gccjit_is_direct(const dvt_gccjit_signature *signature,
                                         const struct dvt_gccjit_piece *piece)
 {
-  return piece->storage < DVT_GCCJIT_IN_WORD &&
+  return piece->storage < DVT_GCCJIT_IN_WORD && !dvt_gccjit_is_pinned(signature, piece) &&
          signature->registers[dvt_gccjit_register_of(signature, piece)] ==
              signature->params[piece->param];
 }
@@ -241,10 +360,13 @@ void dvt_gccjit_receive(const struct dvt_gccjit_site *site, const dvt_gccjit_fun
 void dvt_gccjit_emit_call(const struct dvt_gccjit_site *site, const dvt_gccjit_signature *signature,
                           gcc_jit_rvalue *code, gcc_jit_rvalue *const *arguments,
                           gcc_jit_lvalue *into);
+/* An ordinary call in either convention. Returns the local that holds the result; NULL for void. */
+gcc_jit_rvalue *dvt_gccjit_call_and_keep(const struct dvt_gccjit_site *site,
+                                         const dvt_gccjit_signature *signature,
+                                         gcc_jit_rvalue *code, gcc_jit_rvalue *const *arguments);
 /* Whether a tail call from FRAME must first see that the area is large enough. */
 bool dvt_gccjit_may_outgrow(const struct dvt_gccjit_frame *frame,
                             const dvt_gccjit_signature *signature);
-gcc_jit_type *dvt_gccjit_tail_type(const struct dvt_gccjit_site *site);
 /* These end the block. A gate passes its registers on to CODE, with an area that holds ROOM. */
 void dvt_gccjit_emit_gate(const struct dvt_gccjit_site *start, gcc_jit_rvalue *code,
                           gcc_jit_type *room);
@@ -252,8 +374,68 @@ void dvt_gccjit_emit_sibling(const struct dvt_gccjit_site *start,
                              const dvt_gccjit_signature *signature, gcc_jit_rvalue *code,
                              gcc_jit_rvalue *const *arguments);
 void dvt_gccjit_emit_return(const struct dvt_gccjit_site *site, gcc_jit_rvalue *value);
-/* CALL returns the site's tail type, takes only registers, and has a callee that GCC cannot see. */
-void dvt_gccjit_require_tail(const struct dvt_gccjit_site *site, gcc_jit_rvalue *call);
+
+/* pinned.c: the all-registers convention. */
+
+/* Puts a new layer's functions in that convention. It reserves registers in all of the context.
+   False if the host has none to pin. An ordinary call into the convention may stand anywhere, but a
+   sibling call into it only in a frame that has a signature. */
+bool dvt_gccjit_pin_registers(dvt_gccjit *layer);
+/* A call from a function that must preserve the pinned registers. REGISTERS holds the callee's
+   parameters, and PINNED its signature's pinned_count values. */
+gcc_jit_rvalue *dvt_gccjit_enter_pinned(const struct dvt_gccjit_site *site,
+                                        const dvt_gccjit_signature *signature, gcc_jit_rvalue *code,
+                                        gcc_jit_rvalue *const *registers,
+                                        gcc_jit_rvalue *const *pinned);
+
+/* c_call.c: tail calls to functions with the C ABI. */
+
+struct dvt_gccjit_c_call {
+  gcc_jit_type *result;
+  uint32_t count, named; /* the arguments, and how many of them the prototype names */
+  bool variadic;
+  gcc_jit_type *const *types; /* of all COUNT arguments */
+};
+
+/* The call of a C function with the types of SIGNATURE, in the scratch arena. */
+struct dvt_gccjit_c_call dvt_gccjit_c_call_of(dvt_gccjit *layer,
+                                              const dvt_gccjit_signature *signature);
+/* Whether the arguments and the result are certain to travel in registers. */
+bool dvt_gccjit_c_fits_registers(dvt_gccjit *layer, const struct dvt_gccjit_c_call *call);
+/* Ends the block, in any frame whose function GCC cannot see a use of. CODE is a pointer whose
+   target GCC cannot see. The arguments have CALL's types and no side effects; they get C's
+   promotions here. */
+enum dvt_gccjit_form dvt_gccjit_emit_c_tail(const struct dvt_gccjit_site *site,
+                                            const struct dvt_gccjit_c_call *call,
+                                            gcc_jit_rvalue *code, gcc_jit_rvalue *const *arguments);
+
+/* An ordinary call, with the same promotions. */
+gcc_jit_rvalue *dvt_gccjit_c_call_value(const struct dvt_gccjit_site *site,
+                                        const struct dvt_gccjit_c_call *call, gcc_jit_rvalue *code,
+                                        gcc_jit_rvalue *const *arguments);
+
+static inline gcc_jit_type *dvt_gccjit_c_pointer_type(const dvt_gccjit *layer,
+                                                      const struct dvt_gccjit_c_call *call)
+{
+  return gcc_jit_context_new_function_ptr_type(layer->jit, NULL, call->result, (int)call->named,
+                                               (gcc_jit_type **)call->types, call->variadic);
+}
+
+/* trampoline.c. This ends the block. */
+void dvt_gccjit_emit_bounce(const struct dvt_gccjit_site *start,
+                            const struct dvt_gccjit_c_call *call, gcc_jit_rvalue *code,
+                            gcc_jit_rvalue *const *arguments);
+
+/* landing.c. A landing's call has no more bytes of stack arguments than twice the size of CALL. */
+
+/* Leaves RECORD where the callees of the site's function will find it. */
+void dvt_gccjit_publish_record(const struct dvt_gccjit_site *site, gcc_jit_rvalue *record,
+                               gcc_jit_type *call);
+/* One indirect call must be added between these two, and it gets a landing. */
+void dvt_gccjit_begin_landing(const struct dvt_gccjit_site *site, gcc_jit_type *call);
+void dvt_gccjit_end_landing(const struct dvt_gccjit_site *site);
+/* The record of the trampoline that called the site's function. Leaves for ABSENT if none did. */
+gcc_jit_rvalue *dvt_gccjit_find_record(struct dvt_gccjit_site *site, gcc_jit_block *absent);
 
 /* Tables whose keys are any bytes, pointers for the most part. */
 
@@ -297,7 +479,39 @@ static inline gcc_jit_rvalue *dvt_gccjit_bitcast(const dvt_gccjit *layer, gcc_ji
 
 static inline gcc_jit_rvalue *dvt_gccjit_word(const dvt_gccjit *layer, uint64_t value)
 {
-  return gcc_jit_context_new_rvalue_from_long(layer->jit, layer->word_type, (long)value);
+  return dvt_gccjit_integer(layer, layer->word_type, value);
+}
+
+static inline gcc_jit_rvalue *dvt_gccjit_uintptr(const dvt_gccjit *layer, uint64_t value)
+{
+  return dvt_gccjit_integer(layer, layer->uintptr_type, value);
+}
+
+/* The result has the type of LEFT. */
+static inline gcc_jit_rvalue *dvt_gccjit_compute(const dvt_gccjit *layer, gcc_jit_rvalue *left,
+                                                 enum gcc_jit_binary_op op, gcc_jit_rvalue *right)
+{
+  return gcc_jit_context_new_binary_op(layer->jit, NULL, op, gcc_jit_rvalue_get_type(left), left,
+                                       right);
+}
+
+/* The TYPE at the pointer ADDRESS. */
+static inline gcc_jit_lvalue *dvt_gccjit_at(const dvt_gccjit *layer, gcc_jit_rvalue *address,
+                                            gcc_jit_type *type)
+{
+  return gcc_jit_rvalue_dereference(dvt_gccjit_cast(layer, address, gcc_jit_type_get_pointer(type)),
+                                    NULL);
+}
+
+static inline gcc_jit_rvalue *dvt_gccjit_param(const struct dvt_gccjit_site *site, uint32_t index)
+{
+  return gcc_jit_param_as_rvalue(
+      gcc_jit_function_get_param(gcc_jit_block_get_function(site->block), (int)index));
+}
+
+static inline const char *dvt_gccjit_type_name(gcc_jit_type *type)
+{
+  return gcc_jit_object_get_debug_string(gcc_jit_type_as_object(type));
 }
 
 static inline gcc_jit_lvalue *dvt_gccjit_new_local(const struct dvt_gccjit_site *site,

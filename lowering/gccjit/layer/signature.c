@@ -1,154 +1,7 @@
-/* The convention: which register or which part of the area carries each piece of each argument.
-
-   It depends only on the structure of the types, so separate compilations agree. libgccjit tells
-   little about a type: a struct's fields, but nothing of a union, and no size. Whatever cannot be
-   taken apart travels whole, as a field of a struct that GCC lays out. */
+/* Signatures, and the layer's own convention: which register, or which part of the shuffle area,
+   carries each piece of each argument. It depends only on the structure of the types, so separate
+   compilations agree. */
 #include "lowering/gccjit/layer/layer.h"
-
-#include "support/align.h"
-
-enum { MAX_NODES = 4 * DVT_GCCJIT_MAX_PIECES, VECTOR_BYTES = 16 };
-
-struct scalar {
-  enum gcc_jit_types type;
-  enum dvt_gccjit_class kind;
-  uint32_t size;
-};
-
-/* gcc_jit_type_get_size reads GCC's options without its lock, and so may lie about `long`. */
-static const struct scalar scalars[] = {
-    {GCC_JIT_TYPE_UINT64_T, DVT_GCCJIT_INTEGER, 8},
-    {GCC_JIT_TYPE_UINT32_T, DVT_GCCJIT_INTEGER, 4},
-    {GCC_JIT_TYPE_UINT16_T, DVT_GCCJIT_INTEGER, 2},
-    {GCC_JIT_TYPE_UINT8_T, DVT_GCCJIT_INTEGER, 1},
-    {GCC_JIT_TYPE_DOUBLE, DVT_GCCJIT_DOUBLE, sizeof(double)},
-    {GCC_JIT_TYPE_FLOAT, DVT_GCCJIT_FLOAT, sizeof(float)},
-    {GCC_JIT_TYPE_INT64_T, DVT_GCCJIT_INTEGER, 8},
-    {GCC_JIT_TYPE_INT32_T, DVT_GCCJIT_INTEGER, 4},
-    {GCC_JIT_TYPE_INT16_T, DVT_GCCJIT_INTEGER, 2},
-    {GCC_JIT_TYPE_INT8_T, DVT_GCCJIT_INTEGER, 1},
-    {GCC_JIT_TYPE_BOOL, DVT_GCCJIT_INTEGER, 1},
-    {GCC_JIT_TYPE_CHAR, DVT_GCCJIT_INTEGER, 1},
-    {GCC_JIT_TYPE_SIGNED_CHAR, DVT_GCCJIT_INTEGER, 1},
-    {GCC_JIT_TYPE_UNSIGNED_CHAR, DVT_GCCJIT_INTEGER, 1},
-    {GCC_JIT_TYPE_SHORT, DVT_GCCJIT_INTEGER, sizeof(short)},
-    {GCC_JIT_TYPE_UNSIGNED_SHORT, DVT_GCCJIT_INTEGER, sizeof(short)},
-    {GCC_JIT_TYPE_INT, DVT_GCCJIT_INTEGER, sizeof(int)},
-    {GCC_JIT_TYPE_UNSIGNED_INT, DVT_GCCJIT_INTEGER, sizeof(int)},
-    {GCC_JIT_TYPE_LONG, DVT_GCCJIT_INTEGER, sizeof(long)},
-    {GCC_JIT_TYPE_UNSIGNED_LONG, DVT_GCCJIT_INTEGER, sizeof(long)},
-    {GCC_JIT_TYPE_LONG_LONG, DVT_GCCJIT_INTEGER, sizeof(long long)},
-    {GCC_JIT_TYPE_UNSIGNED_LONG_LONG, DVT_GCCJIT_INTEGER, sizeof(long long)},
-    {GCC_JIT_TYPE_SIZE_T, DVT_GCCJIT_INTEGER, sizeof(size_t)},
-};
-
-gcc_jit_type *dvt_gccjit_unqualified(gcc_jit_type *type)
-{
-  for (gcc_jit_type *inner; (inner = gcc_jit_type_unqualified(type)) != type;)
-    type = inner;
-  return type;
-}
-
-static struct scalar find_number(const dvt_gccjit *layer, const gcc_jit_type *type)
-{
-  for (size_t i = 0; i < DVT_LENGTH(scalars); i++)
-    if (type == gcc_jit_context_get_type(layer->jit, scalars[i].type))
-      return scalars[i];
-  return (struct scalar){.kind = DVT_GCCJIT_WHOLE};
-}
-
-static struct scalar classify(const dvt_gccjit *layer, gcc_jit_type *type)
-{
-  gcc_jit_vector_type *vector = gcc_jit_type_dyncast_vector(type);
-  if (vector) {
-    gcc_jit_type *element = dvt_gccjit_unqualified(gcc_jit_vector_type_get_element_type(vector));
-    size_t size = find_number(layer, element).size * gcc_jit_vector_type_get_num_units(vector);
-    return (struct scalar){.kind = size == VECTOR_BYTES ? DVT_GCCJIT_VECTOR : DVT_GCCJIT_WHOLE,
-                           .size = VECTOR_BYTES};
-  }
-  if (gcc_jit_type_is_pointer(type))
-    return (struct scalar){.kind = DVT_GCCJIT_POINTER, .size = sizeof(void *)};
-  return find_number(layer, type);
-}
-
-struct cutter {
-  dvt_gccjit *layer;
-  struct dvt_gccjit_piece pieces[DVT_GCCJIT_MAX_PIECES];
-  gcc_jit_field *path[MAX_NODES];
-  uint32_t count, nodes;
-};
-
-struct extent {
-  uint32_t size, align;
-};
-
-static gcc_jit_type *type_of_field(const dvt_gccjit *layer, gcc_jit_type *whole,
-                                   gcc_jit_field *field)
-{
-  gcc_jit_rvalue *nowhere = gcc_jit_context_null(layer->jit, gcc_jit_type_get_pointer(whole));
-  return gcc_jit_rvalue_get_type(
-      dvt_gccjit_read(gcc_jit_rvalue_dereference_field(nowhere, NULL, field)));
-}
-
-/* Adds TYPE's scalars, or returns false. MAX_NODES bounds the recursion. A qualified field stops
-   it: a const one cannot be assigned, and an aligned one hides the struct's size. */
-static bool cut(struct cutter *cutter, gcc_jit_type *type, uint32_t depth, struct extent *extent)
-{
-  if (++cutter->nodes > MAX_NODES || type != gcc_jit_type_unqualified(type))
-    return false;
-  gcc_jit_struct *structure = gcc_jit_type_is_struct(type);
-  if (!structure) {
-    struct scalar scalar = classify(cutter->layer, type);
-    if (scalar.kind == DVT_GCCJIT_WHOLE || cutter->count == DVT_GCCJIT_MAX_PIECES)
-      return false;
-    cutter->pieces[cutter->count++] = (struct dvt_gccjit_piece){
-        .kind = scalar.kind,
-        .type = type,
-        .path = dvt_arena_copy(cutter->layer->arena, cutter->path, depth, sizeof *cutter->path),
-        .depth = depth,
-    };
-    *extent = (struct extent){scalar.size, scalar.size};
-    return true;
-  }
-
-  *extent = (struct extent){0, 1};
-  for (size_t i = 0; i < gcc_jit_struct_get_field_count(structure); i++) {
-    gcc_jit_field *field = cutter->path[depth] = gcc_jit_struct_get_field(structure, i);
-    uint32_t first = cutter->count;
-    struct extent inner;
-    if (!cut(cutter, type_of_field(cutter->layer, type, field), depth + 1, &inner))
-      return false;
-    uint32_t offset = dvt_round_up(extent->size, inner.align);
-    for (uint32_t j = first; j < cutter->count; j++)
-      cutter->pieces[j].offset += offset;
-    extent->size = offset + inner.size;
-    if (inner.align > extent->align)
-      extent->align = inner.align;
-  }
-  extent->size = dvt_round_up(extent->size, extent->align);
-  return true;
-}
-
-const struct dvt_gccjit_shape *dvt_gccjit_shape_of(dvt_gccjit *layer, gcc_jit_type *type)
-{
-  type = dvt_gccjit_unqualified(type);
-  struct dvt_gccjit_shape *shape = dvt_gccjit_recall(&layer->shapes, &type, sizeof type);
-  if (shape)
-    return shape;
-  struct cutter cutter = {.layer = layer};
-  struct extent extent;
-  if (!cut(&cutter, type, 0, &extent)) {
-    cutter.pieces[0] = (struct dvt_gccjit_piece){.kind = DVT_GCCJIT_WHOLE, .type = type};
-    cutter.count = 1;
-    extent.size = UINT32_MAX;
-  }
-  shape = DVT_NEW(layer->arena, struct dvt_gccjit_shape);
-  shape->pieces = dvt_arena_copy(layer->arena, cutter.pieces, cutter.count, sizeof *cutter.pieces);
-  shape->count = cutter.count;
-  shape->size = extent.size;
-  dvt_gccjit_remember(layer->arena, &layer->shapes, &type, sizeof type, shape);
-  return shape;
-}
 
 static void list_pieces(dvt_gccjit_signature *signature)
 {
@@ -171,11 +24,18 @@ static void list_pieces(dvt_gccjit_signature *signature)
 static bool take_register(dvt_gccjit_signature *signature, struct dvt_gccjit_piece *piece,
                           bool general)
 {
-  uint32_t *used = general ? &signature->general_count : &signature->floating_count;
-  if (*used == (general ? DVT_GCCJIT_GENERAL_REGISTERS : DVT_GCCJIT_FLOATING_REGISTERS))
+  const dvt_gccjit *layer = signature->layer;
+  if (!general && signature->floating_count < layer->host->floating_registers)
+    piece->index = signature->floating_count++;
+  else if (!general || piece->size > sizeof(void *))
+    return false;
+  else if (signature->general_count < layer->host->general_registers)
+    piece->index = signature->general_count++;
+  else if (signature->pinned_count < layer->pinned_count)
+    piece->index = signature->general_count + signature->pinned_count++;
+  else
     return false;
   piece->storage = general ? DVT_GCCJIT_IN_GENERAL : DVT_GCCJIT_IN_FLOATING;
-  piece->index = (*used)++;
   return true;
 }
 
@@ -207,17 +67,19 @@ static void place_pieces(dvt_gccjit_signature *signature)
 
 static void make_code_type(dvt_gccjit_signature *signature)
 {
-  const dvt_gccjit *layer = signature->layer;
+  dvt_gccjit *layer = signature->layer;
   gcc_jit_type **general = signature->registers, **floating = general + signature->general_count;
   uint32_t count = signature->general_count + signature->floating_count;
   for (uint32_t i = 0; i < count; i++)
-    general[i] = i < signature->general_count ? layer->word_type : layer->double_type;
+    general[i] = i < signature->general_count ? layer->uintptr_type : layer->double_type;
   for (uint32_t i = 0; i < signature->piece_count; i++) {
     const struct dvt_gccjit_piece *piece = &signature->pieces[i];
-    if (piece->storage == (is_general(piece) ? DVT_GCCJIT_IN_GENERAL : DVT_GCCJIT_IN_FLOATING))
+    if (piece->storage == (is_general(piece) ? DVT_GCCJIT_IN_GENERAL : DVT_GCCJIT_IN_FLOATING) &&
+        !dvt_gccjit_is_pinned(signature, piece))
       (is_general(piece) ? general : floating)[piece->index] = piece->type;
   }
-  signature->returns = signature->result_in_memory ? layer->void_type : signature->result;
+  signature->returns =
+      signature->result_in_memory ? layer->void_type : dvt_gccjit_c_type(layer, signature->result);
   signature->code_type = gcc_jit_context_new_function_ptr_type(layer->jit, NULL, signature->returns,
                                                                (int)count, general, false);
 }
@@ -266,26 +128,108 @@ static void make_far_params(dvt_gccjit_signature *signature)
       gcc_jit_context_new_struct_type(layer->jit, NULL, "dvt_far_params", (int)count, fields);
 }
 
-/* What messages about a pointer show: "dvt_function: int (int, double)". */
-static const char *describe(const dvt_gccjit_signature *signature)
+const char *dvt_gccjit_signature_text(struct dvt_arena *arena,
+                                      const dvt_gccjit_signature *signature)
 {
   enum { SHOWN = 12 };
-  struct dvt_text text = {.arena = signature->layer->scratch};
-  dvt_text_printf(&text, "dvt_function: %s (",
-                  gcc_jit_object_get_debug_string(gcc_jit_type_as_object(signature->result)));
+  struct dvt_text text = {.arena = arena};
+  dvt_text_printf(&text, "%s (", dvt_gccjit_type_name(signature->result));
   for (uint32_t i = 0; i < signature->param_count && i < SHOWN; i++)
-    dvt_text_printf(&text, "%s%s", i ? ", " : "",
-                    gcc_jit_object_get_debug_string(gcc_jit_type_as_object(signature->params[i])));
+    dvt_text_printf(&text, "%s%s", i ? ", " : "", dvt_gccjit_type_name(signature->params[i]));
   dvt_text_add(&text, signature->param_count > SHOWN ? ", and more)" : ")");
   return dvt_text_string(&text);
 }
 
-dvt_gccjit_signature *dvt_gccjit_signature_of(dvt_gccjit *layer, gcc_jit_type *const *types,
-                                              uint32_t param_count)
+/* Integers have no sign here, as in the IR, unless the host passes the two signs differently. */
+static void add_structure(dvt_gccjit *layer, struct dvt_text *text, gcc_jit_type *type)
+{
+  static const char *const classes[] = {
+      [DVT_GCCJIT_INTEGER] = "i",  [DVT_GCCJIT_POINTER] = "ptr",   [DVT_GCCJIT_FLOAT] = "f32",
+      [DVT_GCCJIT_DOUBLE] = "f64", [DVT_GCCJIT_VECTOR] = "vector", [DVT_GCCJIT_WHOLE] = "other"};
+  if (type == layer->void_type) {
+    dvt_text_add(text, "void");
+    return;
+  }
+  const struct dvt_gccjit_shape *shape = dvt_gccjit_shape_of(layer, type);
+  dvt_text_add(text, shape->count == 1 ? "" : "{");
+  for (uint32_t i = 0; i < shape->count; i++) {
+    const struct dvt_gccjit_piece *piece = &shape->pieces[i];
+    dvt_text_printf(text, "%s%s", i ? ", " : "", classes[piece->kind]);
+    if (piece->kind != DVT_GCCJIT_INTEGER)
+      continue;
+    dvt_text_printf(text, "%u", 8 * piece->size);
+    if (layer->host->extends_narrow && piece->size < sizeof(int) &&
+        dvt_gccjit_is_signed(layer, piece->type))
+      dvt_text_add(text, " signed");
+  }
+  dvt_text_add(text, shape->count == 1 ? "" : "}");
+}
+
+const char *dvt_gccjit_signature_structure(dvt_gccjit *layer, const dvt_gccjit_signature *signature)
+{
+  struct dvt_text text = {.arena = layer->scratch};
+  add_structure(layer, &text, signature->result);
+  dvt_text_add(&text, " (");
+  for (uint32_t i = 0; i < signature->param_count; i++) {
+    dvt_text_add(&text, i ? ", " : "");
+    add_structure(layer, &text, signature->params[i]);
+  }
+  dvt_text_add(&text, ")");
+  return dvt_text_string(&text);
+}
+
+static bool returns_in_memory(dvt_gccjit *layer, gcc_jit_type *result)
+{
+  if (result == layer->void_type)
+    return false;
+  const struct dvt_gccjit_shape *shape = dvt_gccjit_shape_of(layer, result);
+  if (shape->count == 0 || shape->pieces[0].kind == DVT_GCCJIT_WHOLE)
+    return true;
+  return shape->pieces[0].depth > 0 && shape->size > layer->host->struct_result;
+}
+
+static void apply_own_convention(dvt_gccjit_signature *signature)
+{
+  dvt_gccjit *layer = signature->layer;
+  signature->result_in_memory = returns_in_memory(layer, signature->result);
+  list_pieces(signature);
+  place_pieces(signature);
+  make_code_type(signature);
+  make_layout(signature);
+  make_far_params(signature);
+  /* Messages about a pointer show this name. */
+  const char *name = dvt_arena_printf(layer->scratch, "dvt_function: %s",
+                                      dvt_gccjit_signature_text(layer->scratch, signature));
+  signature->pointer_type = gcc_jit_type_get_pointer(
+      gcc_jit_struct_as_type(gcc_jit_context_new_opaque_struct(layer->jit, NULL, name)));
+}
+
+static void apply_c_convention(dvt_gccjit_signature *signature)
+{
+  struct dvt_gccjit_c_call call = dvt_gccjit_c_call_of(signature->layer, signature);
+  signature->returns = call.result;
+  signature->pointer_type = signature->code_type =
+      dvt_gccjit_c_pointer_type(signature->layer, &call);
+}
+
+struct dvt_gccjit_c_call dvt_gccjit_c_call_of(dvt_gccjit *layer,
+                                              const dvt_gccjit_signature *signature)
+{
+  uint32_t count = signature->param_count;
+  gcc_jit_type **types = DVT_ARRAY(layer->scratch, gcc_jit_type *, count);
+  for (uint32_t i = 0; i < count; i++)
+    types[i] = dvt_gccjit_c_type(layer, signature->params[i]);
+  return (struct dvt_gccjit_c_call){dvt_gccjit_c_type(layer, signature->result), count, count,
+                                    false, types};
+}
+
+static dvt_gccjit_signature *intern(dvt_gccjit *layer, gcc_jit_type *const *types,
+                                    uint32_t param_count, bool is_c)
 {
   size_t key_size = ((size_t)param_count + 1) * sizeof *types;
   for (const dvt_gccjit *owner = layer; owner; owner = owner->parent) {
-    dvt_gccjit_signature *known = dvt_gccjit_recall(&owner->signatures, types, key_size);
+    dvt_gccjit_signature *known =
+        dvt_gccjit_recall(is_c ? &owner->c_signatures : &owner->signatures, types, key_size);
     if (known)
       return known;
   }
@@ -294,17 +238,24 @@ dvt_gccjit_signature *dvt_gccjit_signature_of(dvt_gccjit *layer, gcc_jit_type *c
   signature->result = types[0];
   signature->params = dvt_arena_copy(layer->arena, types + 1, param_count, sizeof *types);
   signature->param_count = param_count;
-  if (types[0] != layer->void_type) {
-    uint32_t size = dvt_gccjit_shape_of(layer, types[0])->size;
-    signature->result_in_memory = size == 0 || size > DVT_GCCJIT_REGISTER_RESULT;
-  }
-  list_pieces(signature);
-  place_pieces(signature);
-  make_code_type(signature);
-  make_layout(signature);
-  make_far_params(signature);
-  signature->pointer_type = gcc_jit_type_get_pointer(gcc_jit_struct_as_type(
-      gcc_jit_context_new_opaque_struct(layer->jit, NULL, describe(signature))));
-  dvt_gccjit_remember(layer->arena, &layer->signatures, types, key_size, signature);
+  signature->is_c = is_c;
+  if (is_c)
+    apply_c_convention(signature);
+  else
+    apply_own_convention(signature);
+  dvt_gccjit_remember(layer->arena, is_c ? &layer->c_signatures : &layer->signatures, types,
+                      key_size, signature);
   return signature;
+}
+
+dvt_gccjit_signature *dvt_gccjit_signature_of(dvt_gccjit *layer, gcc_jit_type *const *types,
+                                              uint32_t param_count)
+{
+  return intern(layer, types, param_count, false);
+}
+
+dvt_gccjit_signature *dvt_gccjit_c_signature_of(dvt_gccjit *layer, gcc_jit_type *const *types,
+                                                uint32_t param_count)
+{
+  return intern(layer, types, param_count, true);
 }

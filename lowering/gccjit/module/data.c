@@ -112,7 +112,7 @@ void dvt_gccjit_lower_data(struct dvt_gccjit_lowering *lowering)
     const struct dvt_global *global = &module->data.items[i]->global;
     symbols[i] = dvt_symbol_of(lowering->arena, global, NULL);
     if (global->linkage == DVT_LINKAGE_INTERNAL)
-      symbols[i].label = dvt_arena_printf(lowering->arena, "%s.dvt.%lu", symbols[i].label,
+      symbols[i].label = dvt_arena_printf(lowering->arena, "%s.dvt.%" PRIu64, symbols[i].label,
                                           ++lowering->layer->root->names_made);
     lowering->data[i] = import(lowering, module->data.items[i], symbols[i].label);
   }

@@ -92,7 +92,8 @@ static bool c_passes_in_registers(struct dvt_gccjit_lowering *lowering,
     for (uint32_t word = 0; word * WORD < shape->size; word++)
       ++*(has_integer[word] ? &general : &floating);
   }
-  return general <= DVT_GCCJIT_GENERAL_REGISTERS && floating <= DVT_GCCJIT_FLOATING_REGISTERS;
+  return general <= lowering->layer->host->general_registers &&
+         floating <= lowering->layer->host->floating_registers;
 }
 
 static const char *obstacle_from_c(struct judge *judge, const struct dvt_instruction *tail)
@@ -121,7 +122,7 @@ static void check_tail(struct judge *judge, const struct dvt_function *caller,
     return;
   const struct dvt_type *results = dvt_gccjit_results(judge->lowering, tail->signature);
   const char *obstacle;
-  if (results && results->size[DVT_GCCJIT_MODEL] > DVT_GCCJIT_REGISTER_RESULT)
+  if (results && results->size[DVT_GCCJIT_MODEL] > judge->lowering->layer->host->struct_result)
     obstacle = "C returns these results through memory";
   else if (dvt_symbol_returns_twice(dvt_gccjit_callee(judge->lowering, tail)))
     obstacle = "GCC will not jump to a function that may return twice";

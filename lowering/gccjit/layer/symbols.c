@@ -1,0 +1,107 @@
+/* The symbols by which functions link, and the check that each has one signature.
+
+   Within a family of layers a table holds each symbol's signature. For later compilations, an
+   export's signature is also a string in the object, under a symbol of its own. */
+#include "lowering/gccjit/layer/check.h"
+
+#include "lowering/symbol.h"
+
+#include <dlfcn.h>
+#include <string.h>
+
+/* The IR's rule, so that a module and the user's code link by name. */
+static struct dvt_symbol symbol_of(dvt_gccjit *layer, const char *name, bool is_c)
+{
+  const struct dvt_global global = {.name = name, .linkage = DVT_LINKAGE_EXPORT};
+  return dvt_symbol_of(layer->arena, &global, is_c ? NULL : layer->abi);
+}
+
+const char *dvt_gccjit_symbol_of(dvt_gccjit *layer, const char *name, bool is_c)
+{
+  struct dvt_symbol symbol = symbol_of(layer, name, is_c);
+  return symbol.quoted ? name : symbol.label;
+}
+
+const char *dvt_gccjit_symbol_text(dvt_gccjit *layer, const char *name, bool is_c)
+{
+  struct dvt_symbol symbol = symbol_of(layer, name, is_c);
+  return symbol.quoted ? symbol.quoted : symbol.label;
+}
+
+/* Only the assembler sees what another layer over the same context has exported. */
+void dvt_gccjit_export(dvt_gccjit *layer, const char *name, bool is_c, const char *label)
+{
+  const char *text = dvt_gccjit_symbol_text(layer, name, is_c);
+  dvt_gccjit_add_directives(layer,
+                            ".ifdef\t%s\n"
+                            "\t.error\t\"dovetail: two layers over one gcc_jit_context export %s; "
+                            "give one of the functions another name\"\n"
+                            "\t.else\n\t.globl\t%s\n\t.equiv\t%s, %s\n\t.endif",
+                            text, dvt_symbol_label(layer->scratch, name, NULL), text, text, label);
+}
+
+static const char *signature_symbol(const dvt_gccjit *layer, const struct dvt_gccjit_link *link)
+{
+  return dvt_arena_printf(
+      layer->scratch, "%s.signature",
+      dvt_symbol_label(layer->scratch, link->name, link->is_c ? "c" : layer->abi));
+}
+
+static void check_one(dvt_gccjit *layer, const dvt_gccjit *relative,
+                      const struct dvt_gccjit_link *link, const char *symbol)
+{
+  const dvt_gccjit_signature *other = dvt_gccjit_recall(&relative->symbols, symbol, strlen(symbol));
+  if (other && other != link->signature &&
+      strcmp(dvt_gccjit_signature_structure(layer, other),
+             dvt_gccjit_signature_structure(layer, link->signature)) != 0)
+    dvt_gccjit_misuse(layer, link->where,
+                      "%s is declared here as %s, and elsewhere as %s; give both one signature, or "
+                      "one of them another name",
+                      link->name, dvt_gccjit_signature_text(layer->scratch, link->signature),
+                      dvt_gccjit_signature_text(layer->scratch, other));
+}
+
+/* The layer after AT in a preorder walk of TOP and its descendants, or NULL. */
+static const dvt_gccjit *next_below(const dvt_gccjit *top, const dvt_gccjit *at)
+{
+  if (at->first_child)
+    return at->first_child;
+  while (at != top && !at->next_sibling)
+    at = at->parent;
+  return at == top ? NULL : at->next_sibling;
+}
+
+void dvt_gccjit_declare_link(dvt_gccjit *layer, const struct dvt_gccjit_link *link, bool is_export)
+{
+  const char *symbol = signature_symbol(layer, link);
+  for (const dvt_gccjit *relative = layer->parent; relative; relative = relative->parent)
+    check_one(layer, relative, link, symbol);
+  for (const dvt_gccjit *relative = layer; relative; relative = next_below(layer, relative))
+    check_one(layer, relative, link, symbol);
+  dvt_gccjit_remember(layer->arena, &layer->symbols, symbol, strlen(symbol),
+                      (dvt_gccjit_signature *)link->signature);
+  if (is_export)
+    dvt_gccjit_add_directives(layer,
+                              ".ifndef\t%s\n\t.pushsection\t.rodata\n\t.weak\t%s\n%s:\n"
+                              "\t.asciz\t\"%s\"\n\t.popsection\n\t.endif",
+                              symbol, symbol, symbol,
+                              dvt_gccjit_signature_structure(layer, link->signature));
+}
+
+/* Not by gcc_jit_result_get_global, which complains on stderr of a plain function's having none. */
+void dvt_gccjit_check_loaded(dvt_gccjit *layer, const struct dvt_gccjit_link *link, void *code)
+{
+  const char *symbol = signature_symbol(layer, link);
+  Dl_info info;
+  void *object = dladdr(code, &info) ? dlopen(info.dli_fname, RTLD_LAZY | RTLD_NOLOAD) : NULL;
+  if (!object)
+    return;
+  const char *theirs = dlsym(object, symbol);
+  dlclose(object);
+  const char *ours = dvt_gccjit_signature_structure(layer, link->signature);
+  if (theirs && strcmp(theirs, ours) != 0)
+    dvt_gccjit_misuse(layer, link->where,
+                      "%s is declared here as %s, but was compiled as %s; give it the signature "
+                      "that it had then",
+                      link->name, ours, theirs);
+}
