@@ -105,8 +105,7 @@ bool dvt_lower_sibling_call(struct lir_builder *builder, const struct dvt_instru
 {
   const struct dvt_settings *settings = builder->unit->settings;
   if (settings->level < 2 || settings->debug || settings->frame_tables ||
-      builder->unit->job->report || settings->shuffle != DVT_SHUFFLE_OPTIMAL ||
-      !is_in_tail_position(call))
+      settings->shuffle != DVT_SHUFFLE_OPTIMAL || !is_in_tail_position(call))
     return false;
   if (builder->frame_use == LIR_FRAME_UNEXAMINED)
     builder->frame_use =

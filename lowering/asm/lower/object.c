@@ -65,22 +65,24 @@ struct lir_object dvt_object_shape(struct lir_builder *builder, const struct dvt
 }
 
 /* Gives an object that has only its shape the values or the slot to hold it. */
-static struct lir_object give_storage(struct lir_builder *builder, struct lir_object object)
+static void give_storage(struct lir_builder *builder, struct lir_object *object,
+                         struct lir_operand *held)
 {
-  if (!object.parts)
-    object.address = dvt_lir_new_slot(builder->function, LIR_AREA_SPILLS,
-                                      (uint64_t)lir_round_up(object.size, 8), 8);
-  object.held = DVT_ARRAY(builder->arena, struct lir_operand, object.count);
-  for (uint32_t i = 0; i < object.count; i++) {
-    object.held[i] = lir_fresh(builder, object.parts[i].type);
-    builder->function->values.items[object.held[i].number].is_pointer = object.parts[i].is_pointer;
+  if (!object->parts)
+    object->address = dvt_lir_new_slot(builder->function, LIR_AREA_SPILLS,
+                                       (uint64_t)lir_round_up(object->size, 8), 8);
+  object->held = held;
+  for (uint32_t i = 0; i < object->count; i++) {
+    held[i] = lir_fresh(builder, object->parts[i].type);
+    builder->function->values.items[held[i].number].is_pointer = object->parts[i].is_pointer;
   }
-  return object;
 }
 
 struct lir_object dvt_object_new(struct lir_builder *builder, const struct dvt_type *type)
 {
-  return give_storage(builder, dvt_object_shape(builder, type));
+  struct lir_object object = dvt_object_shape(builder, type);
+  give_storage(builder, &object, DVT_ARRAY(builder->arena, struct lir_operand, object.count));
+  return object;
 }
 
 struct lir_object dvt_object_holding(struct lir_builder *builder, enum dvt_type_kind kind,
@@ -184,6 +186,7 @@ void dvt_objects_begin(struct lir_builder *builder)
   describe_scalars(builder);
   builder->locals = DVT_ARRAY(builder->arena, struct lir_object, source->locals.count);
   bool any_narrow = false;
+  size_t part_count = 0;
   const bool *is_inspected = NULL;
   for (uint32_t i = 0; i < source->locals.count; i++) {
     const struct dvt_local *local = source->locals.items[i];
@@ -194,11 +197,14 @@ void dvt_objects_begin(struct lir_builder *builder)
       if (!is_inspected[i])
         carry_in_words(builder, object);
     }
-    *object = give_storage(builder, *object);
+    part_count += object->count;
     object->name = with_sigil(builder->arena, '%', local->name);
     object->zero_extended = local->type->kind < DVT_I32 && i >= source->signature->param_count;
     any_narrow |= object->zero_extended;
   }
+  struct lir_operand *held = DVT_ARRAY(builder->arena, struct lir_operand, part_count);
+  for (uint32_t i = 0; i < source->locals.count; held += builder->locals[i++].count)
+    give_storage(builder, &builder->locals[i], held);
   builder->first_temporary = builder->function->values.count;
   for (uint32_t i = 0; any_narrow && i < source->blocks.count; i++)
     for (uint32_t j = 0; j < source->blocks.items[i]->code.count; j++) {

@@ -132,6 +132,25 @@ struct lir_pair dvt_lower_wide(struct lir_builder *builder, enum lir_op op, stru
   }
 }
 
+/* An order is the borrow of a subtraction, once any sign bits are flipped to make it unsigned. */
+static struct lir_operand compare_by_borrow(struct lir_builder *builder,
+                                            enum lir_condition condition, struct lir_pair left,
+                                            struct lir_pair right)
+{
+  const bool is_signed = condition < LIR_ULT;
+  const enum lir_condition order = is_signed ? condition + (LIR_ULT - LIR_SLT) : condition;
+  const bool swaps = order == LIR_ULE || order == LIR_UGT;
+  struct lir_pair sides[] = {swaps ? right : left, swaps ? left : right};
+  for (int i = 0; is_signed && i < 2; i++)
+    sides[i].high = sides[i].high.kind == LIR_CONSTANT
+                        ? word(sides[i].high.constant ^ INT32_MIN)
+                        : dvt_build_with_constant(builder, LIR_XOR, sides[i].high, INT32_MIN);
+  add_or_subtract(builder, LIR_SUB, sides[0], sides[1]);
+  lir_last(builder->block)->condition = LIR_BORROW;
+  return dvt_build_set(builder, order == LIR_ULT || order == LIR_UGT ? LIR_BORROW : LIR_NO_BORROW,
+                       lir_none(), lir_none());
+}
+
 struct lir_operand dvt_lower_wide_comparison(struct lir_builder *builder,
                                              enum lir_condition condition, struct lir_pair left,
                                              struct lir_pair right)
@@ -141,6 +160,10 @@ struct lir_operand dvt_lower_wide_comparison(struct lir_builder *builder,
     return dvt_build_set(builder, condition,
                          dvt_build_binary(builder, LIR_OR, differing.low, differing.high), word(0));
   }
+  if (is_zero(right.low) && (condition == LIR_SLT || condition == LIR_SGE))
+    return dvt_build_set(builder, condition, left.high, right.high);
+  if (builder->machine->has_carry && lir_has(builder->machine, LIR_SUB_CHECKED, LIR_I64))
+    return compare_by_borrow(builder, condition, left, right);
   const enum lir_condition as_unsigned =
       condition < LIR_ULT ? condition + (LIR_ULT - LIR_SLT) : condition;
   const struct lir_operand by_low = dvt_build_set(builder, as_unsigned, left.low, right.low);

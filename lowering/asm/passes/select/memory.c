@@ -1,5 +1,6 @@
 /* Memory operands, for a machine that has them: a load is folded into the arithmetic or comparison
-   that uses it, and a load, an operation and a store to the same place become one update. */
+   that uses it, and a load, an operation and a store to the same place become one update. Such a
+   machine is little-endian, and also compares the low bytes of a register without extending it. */
 #include "lowering/asm/passes/select/selector.h"
 
 static struct lir_instruction *foldable_load(const struct lir_selector *selector,
@@ -35,7 +36,8 @@ void dvt_select_update(struct lir_selector *selector, struct lir_instruction *st
   }
 }
 
-/* Whether comparing only the bytes that LOAD reads with those of OTHER gives the same answer. */
+/* Whether comparing only the bytes that LOAD reads with those of OTHER gives the same answer. An
+   extension will do for LOAD too. */
 static bool compares_narrowly(struct lir_selector *selector, const struct lir_instruction *load,
                               enum lir_condition condition, struct lir_operand other)
 {
@@ -67,15 +69,42 @@ static void take_from_memory(struct lir_selector *selector, struct lir_instructi
   lir_absorb(selector, load);
 }
 
+/* A test of bits that lie in one byte of memory reads only that byte, and its constant is short. */
+static void narrow_test(struct lir_instruction *user)
+{
+  struct lir_operand *mask = &user->operands[user->def_count + 1];
+  struct lir_operand *base = &user->operands[user->operand_count - 2];
+  if (mask->kind != LIR_CONSTANT || mask->constant <= 0)
+    return;
+  const int byte = __builtin_ctzll((uint64_t)mask->constant) / 8;
+  if (mask->constant >> byte * 8 > UINT8_MAX || byte >= user->width)
+    return;
+  mask->constant >>= byte * 8;
+  base->constant += byte;
+  user->width = 1;
+}
+
 static void fold_into_comparison(struct lir_selector *selector, struct lir_instruction *user)
 {
-  const struct lir_operand *pair = user->operands + user->def_count;
-  for (uint32_t i = 0; i < (lir_is_float(pair->type) ? 1U : 2U); i++) {
+  struct lir_operand *pair = user->operands + user->def_count;
+  for (uint32_t i = 0; user->op != LIR_SELECT && i < (lir_is_float(pair->type) ? 1U : 2U); i++) {
     struct lir_instruction *load = foldable_load(selector, pair[i]);
     if (load && compares_narrowly(selector, load, user->condition, pair[1 - i])) {
       take_from_memory(selector, user, user->def_count + i, load);
+      if (user->condition == LIR_TEST_ZERO || user->condition == LIR_TEST_NONZERO)
+        narrow_test(user);
       return;
     }
+  }
+  struct lir_instruction *extension = lir_foldable(selector, pair[0]);
+  if (extension && extension->op == LIR_EXTEND && extension->operands[1].kind == LIR_VALUE &&
+      pair[1].kind == LIR_CONSTANT &&
+      compares_narrowly(selector, extension, user->condition, pair[1]) &&
+      pair[1].constant == (int32_t)pair[1].constant) {
+    pair[0] = extension->operands[1];
+    pair[1].type = pair[0].type;
+    user->width = extension->width;
+    lir_absorb(selector, extension);
   }
 }
 
@@ -90,7 +119,7 @@ static bool computes_from_memory(const struct lir_instruction *user)
 void dvt_select_memory_operand(struct lir_selector *selector, struct lir_instruction *user)
 {
   struct lir_operand *operands = user->operands;
-  if (user->op == LIR_BRANCH || user->op == LIR_SET)
+  if (user->op == LIR_BRANCH || user->op == LIR_SET || user->op == LIR_SELECT)
     fold_into_comparison(selector, user);
   if (!computes_from_memory(user))
     return;

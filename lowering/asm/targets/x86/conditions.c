@@ -2,6 +2,8 @@
    instruction before it has set the flags already. */
 #include "lowering/asm/targets/x86/emit.h"
 
+#include "lowering/asm/emit/fuse.h"
+
 /* By enum lir_condition. A float comparison is made backwards, so that a NaN, which sets the carry,
    reads as false. */
 static const char *const conditions[] = {"e", "ne", "l",  "ge", "le", "g",  "b",  "ae", "be",
@@ -23,26 +25,11 @@ static bool tests_bits(enum lir_condition condition)
   return condition == LIR_TEST_ZERO || condition == LIR_TEST_NONZERO;
 }
 
-/* Whether PREVIOUS made USER's comparison, and left both its operands as they were. */
-static bool made_comparison(const struct lir_instruction *previous,
-                            const struct lir_instruction *user)
-{
-  if (previous->op != LIR_BRANCH && previous->op != LIR_SELECT && previous->op != LIR_SET)
-    return false;
-  operand *before = previous->operands + previous->def_count,
-          *now = user->operands + user->def_count;
-  for (int i = 0; i < 2; i++)
-    if (now[i].kind == LIR_MEMORY || !is_identical(before[i], now[i]) ||
-        (previous->def_count && lir_same(previous->operands[0], now[i])))
-      return false;
-  return tests_bits(previous->condition) == tests_bits(user->condition);
-}
-
 /* Whether PREVIOUS computed what USER compares with zero, for equality or for its sign. */
 static bool made_operand(const struct lir_instruction *previous, const struct lir_instruction *user)
 {
   operand *pair = user->operands + user->def_count;
-  return user->condition <= LIR_SGE && is_zero(pair[1]) && previous->def_count &&
+  return user->condition <= LIR_SGE && is_zero(pair[1]) && !user->width && previous->def_count &&
          is_identical(previous->operands[0], pair[0]) && dvt_x86_sets_result_flags(previous);
 }
 
@@ -73,14 +60,17 @@ static const char *compare(struct lir_emitter *emitter, const struct lir_instruc
     return condition == LIR_SLT ? "s" : condition == LIR_SGE ? "ns" : conditions[condition];
 
   const char *name = condition >= LIR_FEQ ? "ucomi" : tests_bits(condition) ? "test" : "cmp";
-  if (pair[0].kind == LIR_MEMORY || pair[1].kind == LIR_MEMORY)
+  operand left = user->width ? x86_sized(pair[0], user->width) : pair[0];
+  operand right = user->width ? x86_sized(pair[1], user->width) : pair[1];
+  if (left.kind == LIR_MEMORY || right.kind == LIR_MEMORY)
     compare_with_memory(emitter, name, user);
   else if (condition >= LIR_FEQ)
     dvt_x86_binary(emitter, name, pair[0], pair[1]);
   else if (is_zero(pair[1]) && pair[0].kind == LIR_REGISTER && !tests_bits(condition))
-    dvt_x86_binary(emitter, "test", pair[0], pair[0]);
-  else if (!previous || is_zero(pair[1]) || !made_comparison(previous, user))
-    dvt_x86_binary(emitter, name, pair[1], pair[0]);
+    dvt_x86_binary(emitter, "test", left, left);
+  else if (is_zero(pair[1]) || !dvt_fuse_same_comparison(emitter, condition, pair) ||
+           previous->width != user->width)
+    dvt_x86_binary(emitter, name, right, left);
   return conditions[condition];
 }
 
@@ -111,6 +101,23 @@ static void set(struct lir_emitter *emitter, const struct lir_instruction *instr
   dvt_emit_line(emitter, "movzbl %o, %o", &low, to);
 }
 
+/* minsd and maxsd are the selects `a < b ? a : b` and `a < b ? b : a`, with the choice that needs
+   the comparison to hold in the result's register. Returns false for any other select. */
+static bool choose_extreme(struct lir_emitter *emitter, const struct lir_instruction *instruction)
+{
+  operand *operands = instruction->operands, *to = &operands[0];
+  const bool is_negated = instruction->condition == LIR_NOT_FLT;
+  operand if_less = operands[3 + is_negated], otherwise = operands[4 - is_negated];
+  const bool is_least = is_identical(if_less, operands[1]) && is_identical(otherwise, operands[2]);
+  const bool is_most = is_identical(if_less, operands[2]) && is_identical(otherwise, operands[1]);
+  if ((instruction->condition ^ is_negated) != LIR_FLT || !(is_least || is_most) ||
+      lir_same(*to, otherwise))
+    return false;
+  dvt_x86_move(emitter, if_less, *to);
+  dvt_x86_binary(emitter, is_least ? "min" : "max", otherwise, *to);
+  return true;
+}
+
 /* The result starts as one choice, and takes the other by a conditional move where one serves. */
 static void choose(struct lir_emitter *emitter, const struct lir_instruction *instruction)
 {
@@ -136,9 +143,9 @@ void dvt_x86_emit_conditional(struct lir_emitter *emitter,
 {
   if (instruction->op == LIR_SET)
     set(emitter, instruction);
-  else if (instruction->op == LIR_SELECT)
-    choose(emitter, instruction);
-  else
+  else if (instruction->op == LIR_BRANCH)
     jump_if(emitter, instruction->condition, compare(emitter, instruction, false),
             &instruction->operands[2]);
+  else if (!choose_extreme(emitter, instruction))
+    choose(emitter, instruction);
 }

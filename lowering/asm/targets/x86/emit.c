@@ -78,8 +78,11 @@ static void go_to(struct lir_emitter *emitter, const char *name,
 static void find_got(struct lir_emitter *emitter, operand *to)
 {
   operand here = dvt_emit_new_label(emitter);
-  dvt_emit(emitter, "\tcall\t%y\n%y:\n\t.cfi_adjust_cfa_offset 4\n", &here, &here);
-  dvt_emit(emitter, "\tpopl\t%o\n\t.cfi_adjust_cfa_offset -4\n", to);
+  dvt_emit_line(emitter, "call %y", &here);
+  dvt_emit_label(emitter, &here);
+  dvt_emit_row_after_push(emitter, 4);
+  dvt_emit_line(emitter, "popl %o", to);
+  dvt_emit_row_after_push(emitter, -4);
   dvt_emit_line(emitter, "addl $_GLOBAL_OFFSET_TABLE_+(.-%y), %o", &here, to);
 }
 

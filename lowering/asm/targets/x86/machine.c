@@ -108,10 +108,13 @@ static void constrain_comparison(const struct lir_instruction *instruction,
   const struct lir_operand *pair = instruction->operands + instruction->def_count;
   const unsigned first = FIRST << instruction->def_count, compared = first | first << 1;
   constraints->bytes = instruction->op == LIR_SET ? FIRST : 0;
-  if (pair[0].kind == LIR_MEMORY || pair[1].kind == LIR_MEMORY)
-    constraints->bytes |= instruction->width == 1 ? compared : 0;
-  else
+  constraints->bytes |= instruction->width == 1 ? compared : 0;
+  if (pair[0].kind != LIR_MEMORY && pair[1].kind != LIR_MEMORY)
     constraints->may_be_memory = (uint8_t)(lir_is_float(pair[0].type) ? first : compared);
+  /* So that minsd or maxsd can start from the other choice. */
+  if (instruction->op == LIR_SELECT && lir_is_float(instruction->operands[0].type) &&
+      (instruction->condition == LIR_FLT || instruction->condition == LIR_NOT_FLT))
+    constraints->early_clobbered = instruction->condition == LIR_FLT ? FIFTH : FOURTH;
 }
 
 static void constrain(const struct lir_instruction *instruction,

@@ -3,19 +3,21 @@
 
 static void write_register(struct lir_emitter *emitter, operand *reg)
 {
-  static const char *const stems[] = {
-      "a", "c", "d", "si", "di", [X86_BX] = "b", "bp", [X86_SP] = "sp"};
-  const int number = (int)reg->number;
-  const char *stem = number <= X86_SP ? stems[number] : NULL;
-  const char *x = stem && !stem[1] ? "x" : "";
-  if (number > X86_SP || reg->type == LIR_I64)
-    dvt_emit(emitter, "%%%r", number);
-  else if (!stem)
-    dvt_emit(emitter, "%%%r%s", number, reg->type == LIR_I32 ? "d" : x86_suffix(*reg));
-  else if (reg->type == X86_BYTE)
-    dvt_emit(emitter, "%%%sl", stem);
+  /* clang-format off */
+#define NAMES(whole, word, half, byte) \
+  {[LIR_I64] = "%" whole, [LIR_I32] = "%" word, [X86_HALF] = "%" half, [X86_BYTE] = "%" byte}
+#define LETTERED(x) NAMES("r" x "x", "e" x "x", x "x", x "l")
+#define POINTER(x) NAMES("r" x, "e" x, x, x "l")
+#define NUMBERED(x) NAMES(x, x "d", x "w", x "b")
+  static const char *const names[][X86_HALF + 1] = {
+    LETTERED("a"), LETTERED("c"), LETTERED("d"), POINTER("si"), POINTER("di"), NUMBERED("r8"),
+    NUMBERED("r9"), NUMBERED("r10"), NUMBERED("r11"), LETTERED("b"), POINTER("bp"), NUMBERED("r12"),
+    NUMBERED("r13"), NUMBERED("r14"), NUMBERED("r15"), POINTER("sp")};
+  /* clang-format on */
+  if (reg->number > X86_SP)
+    dvt_emit(emitter, "%%%r", (int)reg->number);
   else
-    dvt_emit(emitter, reg->type == X86_HALF ? "%%%s%s" : "%%e%s%s", stem, x);
+    dvt_emit_text(emitter, names[reg->number][reg->type]);
 }
 
 void dvt_x86_write_operand(struct lir_emitter *emitter, operand *value)
@@ -23,7 +25,8 @@ void dvt_x86_write_operand(struct lir_emitter *emitter, operand *value)
   if (value->kind == LIR_REGISTER)
     write_register(emitter, value);
   else if (value->kind == LIR_STACK)
-    dvt_emit(emitter, value->constant ? "%l(%%%r)" : "%_(%%%r)", value->constant, X86_SP);
+    dvt_x86_write_address(
+        emitter, (operand[]){{LIR_REGISTER, LIR_I64, X86_SP, value->constant}, lir_none()});
   else if (value->type == X86_BYTE || value->type == X86_HALF)
     dvt_emit(emitter, "$%d",
              value->type == X86_BYTE ? (int8_t)value->constant : (int16_t)value->constant);
@@ -42,10 +45,16 @@ void dvt_x86_write_address(struct lir_emitter *emitter, operand *base)
       dvt_emit(emitter, is_local ? "%y@GOTOFF(%%%r)" : "%y@GOT(%%%r)", base, index->number);
     return;
   }
-  dvt_emit(emitter, base->constant ? "%l(%%%r" : "%_(%%%r", base->constant, base->number);
-  if (index->kind != LIR_NONE)
-    dvt_emit(emitter, index->constant ? ",%%%r,%d" : ",%%%r", index->number, 1 << index->constant);
-  dvt_emit(emitter, ")");
+  static const char *const ends[] = {")", ",2)", ",4)", ",8)"};
+  if (base->constant)
+    dvt_text_add_int(emitter->out, base->constant);
+  dvt_emit_text(emitter, "(%");
+  dvt_emit_text(emitter, emitter->machine->register_names[base->number]);
+  if (index->kind != LIR_NONE) {
+    dvt_emit_text(emitter, ",%");
+    dvt_emit_text(emitter, emitter->machine->register_names[index->number]);
+  }
+  dvt_emit_text(emitter, ends[index->constant]);
 }
 
 void dvt_x86_binary(struct lir_emitter *emitter, const char *name, operand from, operand to)
