@@ -14,6 +14,8 @@
 #include "lowering/asm/passes/select.h"
 #include "lowering/asm/regalloc/allocate.h"
 #include "lowering/asm/regalloc/check.h"
+#include "lowering/convention/convention.h"
+#include "lowering/explain/complete.h"
 #include "lowering/optimise/optimise.h"
 
 #include <string.h>
@@ -31,10 +33,12 @@ static const struct pass passes[] = {
     {"isel", dvt_select_instructions, LIR_CHECK_NOTHING},
     {"frequencies", dvt_estimate_frequencies, LIR_CHECK_NOTHING},
     {"sink-got", dvt_sink_got, LIR_CHECK_NOTHING},
+    {"hoist-constants", dvt_hoist_constants, LIR_CHECK_NOTHING},
     {"regalloc", dvt_allocate_registers, LIR_CHECK_REGISTERS},
     {"frame", dvt_frame_lay_out, LIR_CHECK_FRAME},
     {"shrink-wrap", dvt_shrink_wrap, LIR_CHECK_PROLOGUES},
     {"block-placement", dvt_place_blocks, LIR_CHECK_NOTHING},
+    {"tail-duplication", dvt_duplicate_tails, LIR_CHECK_NOTHING},
 };
 
 bool dvt_asm_has_pass(const char *name)
@@ -82,7 +86,7 @@ static bool compile_function(struct lir_emitter *emitter, struct dvt_arena *aren
     const bool is_checked = job->settings->verify_passes && pass->check != LIR_CHECK_NOTHING;
     if (is_checked && !reference)
       reference = dvt_check_keep(function);
-    /* Placement copies and drops blocks, and the report describes each tail call once. */
+    /* Later passes copy and drop blocks, and the report describes each tail call once. */
     if (job->report && pass->run == dvt_place_blocks)
       dvt_explain_function(function);
     pass->run(function);
@@ -119,6 +123,6 @@ bool dvt_asm_compile(struct dvt_job *job)
     return false;
   dvt_emit_unit_end(&emitter);
   if (job->report)
-    dvt_explain_the_rest(&unit);
+    dvt_report_complete(unit.arena, job->report, job->module, unit.tail->name);
   return true;
 }

@@ -2,12 +2,9 @@
 
 #include "lowering/asm/lower/call_abi.h"
 #include "lowering/asm/machine.h"
-#include "support/names.h"
-#include "support/sort.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 struct explainer {
   const struct lir_function *function;
@@ -307,71 +304,4 @@ void dvt_explain_function(const struct lir_function *function)
             : "its function was inlined at a call, and it took the place of that call";
     DVT_PUSH(explainer.arena, report->tails, explainer.tail);
   }
-}
-
-static struct dvt_name *entry_for(struct dvt_arena *arena, struct dvt_names *seen,
-                                  dvt_location where, const char *caller)
-{
-  const char *key = dvt_arena_printf(arena, "%" PRIu32 ":%" PRIu32 ":%s", where.line, where.column,
-                                     where.line && where.file ? where.file : caller);
-  return dvt_names_enter(arena, seen, key, strlen(key));
-}
-
-static void sort_by_line(const struct lir_unit *unit)
-{
-  struct dvt_report *report = unit->job->report;
-  const uint32_t count = report->tails.count - unit->first_report;
-  if (!count)
-    return;
-  struct dvt_reported_tail *tails = &report->tails.items[unit->first_report];
-  const struct dvt_reported_tail *unsorted =
-      dvt_arena_copy(unit->arena, tails, count, sizeof *tails);
-  uint64_t *keys = DVT_ARRAY(unit->arena, uint64_t, count);
-  for (uint32_t i = 0; i < count; i++)
-    keys[i] = (uint64_t)tails[i].where.line << 32 | i;
-  dvt_sort_keys(unit->arena, keys, count);
-  for (uint32_t i = 0; i < count; i++)
-    tails[i] = unsorted[(uint32_t)keys[i]];
-}
-
-/* A call is known by its place, or by its caller if it has none. One that was copied into another
-   function is listed under the one in which it was written. */
-void dvt_explain_the_rest(const struct lir_unit *unit)
-{
-  struct dvt_report *report = unit->job->report;
-  const struct dvt_module *module = unit->job->module;
-  const uint32_t reported = report->tails.count;
-  struct dvt_names seen = {0}, written_in = {0};
-  for (uint32_t i = unit->first_report; i < reported; i++)
-    entry_for(unit->arena, &seen, report->tails.items[i].where, report->tails.items[i].caller)
-        ->object = report;
-
-  for (uint32_t i = 0; i < module->functions.count; i++) {
-    struct dvt_function *function = module->functions.items[i];
-    for (uint32_t j = 0; j < function->blocks.count; j++) {
-      const struct dvt_instruction *last = dvt_block_terminator(function->blocks.items[j]);
-      if (last->op != DVT_OP_TAIL)
-        continue;
-      entry_for(unit->arena, &written_in, last->where, function->global.name)->object = function;
-      if (entry_for(unit->arena, &seen, last->where, function->global.name)->object)
-        continue;
-      struct dvt_reported_tail tail = {
-          .caller = function->global.name,
-          .convention = dvt_unit_convention(unit, last->signature, last->where)->name,
-          .form = DVT_TAIL_REMOVED};
-      describe_call(&tail, last);
-      DVT_PUSH(unit->arena, report->tails, tail);
-    }
-  }
-  for (uint32_t i = unit->first_report; i < reported; i++) {
-    struct dvt_reported_tail *tail = &report->tails.items[i];
-    const struct dvt_function *writer =
-        entry_for(unit->arena, &written_in, tail->where, tail->caller)->object;
-    if (!writer || tail->form != DVT_TAIL_JUMP || strcmp(tail->caller, writer->global.name) == 0)
-      continue;
-    add_note(unit->arena, tail,
-             dvt_arena_printf(unit->arena, "this copy of it is in @%s", tail->caller));
-    tail->caller = writer->global.name;
-  }
-  sort_by_line(unit);
 }

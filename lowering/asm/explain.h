@@ -6,7 +6,5 @@
 
 /* For a function whose frame is laid out and wrapped. */
 void dvt_explain_function(const struct lir_function *function);
-/* Adds the tail calls of the module as written that no function reported. */
-void dvt_explain_the_rest(const struct lir_unit *unit);
 
 #endif

@@ -3,7 +3,7 @@
 #include "lowering/asm/passes/cfg.h"
 #include "support/sort.h"
 
-enum { MOST_HOPS = 8, MOST_COPIED = 3 };
+enum { MOST_HOPS = 8 };
 
 static bool only_jumps(const struct lir_block *block)
 {
@@ -21,6 +21,27 @@ static void skip_empty_blocks(struct lir_function *function)
         *to = (*to)->successors.items[0].to;
     }
   }
+}
+
+/* What is gained if an edge falls through. That saves a jump whole, but only makes a branch
+   cheaper. An edge that skips a detour pushes the detour out of line, where it needs a jump back.
+ */
+static float saving(const struct lir_block *block, uint32_t edge)
+{
+  const struct lir_edge *edges = block->successors.items;
+  /* A short test at the top of a loop is better copied to the bottom than moved there. */
+  const struct lir_block *to = edges[edge].to;
+  if (lir_last(block)->op == LIR_JUMP && to->loop_end > block->index && to->index <= block->index &&
+      lir_last(to)->op == LIR_BRANCH && to->code.count <= LIR_MOST_DUPLICATED)
+    return 0;
+  if (lir_last(block)->op == LIR_JUMP)
+    return edges[edge].frequency * 1.25F;
+  const struct lir_block *other = edges[!edge].to;
+  if (lir_last(other)->op != LIR_JUMP || other->successors.items[0].to != edges[edge].to ||
+      other->predecessors.count > 1)
+    return edges[edge].frequency;
+  const float gain = edges[edge].frequency - edges[!edge].frequency * 1.25F;
+  return gain > 0 ? gain : 0;
 }
 
 struct candidate {
@@ -42,10 +63,8 @@ static const uint32_t *make_chains(const struct lir_function *function, bool *is
     const enum lir_op last = lir_last(block)->op;
     other_end[i] = i;
     for (uint32_t edge = 0; last != LIR_DISPATCH && edge < block->successors.count; edge++) {
-      /* Falling through saves a jump whole, but only makes a branch cheaper. */
       const struct lir_edge *out = &block->successors.items[edge];
-      const float saving = out->frequency * (last == LIR_JUMP ? 1.25F : 1);
-      keys[candidate_count] = dvt_heaviest_first(saving, candidate_count);
+      keys[candidate_count] = dvt_heaviest_first(saving(block, edge), candidate_count);
       candidates[candidate_count++] = (struct candidate){i, out->to->index};
     }
   }
@@ -64,36 +83,35 @@ static const uint32_t *make_chains(const struct lir_function *function, bool *is
   return next;
 }
 
-/* A jump to a short block that does not fall through, or that ends in a branch of which one way
-   comes next here, is replaced with a copy of that block. */
-static void copy_short_targets(struct lir_function *function)
+static bool ends_in_trap(const struct lir_block *block)
 {
+  return lir_last(block)->op == LIR_TRAP;
+}
+
+/* A block is cold if every way into it is a rare edge, or comes from a cold block. */
+static const bool *find_cold_blocks(const struct lir_function *function)
+{
+  const float rare = 0.01F;
+  bool *is_cold = DVT_ARRAY(function->arena, bool, function->blocks.count);
+  for (uint32_t i = 1; i < function->blocks.count; i++)
+    is_cold[i] = true;
   for (uint32_t i = 0; i < function->blocks.count; i++) {
-    struct lir_block *block = function->blocks.items[i];
-    const struct lir_block *after =
-        i + 1 < function->blocks.count ? function->blocks.items[i + 1] : NULL;
-    if (lir_last(block)->op != LIR_JUMP)
-      continue;
-    const struct lir_block *target = block->successors.items[0].to;
-    const enum lir_op end = lir_last(target)->op;
-    const bool leads_on = end == LIR_BRANCH && (target->successors.items[0].to == after ||
-                                                target->successors.items[1].to == after);
-    if (target == after || target->code.count > MOST_COPIED || target->has_prologue ||
-        target->has_epilogue || !(leads_on || end == LIR_RETURN))
-      continue;
-    block->code.count--;
-    for (uint32_t j = 0; j < target->code.count; j++)
-      DVT_PUSH(function->arena, block->code, target->code.items[j]);
-    block->successors.count = 0;
-    for (uint32_t j = 0; j < target->successors.count; j++)
-      DVT_PUSH(function->arena, block->successors, target->successors.items[j]);
+    const struct lir_block *block = function->blocks.items[i];
+    for (uint32_t edge = 0; edge < block->successors.count && !is_cold[i]; edge++) {
+      const struct lir_edge *out = &block->successors.items[edge];
+      if (out->frequency * (float)block->successors.count >= block->frequency * rare ||
+          out->to->loop_depth < block->loop_depth)
+        is_cold[out->to->index] &= out->likelihood == DVT_UNLIKELY || ends_in_trap(out->to);
+    }
   }
+  return is_cold;
 }
 
 void dvt_place_blocks(struct lir_function *function)
 {
   skip_empty_blocks(function);
   dvt_cfg_sort(function);
+  dvt_cfg_gather_loops(function);
 
   const uint32_t count = function->blocks.count;
   struct lir_block **sorted =
@@ -102,11 +120,11 @@ void dvt_place_blocks(struct lir_function *function)
   const uint32_t *next = make_chains(function, is_follower);
 
   /* Chains keep their order, but those that hardly run go last. */
-  const float cold = 0.01F;
+  const bool *is_cold = find_cold_blocks(function);
   uint32_t placed = 0;
   for (int pass = 0; pass < 2; pass++)
     for (uint32_t head = 0; head < count; head++) {
-      if (is_follower[head] || (sorted[head]->frequency < cold) != pass)
+      if (is_follower[head] || is_cold[head] != pass)
         continue;
       uint32_t member = head;
       do {
@@ -114,5 +132,4 @@ void dvt_place_blocks(struct lir_function *function)
         function->blocks.items[placed++] = sorted[member];
       } while ((member = next[member]));
     }
-  copy_short_targets(function);
 }

@@ -21,8 +21,16 @@ void dvt_estimate_frequencies(struct lir_function *function);
  */
 void dvt_sink_got(struct lir_function *function);
 
+/* Moves the making of constants out of the gathered loops. */
+void dvt_hoist_constants(struct lir_function *function);
+
 /* Puts allocated blocks in the order in which they are written, with likely edges falling
    through. */
 void dvt_place_blocks(struct lir_function *function);
+
+enum { LIR_MOST_DUPLICATED = 4 };
+
+/* Replaces jumps between placed blocks with copies of their targets, where those are short. */
+void dvt_duplicate_tails(struct lir_function *function);
 
 #endif

@@ -6,12 +6,18 @@
    leaves it as often as it enters. */
 #include "lowering/asm/passes/cfg.h"
 
+#include "lowering/asm/unit.h"
 #include "support/loops.h"
 
 /* A loop nested deeper counts as part of the one around it, which keeps every pass that works loop
    by loop linear. */
 enum { DEEPEST = LIR_DEEPEST_LOOP };
-enum { USUAL_ITERATIONS = 8, FEWEST_ITERATIONS = 6, MOST_ITERATIONS = 40 };
+enum {
+  USUAL_ITERATIONS = 8,
+  FEWEST_ITERATIONS = 6,
+  MOST_ITERATIONS = 40,
+  RECURSIVE_ITERATIONS = 2
+};
 
 static struct dvt_loops find_loops(const struct lir_function *function)
 {
@@ -37,6 +43,26 @@ static bool has_back_edge(const struct lir_function *function)
   return false;
 }
 
+/* Returns, by header, whether an edge enters its loop at another block. */
+static const bool *find_side_entries(const struct lir_function *function,
+                                     const struct dvt_loops *loops)
+{
+  const uint32_t count = function->blocks.count;
+  bool *is_irreducible = DVT_ARRAY(function->arena, bool, count);
+  /* How far before the function's end is the earliest predecessor of any block in the loop. */
+  uint32_t *reach = DVT_ARRAY(function->arena, uint32_t, count);
+  for (uint32_t i = count; i-- > 1;) {
+    const struct lir_block *block = function->blocks.items[i];
+    is_irreducible[i] = reach[i] > count - i;
+    for (uint32_t j = 0; j < block->predecessors.count; j++)
+      if (count - block->predecessors.items[j]->index > reach[i])
+        reach[i] = count - block->predecessors.items[j]->index;
+    if (reach[i] > reach[loops->enclosing[i]])
+      reach[loops->enclosing[i]] = reach[i];
+  }
+  return is_irreducible;
+}
+
 void dvt_cfg_gather_loops(struct lir_function *function)
 {
   const uint32_t count = function->blocks.count;
@@ -53,6 +79,7 @@ void dvt_cfg_gather_loops(struct lir_function *function)
   for (uint32_t i = count; i-- > 1;)
     size[loops.enclosing[i]] += size[i] + 1;
   next[0] = 1;
+  const bool *is_irreducible = find_side_entries(function, &loops);
   for (uint32_t i = 1; i < count; i++) {
     struct lir_block *block = blocks[i];
     block->index = next[loops.enclosing[i]];
@@ -60,7 +87,8 @@ void dvt_cfg_gather_loops(struct lir_function *function)
     next[loops.enclosing[i]] += size[i] + 1;
     next[i] = block->index + 1;
     block->loop_depth = blocks[loops.enclosing[i]]->loop_depth;
-    if (loops.is_header[i] && block->loop_depth < DEEPEST) {
+    /* Among the cycles of an irreducible loop, none can be said to be the inner one. */
+    if (loops.is_header[i] && block->loop_depth < (is_irreducible[i] ? 1 : DEEPEST)) {
       block->loop_depth++;
       block->loop_end = block->index + size[i] + 1;
     }
@@ -69,13 +97,15 @@ void dvt_cfg_gather_loops(struct lir_function *function)
 
 /* What is sure to happen once a block is entered. */
 struct block_traits {
-  bool calls;
+  bool calls, recurses;
   bool returns; /* with no branch on the way */
   bool cold;    /* it ends in a trap or a cut */
 };
 
 static const struct block_traits *find_traits(const struct lir_function *function)
 {
+  const struct lir_operand itself = dvt_unit_symbol(
+      function->unit, function->unit->functions[function->source->global.index].entry);
   struct block_traits *traits =
       DVT_ARRAY(function->arena, struct block_traits, function->blocks.count);
   for (uint32_t i = function->blocks.count; i--;) {
@@ -88,8 +118,10 @@ static const struct block_traits *find_traits(const struct lir_function *functio
     own->cold = leads_to_cold || end == LIR_TRAP || end == LIR_CUT;
     own->returns = end == LIR_RETURN ||
                    (end == LIR_JUMP && traits[block->successors.items[0].to->index].returns);
-    for (uint32_t j = 0; j < block->code.count && !own->calls; j++)
-      own->calls = block->code.items[j].op == LIR_CALL;
+    for (const struct lir_instruction *next = block->code.items; next < lir_last(block); next++) {
+      own->calls |= next->op == LIR_CALL;
+      own->recurses |= next->op == LIR_CALL && lir_same(next->transfer->callee, itself);
+    }
   }
   return traits;
 }
@@ -187,9 +219,13 @@ static void iterate(const struct estimator *estimator, const struct lir_block *h
   for (uint32_t i = first_exit; i < estimator->exits.count; i++)
     leaving += estimator->exits.items[i]->frequency;
   const float share = leaving / header->frequency;
-  const float iterations = share * MOST_ITERATIONS < 1     ? MOST_ITERATIONS
-                           : share * FEWEST_ITERATIONS > 1 ? FEWEST_ITERATIONS
-                                                           : 1 / share;
+  float iterations = share * MOST_ITERATIONS < 1 ? MOST_ITERATIONS : 1 / share;
+  if (iterations < FEWEST_ITERATIONS)
+    iterations = FEWEST_ITERATIONS;
+  /* On average a function calls itself less than once, or it would never finish. */
+  for (uint32_t i = header->index; i < header->loop_end; i++)
+    if (estimator->traits[i].recurses && estimator->blocks[i]->frequency * 8 > header->frequency)
+      iterations = RECURSIVE_ITERATIONS;
   for (uint32_t i = header->index; i < header->loop_end; i++) {
     struct lir_block *block = estimator->blocks[i];
     block->frequency *= iterations;

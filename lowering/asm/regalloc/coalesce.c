@@ -1,5 +1,6 @@
 /* Coalescing: values that a copy or a two-address instruction joins become one, the most frequent
-   first, if they are never live together. */
+   first, if they are never live together. A second round merges copies whose values are live
+   together but equal all the while, which is Chaitin's test of interference. */
 #include "lowering/asm/machine.h"
 #include "lowering/asm/regalloc/intervals.h"
 #include "lowering/asm/unit.h"
@@ -13,6 +14,7 @@ struct coalescer {
   struct lir_intervals *intervals;
   uint32_t *parent;
   int64_t budget;
+  bool allows_equal; /* in the second round */
 };
 
 static bool overlap(const struct lir_range *ranges, uint32_t one, uint32_t other)
@@ -28,6 +30,63 @@ static bool overlap(const struct lir_range *ranges, uint32_t one, uint32_t other
   return false;
 }
 
+static bool is_live_at(const struct lir_range *ranges, uint32_t range, uint32_t position)
+{
+  while (range && ranges[range].end <= position)
+    range = ranges[range].next;
+  return range && ranges[range].start <= position;
+}
+
+static bool is_set_at(const struct lir_intervals *intervals, const struct lir_interval *interval,
+                      uint32_t position)
+{
+  const struct lir_definition *definitions = intervals->definitions.items;
+  for (uint32_t i = 0, at = interval->definitions; i < interval->definition_count;
+       i++, at = definitions[at].next)
+    if (definitions[at].position == position)
+      return true;
+  return false;
+}
+
+/* Whether ONE is ever set to anything but a copy of OTHER while OTHER is live. */
+static bool disturbs(struct coalescer *coalescer, uint32_t one, uint32_t other)
+{
+  const struct lir_intervals *intervals = coalescer->intervals;
+  const struct lir_interval *set = &intervals->of[one], *live = &intervals->of[other];
+  const struct lir_definition *definitions = intervals->definitions.items;
+  for (uint32_t i = 0, at = set->definitions; i < set->definition_count;
+       i++, at = definitions[at].next) {
+    const struct lir_definition *definition = &definitions[at];
+    const uint32_t source =
+        definition->source ? dvt_sets_find(coalescer->parent, definition->source - 1) : UINT32_MAX;
+    coalescer->budget -= source == other ? live->definition_count : live->range_count;
+    if (coalescer->budget < 0)
+      return true;
+    if (source == other ? is_set_at(intervals, live, definition->position)
+        : source == one ? false
+                        : is_live_at(intervals->ranges.items, live->ranges, definition->position))
+      return true;
+  }
+  return false;
+}
+
+static bool interfere(struct coalescer *coalescer, uint32_t one, uint32_t other)
+{
+  const struct lir_intervals *intervals = coalescer->intervals;
+  if (coalescer->allows_equal)
+    return disturbs(coalescer, one, other) || disturbs(coalescer, other, one);
+  return overlap(intervals->ranges.items, intervals->of[one].ranges, intervals->of[other].ranges);
+}
+
+static void join_definitions(struct lir_definition *definitions, struct lir_interval *interval,
+                             const struct lir_interval *other)
+{
+  const uint32_t next = definitions[interval->definitions].next;
+  definitions[interval->definitions].next = definitions[other->definitions].next;
+  definitions[other->definitions].next = next;
+  interval->definition_count += other->definition_count;
+}
+
 static void join_ranges(struct lir_range *ranges, struct lir_interval *interval, uint32_t other)
 {
   uint32_t one = interval->ranges, last = 0;
@@ -36,8 +95,9 @@ static void join_ranges(struct lir_range *ranges, struct lir_interval *interval,
     uint32_t *list = !other || (one && ranges[one].start < ranges[other].start) ? &one : &other;
     const uint32_t taken = *list;
     *list = ranges[taken].next;
-    if (last && ranges[last].end == ranges[taken].start) {
-      ranges[last].end = ranges[taken].end;
+    if (last && ranges[last].end >= ranges[taken].start) {
+      if (ranges[taken].end > ranges[last].end)
+        ranges[last].end = ranges[taken].end;
       continue;
     }
     *(last ? &ranges[last].next : &interval->ranges) = taken;
@@ -80,11 +140,15 @@ static bool try_merge(struct coalescer *coalescer, uint32_t into, uint32_t from,
        value->is_pointer != absorbed->is_pointer) ||
       !fits_slot(value, absorbed) || !fits_slot(absorbed, value) ||
       would_lose_hint(interval, other, is_copy) || would_lose_hint(other, interval, is_copy) ||
-      overlap(intervals->ranges.items, interval->ranges, other->ranges))
+      interfere(coalescer, into, from))
     return false;
 
   join_ranges(intervals->ranges.items, interval, other->ranges);
-  interval->calls += other->calls;
+  join_definitions(intervals->definitions.items, interval, other);
+  if (!coalescer->allows_equal)
+    interval->calls += other->calls;
+  else if (other->calls > interval->calls)
+    interval->calls = other->calls;
   interval->spans_blocks |= other->spans_blocks;
   if (other->hint == interval->hint)
     interval->hint_weight += other->hint_weight;
@@ -123,10 +187,17 @@ static bool honour(struct coalescer *coalescer, const struct lir_affinity *affin
          (second != first && try_merge(coalescer, dest, second, false));
 }
 
-static void rename_values(const struct coalescer *coalescer, const struct lir_block *block)
+static void rename_values(const struct coalescer *coalescer, struct lir_block *block,
+                          uint32_t *listed_in)
 {
-  for (uint32_t i = 0; i < block->live_in.count; i++)
-    block->live_in.items[i] = dvt_sets_find(coalescer->parent, block->live_in.items[i]);
+  uint32_t kept = 0;
+  for (uint32_t i = 0; i < block->live_in.count; i++) {
+    const uint32_t value = dvt_sets_find(coalescer->parent, block->live_in.items[i]);
+    if (listed_in[value] != block->index + 1)
+      block->live_in.items[kept++] = value;
+    listed_in[value] = block->index + 1;
+  }
+  block->live_in.count = kept;
   for (uint32_t i = 0; i < block->code.count; i++) {
     struct lir_operand *operands = block->code.items[i].operands;
     for (uint32_t j = 0; j < block->code.items[i].operand_count; j++)
@@ -139,9 +210,9 @@ void dvt_intervals_coalesce(struct lir_intervals *intervals)
 {
   const struct lir_function *function = intervals->function;
   const uint32_t count = intervals->affinities.count;
-  struct coalescer coalescer = {intervals, dvt_sets_make(function->arena, function->values.count),
-                                (int64_t)intervals->positions * BUDGET_FOR_EACH_POSITION +
-                                    LEAST_BUDGET};
+  struct coalescer coalescer = {
+      intervals, dvt_sets_make(function->arena, function->values.count),
+      (int64_t)intervals->positions * BUDGET_FOR_EACH_POSITION + LEAST_BUDGET, false};
   /* They were found backwards. */
   uint64_t *keys = DVT_ARRAY(function->arena, uint64_t, count);
   for (uint32_t i = 0; i < count; i++)
@@ -152,13 +223,20 @@ void dvt_intervals_coalesce(struct lir_intervals *intervals)
   for (uint32_t i = 0; i < count; i++)
     if (!honour(&coalescer, &intervals->affinities.items[(uint32_t)keys[i]]))
       keys[failed++] = keys[i];
+  coalescer.allows_equal = true;
+  for (uint32_t i = 0; i < failed; i++)
+    if (intervals->affinities.items[(uint32_t)keys[i]].is_copy)
+      honour(&coalescer, &intervals->affinities.items[(uint32_t)keys[i]]);
   while (failed--) {
     const struct lir_affinity *affinity = &intervals->affinities.items[(uint32_t)keys[failed]];
     const uint32_t dest = dvt_sets_find(coalescer.parent, affinity->dest);
     const uint32_t source = dvt_sets_find(coalescer.parent, affinity->source);
+    if (dest == source)
+      continue;
     intervals->of[dest].partner = source + 1;
     intervals->of[source].partner = dest + 1;
   }
+  uint32_t *listed_in = DVT_ARRAY(function->arena, uint32_t, function->values.count);
   for (uint32_t i = 0; i < function->blocks.count; i++)
-    rename_values(&coalescer, function->blocks.items[i]);
+    rename_values(&coalescer, function->blocks.items[i], listed_in);
 }

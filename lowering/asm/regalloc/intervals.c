@@ -71,6 +71,25 @@ static void note_hints(struct lir_intervals *intervals, const struct lir_instruc
   }
 }
 
+static void note_definition(struct lir_intervals *intervals,
+                            const struct lir_instruction *instruction, uint32_t index,
+                            uint32_t position)
+{
+  const struct lir_operand *dest = &instruction->operands[index];
+  struct lir_interval *interval = &intervals->of[dest->number];
+  const uint32_t added = intervals->definitions.count;
+  struct lir_definition definition = {position, added, 0};
+  if ((instruction->op == LIR_MOVE || instruction->op == LIR_JUMP) &&
+      dest[instruction->def_count].kind == LIR_VALUE)
+    definition.source = dest[instruction->def_count].number + 1;
+  if (interval->definition_count++) {
+    definition.next = intervals->definitions.items[interval->definitions].next;
+    intervals->definitions.items[interval->definitions].next = added;
+  }
+  interval->definitions = added;
+  DVT_PUSH(intervals->function->arena, intervals->definitions, definition);
+}
+
 static void step_back(struct builder *builder, const struct lir_instruction *instruction,
                       uint32_t position, float frequency)
 {
@@ -90,6 +109,8 @@ static void step_back(struct builder *builder, const struct lir_instruction *ins
     const uint32_t value = instruction->operands[i].number;
     uint32_t *until = &builder->open_until[value];
     if (i < instruction->def_count) {
+      if (!intervals->outer)
+        note_definition(intervals, instruction, i, position + LIR_AT_WRITE);
       add_range(builder, value, position + LIR_AT_WRITE,
                 *until ? *until : position + LIR_POSITIONS);
       continue;
@@ -181,6 +202,9 @@ void dvt_intervals_build(struct lir_intervals *intervals, struct lir_function *f
       .entries = 1,
       .open_until = DVT_ARRAY(function->arena, uint32_t, function->values.count)};
   start(intervals, function, function->values.count);
+  intervals->definitions.capacity = function->values.count + function->values.count / 4 + 8;
+  intervals->definitions.items =
+      DVT_ARRAY(function->arena, struct lir_definition, intervals->definitions.capacity);
   build(intervals);
 }
 

@@ -14,8 +14,15 @@ struct lir_range {
   uint32_t start, end, next;
 };
 
+/* Where a value is set. They form a ring for each value, so that two rings join in one step. */
+struct lir_definition {
+  uint32_t position, next;
+  uint32_t source; /* plus one: the value that it copies */
+};
+
 struct lir_interval {
   uint32_t ranges, range_count;
+  uint32_t definitions, definition_count; /* only in the function's region */
   uint32_t partner; /* plus one: a value that it is copied to or from, but could not merge with */
   float weight; /* the spill weight: the loads and stores that keeping it in memory would cost */
   float calls;  /* how often a call is made while it is live */
@@ -45,7 +52,9 @@ struct lir_intervals {
   struct lir_interval *of;     /* by value */
   DVT_VECTOR(uint32_t) values; /* those that are live in the region */
   DVT_VECTOR(struct lir_range) ranges;
-  DVT_VECTOR(struct lir_affinity) affinities; /* only for the function */
+  /* These two only for the function. */
+  DVT_VECTOR(struct lir_affinity) affinities;
+  DVT_VECTOR(struct lir_definition) definitions;
   uint32_t positions;
   uint32_t *block_starts;             /* the first position of each block, and the last's end */
   struct lir_occupancy busy;          /* assigned registers, and what single instructions clobber */
