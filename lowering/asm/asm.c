@@ -105,7 +105,9 @@ bool dvt_asm_compile(struct dvt_job *job)
   struct lir_unit unit;
   if (!dvt_unit_begin(&unit, job))
     return false;
-  dvt_unit_set_module(&unit, dvt_optimise(job));
+  const struct dvt_machine_traits traits = {
+      .loads_unaligned = unit.machine->unaligned_types >> lir_word(unit.machine) & 1};
+  dvt_unit_set_module(&unit, dvt_optimise_for_machine(job, traits));
   struct lir_emitter emitter;
   dvt_emit_unit_begin(&emitter, &unit);
 
