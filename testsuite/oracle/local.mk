@@ -13,9 +13,11 @@ testsuite_oracle_liboracle_la_SOURCES = \
   testsuite/oracle/generator/extensions.c \
   testsuite/oracle/generator/flow.c \
   testsuite/oracle/generator/generator.c testsuite/oracle/generator/generator.h \
+  testsuite/oracle/generator/idioms.c \
   testsuite/oracle/generator/memory.c \
   testsuite/oracle/generator/plan.h \
   testsuite/oracle/generator/shapes.c \
+  testsuite/oracle/generator/unions.c \
   testsuite/oracle/generator/values.c \
   testsuite/oracle/generator/webs.c \
   testsuite/oracle/generator/writer.c \

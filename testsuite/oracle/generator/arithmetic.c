@@ -287,6 +287,8 @@ void write_sweep(struct plan *plan)
       stir(plan);
       emit(plan, "jump %s", after);
       begin_block(plan, after);
+    } else if (!is_float(shape) && extended(plan, 15)) {
+      write_expression(plan);
     } else if (extended(plan, 40)) {
       (is_float(shape)    ? write_float_function
        : chance(plan, 50) ? write_bit_operation

@@ -33,13 +33,11 @@ static struct symbol *new_noise(struct plan *plan, const char *stem, bool is_con
   return symbol;
 }
 
-static void plan_buffers(struct plan *plan)
+struct symbol *byte_buffer(struct plan *plan)
 {
-  if (plan->noise)
-    return;
-  plan->noise = new_noise(plan, "noise", true);
-  plan->buffer = new_noise(plan, "buffer", false);
-  write_byte_hasher(plan);
+  if (!plan->buffer)
+    plan->buffer = new_noise(plan, "buffer", false);
+  return plan->buffer;
 }
 
 /* VALUE as an integer of some type that holds it unsigned: a literal, or hidden. A hidden one may
@@ -105,9 +103,13 @@ static void write_one_move(struct plan *plan, const char *buffer, unsigned lengt
 
 static void write_byte_moves(struct plan *plan)
 {
+  if (!plan->noise) {
+    plan->noise = new_noise(plan, "noise", true);
+    write_byte_hasher(plan);
+  }
   const unsigned length = choose_length(plan);
   const unsigned size = length + SLACK;
-  const char *buffer = use(plan, plan->buffer);
+  const char *buffer = use(plan, byte_buffer(plan));
   if (chance(plan, 50)) {
     const char *source = buffer;
     buffer = compute(plan, SCALAR(plan, DVT_PTR), "alloca %u, %u", size, 1U << below(plan, 5));
@@ -154,7 +156,6 @@ static void write_cell_move(struct plan *plan)
 
 void write_block_move(struct plan *plan)
 {
-  plan_buffers(plan);
   const unsigned way = below(plan, 100);
   if (way < 55)
     write_byte_moves(plan);

@@ -174,7 +174,7 @@ static void write_pressure(struct plan *plan)
   }
 }
 
-/* The extensions come last. */
+/* Those that may use the extensions come last. */
 static const struct statement {
   void (*write)(struct plan *plan);
   unsigned share;
@@ -205,6 +205,11 @@ static const struct statement {
     {write_float_function, 5, .is_extension = true},
     {write_block_move, 4, .is_extension = true},
     {write_unaligned_access, 3, .is_extension = true},
+    {write_expression, 10, .is_extension = true},
+    {write_compound_branch, 4, .is_extension = true},
+    {write_bit_idiom, 3, .is_extension = true},
+    {write_array_loop, 3, .is_extension = true},
+    {write_union, 3, .is_extension = true},
 };
 
 static void write_location(struct plan *plan)

@@ -262,8 +262,19 @@ void write_overflow_check(struct plan *plan);
 void write_float_function(struct plan *plan);
 
 /* blocks.c */
+/* Writable data of random bytes, a few hundred of them. */
+struct symbol *byte_buffer(struct plan *plan);
 void write_block_move(struct plan *plan);
 void write_unaligned_access(struct plan *plan);
+
+/* idioms.c */
+void write_expression(struct plan *plan);
+void write_compound_branch(struct plan *plan);
+void write_bit_idiom(struct plan *plan);
+void write_array_loop(struct plan *plan);
+
+/* unions.c */
+void write_union(struct plan *plan);
 
 /* memory.c */
 void plan_memory(struct plan *plan);
