@@ -9,6 +9,8 @@
 #include "lowering/asm/emit/protection.h"
 #include "lowering/asm/emit/unwind.h"
 
+/* A label's constant is its block's index plus one, by which the formatter finds the block's name.
+ */
 static struct lir_operand label_of(const struct lir_emitter *emitter, const struct lir_block *block)
 {
   return (struct lir_operand){LIR_LABEL, lir_word(emitter->machine), block->label,
@@ -20,7 +22,8 @@ static bool follows(const struct lir_block *block, const struct lir_block *befor
   return block->index == before->index + 1;
 }
 
-/* The symbol that BLOCK jumps to, if that is all that it does and a branch could do it. */
+/* If BLOCK is nothing but a tail call that a conditional branch could make in its place: the
+   callee. Otherwise NULL. Under -g the block stays, so that its line can have a breakpoint. */
 static const struct lir_operand *bare_tail_call(const struct lir_emitter *emitter,
                                                 const struct lir_block *block)
 {
@@ -90,6 +93,7 @@ static void go_to(struct lir_emitter *emitter, const struct lir_block *from,
     dvt_expand_simple(emitter, LIR_JUMP, 0, LIR_OPERANDS(label_of(emitter, to)));
 }
 
+/* The target takes a branch's destination as its third operand. */
 static void branch(struct lir_emitter *emitter, const struct lir_block *block)
 {
   const uint32_t taken = taken_edge(emitter, block);

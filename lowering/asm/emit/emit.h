@@ -1,4 +1,4 @@
-/* From allocated functions, and data, to the job's assembly. */
+/* Emission: the last pass, which writes allocated functions and the module's data as assembly. */
 #ifndef DVT_LOWERING_ASM_EMIT_EMIT_H
 #define DVT_LOWERING_ASM_EMIT_EMIT_H
 

@@ -22,8 +22,8 @@ static struct lir_operand word_constant(const struct lir_emitter *emitter, int64
   return lir_constant(lir_word(emitter->machine), constant);
 }
 
-/* A move to or from a slot is a store or a load. */
-static void spell_move(struct lir_emitter *emitter, struct lir_instruction *move)
+/* Turns a move to or from a slot into a store or a load. */
+static void turn_into_access(struct lir_emitter *emitter, struct lir_instruction *move)
 {
   struct lir_operand *operands = move->operands;
   const bool stores = operands[0].kind == LIR_STACK;
@@ -57,7 +57,7 @@ void dvt_expand_put(struct lir_emitter *emitter, const struct lir_instruction *i
   if (placed.op == LIR_MOVE) {
     if (lir_same(operands[0], operands[1]))
       return;
-    spell_move(emitter, &placed);
+    turn_into_access(emitter, &placed);
   }
   const bool may_carry = instruction->op == LIR_MOVE || instruction->op == LIR_EXCHANGE;
   const char *remark = may_carry ? instruction->carries : NULL;
@@ -118,6 +118,7 @@ static struct lir_operand in_frame(enum lir_type type, int64_t offset)
   return (struct lir_operand){LIR_SLOT, type, LIR_SLOT_VFP, offset};
 }
 
+/* Sets the register TO to the address OFFSET bytes from the vfp. */
 static void point_at(struct lir_emitter *emitter, struct lir_operand to, int64_t offset)
 {
   if (offset == emitter->sp)
@@ -153,11 +154,12 @@ static void probe(struct lir_emitter *emitter)
   dvt_emit_remark(emitter, "probe the stack");
 }
 
-/* Touches each page on the way down, so that no guard page is stepped over. With a SPARE register,
-   many pages are a loop. */
+/* Lowers the stack pointer to OFFSET from the vfp. It probes each page on the way, so that no guard
+   page is stepped over; in a loop, if there are many pages and SPARE is a register. */
 static void descend(struct lir_emitter *emitter, int64_t offset, int spare)
 {
-  /* Arguments below the stack pointer have been touched by the caller, and must not be again. */
+  /* Arguments below the stack pointer were written by the caller, and a probe would overwrite them.
+   */
   const int64_t inbound = emitter->function->frame.inbound;
   if (inbound <= -LIR_PAGE && emitter->sp > inbound)
     set_sp(emitter, inbound);
@@ -190,6 +192,7 @@ void dvt_expand_lower_stack(struct lir_emitter *emitter, const struct lir_instru
     set_sp(emitter, amount);
 }
 
+/* An integer register that the prologue may change, or LIR_NO_REGISTER. */
 static int free_on_entry(const struct lir_function *function)
 {
   lir_registers free = function->allocatable & ~function->machine->floats & ~function->preserved;
@@ -238,13 +241,16 @@ void dvt_expand_prologue(struct lir_emitter *emitter)
   for (lir_registers rest = frame->saved & ~pushed; rest; rest &= rest - 1) {
     const struct lir_operand reg = lir_whole_register(emitter->machine, lir_first(rest));
     move(emitter, save_slot(emitter, reg), reg);
-    /* The emitter may go on to use the link register. */
+    /* The target may use the link register to reach the next slot, so say at once that it is saved.
+     */
     if (frame->is_far)
       dvt_unwind_saved(emitter, emitter->row.saved | lir_bit(lir_first(rest)));
   }
   dvt_unwind_saved(emitter, frame->saved);
 
-  /* The register may be reused before the top of the arguments has been worked out. */
+  /* The unwind table finds a variadic function's caller from the argument that describes the
+     extras. Its register may be reused before the top of the arguments is kept, so it goes in that
+     slot. */
   if (frame->extras.kind == LIR_REGISTER &&
       !(emitter->machine->floats >> frame->extras.number & 1)) {
     const struct lir_operand kept = lir_content(frame->kept_top, frame->extras.type);
@@ -253,7 +259,8 @@ void dvt_expand_prologue(struct lir_emitter *emitter)
   }
 }
 
-/* In the reverse order. The stack pointer stays where it is, unless MAY_POP. */
+/* Restores the saved registers, in the reverse of the prologue's order. The stack pointer stays
+   where it is, unless MAY_POP. */
 static void restore_registers(struct lir_emitter *emitter, bool may_pop)
 {
   const struct lir_frame *frame = &emitter->function->frame;
@@ -279,19 +286,20 @@ void dvt_expand_epilogue(struct lir_emitter *emitter)
   dvt_protection_sign(emitter, false);
 }
 
-/* An above-frame function returns by its link, and hands its callee a frame pointer to that. */
-static void follow_link(struct lir_emitter *emitter, bool returns)
+/* An above-frame function has a frame record above its arguments: its caller's frame pointer, and
+   the return address. A return loads both. A tail call leaves the frame pointer at the record. */
+static void leave_frame_record(struct lir_emitter *emitter, bool returns)
 {
   const struct dvt_machine *machine = emitter->machine;
   const struct lir_frame *frame = &emitter->function->frame;
   const struct lir_operand pointer = word_register(emitter, machine->frame_pointer);
-  const int64_t link = frame->return_address - machine->word;
+  const int64_t record = frame->return_address - machine->word;
   if (!returns) {
     if (frame->makes_calls)
-      point_at(emitter, pointer, link);
+      point_at(emitter, pointer, record);
     return;
   }
-  move(emitter, pointer, in_frame(pointer.type, link));
+  move(emitter, pointer, in_frame(pointer.type, record));
   dvt_emit_cfi(emitter, "same_value %d", machine->dwarf_numbers[pointer.number]);
   if (machine->link_register == LIR_NO_REGISTER)
     return;
@@ -309,6 +317,7 @@ void dvt_expand_exit(struct lir_emitter *emitter, const struct lir_instruction *
   const bool returns_by_stack = lir_pushed_by_call(emitter->machine) && !above_frame;
   const int64_t exit_sp = function->frame.cfa - transfer->exit_cfa;
   const struct lir_unwind_row before = emitter->row;
+  /* The block after this one is likely to want the present row back. */
   const bool remembers = before.saved || above_frame;
   if (remembers)
     dvt_emit_cfi(emitter, "remember_state");
@@ -318,7 +327,7 @@ void dvt_expand_exit(struct lir_emitter *emitter, const struct lir_instruction *
   if (framed)
     restore_registers(emitter, is_fixed);
   if (above_frame)
-    follow_link(emitter, exit->op == LIR_RETURN);
+    leave_frame_record(emitter, exit->op == LIR_RETURN);
   emitter->defeats_shadow_stack |= above_frame;
   if (is_fixed)
     set_sp(emitter, exit_sp);
@@ -346,17 +355,18 @@ void dvt_expand_exit(struct lir_emitter *emitter, const struct lir_instruction *
   }
 }
 
-/* The frame pointer is saved first, and then is free to carry the return label. */
+/* Builds the frame record, and jumps. The frame pointer is stored first, so that its register can
+   then carry the return address to memory. */
 static void call_above_frame(struct lir_emitter *emitter, const struct lir_instruction *call)
 {
   struct lir_transfer *transfer = call->transfer;
   const struct lir_operand pointer = word_register(emitter, emitter->machine->frame_pointer);
-  const int64_t link = emitter->sp + transfer->link_offset;
+  const int64_t record = emitter->sp + transfer->link_offset;
   const struct lir_operand back = dvt_unit_add_label(emitter->unit, "return");
-  move(emitter, in_frame(pointer.type, link), pointer);
+  move(emitter, in_frame(pointer.type, record), pointer);
   dvt_expand_simple(emitter, LIR_ADDRESS, 1, LIR_OPERANDS(pointer, back, lir_none()));
-  move(emitter, in_frame(pointer.type, link + emitter->machine->word), pointer);
-  point_at(emitter, pointer, link);
+  move(emitter, in_frame(pointer.type, record + emitter->machine->word), pointer);
+  point_at(emitter, pointer, record);
   put_as(emitter, (struct lir_instruction){.op = LIR_JUMP, .transfer = transfer},
          LIR_OPERANDS(transfer->callee));
   /* An unwinder looks just before the label, and must find the row that holds after the call. */
@@ -411,6 +421,7 @@ void dvt_expand_cut(struct lir_emitter *emitter, const struct lir_instruction *c
   emitter->defeats_shadow_stack = true;
 }
 
+/* The loop runs from the end of the block down to its start. */
 void dvt_expand_copy(struct lir_emitter *emitter, const struct lir_instruction *copy)
 {
   const struct lir_operand *operands = copy->operands;

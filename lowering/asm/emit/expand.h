@@ -1,5 +1,5 @@
-/* The instructions that shared code spells out in simpler ones: all that moves the stack pointer,
-   and block copies. */
+/* The pseudo-instructions, which shared code expands into simpler ones: all that moves the stack
+   pointer, and block copies. */
 #ifndef DVT_LOWERING_ASM_EMIT_EXPAND_H
 #define DVT_LOWERING_ASM_EMIT_EXPAND_H
 
@@ -7,6 +7,7 @@
 
 /* Hands one instruction to the target, with its slots as distances from the stack pointer. */
 void dvt_expand_put(struct lir_emitter *emitter, const struct lir_instruction *instruction);
+/* The same for an instruction that has nothing but an operation and up to three operands. */
 void dvt_expand_simple(struct lir_emitter *emitter, enum lir_op op, uint32_t def_count,
                        const struct lir_operand *operands, uint32_t count);
 

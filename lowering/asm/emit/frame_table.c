@@ -1,6 +1,7 @@
-/* A table is a run of 32-bit words: a record for each function that calls, followed by one for each
-   of its calls. Distances are from the function's stable stack pointer, which is where a callee's
-   own record puts the top of its frame, whatever that callee pops and whatever it tail-calls. */
+/* Stack maps for a collector, which the manual calls frame tables; doc/reference/api/walk.md has
+   the format. A table is a run of 32-bit words: a record for each function that calls, followed by
+   one for each of its calls. Distances are from the function's stable stack pointer, which is where
+   a callee's own record puts the top of its frame, whatever that callee pops or tail-calls. */
 #include "lowering/asm/emit/frame_table.h"
 
 #include "dovetail/walk.h"
@@ -52,8 +53,8 @@ static void add_frame(struct lir_emitter *emitter)
   const struct lir_frame *frame = &function->frame;
   const struct dvt_machine *machine = emitter->machine;
   const lir_registers saved = frame->saved & ~machine->floats & ~lir_bit(machine->link_register);
-  /* Under such a convention, the caller stores its frame pointer beside the return label. */
-  const bool has_link = function->convention->above_frame;
+  /* An above-frame caller stores its frame pointer beside the return address. */
+  const bool has_frame_record = function->convention->above_frame;
 
   dvt_text_add(&emitter->frame_table, "\t.4byte\t0");
   add_distance(emitter, frame->kept_top.kind == LIR_NONE
@@ -61,13 +62,13 @@ static void add_frame(struct lir_emitter *emitter)
                             : slot_offset(function, frame->kept_top) + 1);
   add_distance(emitter, return_address_offset(function));
   add_word(emitter, function->pinned_pointers.count);
-  add_word(emitter, __builtin_popcountll(saved) + has_link);
+  add_word(emitter, __builtin_popcountll(saved) + has_frame_record);
   add_roots(emitter, function->pinned_pointers.items, function->pinned_pointers.count);
   for (lir_registers rest = saved; rest; rest &= rest - 1) {
     add_word(emitter, lir_first(rest));
     add_distance(emitter, frame->saved_at[lir_first(rest)]);
   }
-  if (has_link) {
+  if (has_frame_record) {
     add_word(emitter, machine->frame_pointer);
     add_distance(emitter, frame->return_address - machine->word);
   }

@@ -1,5 +1,6 @@
-/* Nothing may stand between the two instructions but line numbers and source comments, so that
-   neither -g nor -fverbose-asm changes the code. A target that keeps a listing cannot fuse. */
+/* The pair is recognised from the emitter's copy of the previous instruction. Only line numbers and
+   source comments may stand between the two in the text. A target that keeps a listing cannot fuse,
+   because the listing records where each line is. */
 #include "lowering/asm/emit/fuse.h"
 
 #include <string.h>

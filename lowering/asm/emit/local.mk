@@ -12,5 +12,6 @@ libcore_la_SOURCES += \
   lowering/asm/emit/listing.c lowering/asm/emit/listing.h \
   lowering/asm/emit/protection.c lowering/asm/emit/protection.h \
   lowering/asm/emit/sections.c \
+  lowering/asm/emit/small_float.h \
   lowering/asm/emit/unwind.c lowering/asm/emit/unwind.h \
   lowering/quote.c lowering/quote.h

@@ -1,5 +1,5 @@
-/* The parts of an assembly file that hold no instruction: symbols and data. Only
-   directives that every GNU ELF assembler takes are used. */
+/* The parts of an assembly file that hold no instruction: symbols and data. Only directives that
+   every GNU ELF assembler takes are used. */
 #include "lowering/asm/emit/emit.h"
 #include "lowering/asm/emit/frame_table.h"
 #include "lowering/convention/convention.h"
@@ -117,8 +117,9 @@ static void emit_pool(struct lir_emitter *emitter)
       }
 }
 
-/* A label that merely equalled a defined symbol would be a local one, and some linkers make a wrong
-   GOT entry for that. A weak reference passes every mention on to the symbol itself. */
+/* Ties a global's plain label to its real symbol, where that needs quotes. For a defined global,
+   .set would make the label a local symbol, for which some linkers make a wrong GOT entry. A
+   .weakref passes every mention on to the real symbol. */
 static void bind(struct lir_emitter *emitter, const struct dvt_global *global,
                  struct dvt_symbol symbol)
 {

@@ -8,7 +8,8 @@
 #include "lowering/convention/convention.h"
 #include "lowering/target.h"
 
-static int dwarf(const struct lir_emitter *emitter, int number)
+/* A register's column in the table. */
+static int column_of(const struct lir_emitter *emitter, int number)
 {
   return emitter->machine->dwarf_numbers[number];
 }
@@ -48,7 +49,7 @@ static bool row_loads_cfa(const struct lir_emitter *emitter)
 static struct lir_expression address_of(const struct lir_emitter *emitter, int64_t offset)
 {
   struct lir_expression address = {0};
-  lir_expression_register(&address, dwarf(emitter, emitter->row.base),
+  lir_expression_register(&address, column_of(emitter, emitter->row.base),
                           offset - emitter->function->frame.cfa + emitter->row.sp_to_cfa);
   return address;
 }
@@ -76,10 +77,10 @@ static void say_registers(struct lir_emitter *emitter, lir_registers registers, 
     for (int half = 0; half <= is_split; half++) {
       const int into = is_split && half != emitter->unit->target->big_endian ? 4 : 0;
       if (are_saved)
-        say_saved(emitter, dwarf(emitter, number) + half,
+        say_saved(emitter, column_of(emitter, number) + half,
                   emitter->function->frame.saved_at[number] + into);
       else
-        dvt_emit_cfi(emitter, "restore %d", dwarf(emitter, number) + half);
+        dvt_emit_cfi(emitter, "restore %d", column_of(emitter, number) + half);
     }
   }
 }
@@ -95,7 +96,7 @@ static void say_cfa(struct lir_emitter *emitter)
     lir_expression_add(&top, DW_OP_deref);
     say_expression(emitter, DW_CFA_def_cfa_expression, 0, &top);
   } else
-    dvt_emit_cfi(emitter, "def_cfa %d, %l", dwarf(emitter, row->base), row->sp_to_cfa);
+    dvt_emit_cfi(emitter, "def_cfa %d, %l", column_of(emitter, row->base), row->sp_to_cfa);
   if (!lir_loads_cfa(emitter))
     return;
   say_registers(emitter, row->saved, true);
@@ -118,7 +119,7 @@ void dvt_unwind_begin(struct lir_emitter *emitter)
                                          .return_address =
                                              pushed ? at_offset(frame->cfa - pushed) : lir_none()};
   if (emitter->function->convention->above_frame)
-    say_saved(emitter, dwarf(emitter, emitter->machine->frame_pointer),
+    say_saved(emitter, column_of(emitter, emitter->machine->frame_pointer),
               frame->return_address - emitter->machine->word);
   if (frame->extras.kind != LIR_NONE)
     dvt_unwind_extras(emitter, frame->extras);
@@ -182,7 +183,7 @@ void dvt_unwind_return_address(struct lir_emitter *emitter, struct lir_operand p
   if (lir_same(place, emitter->row.return_address))
     return;
   if (place.kind == LIR_REGISTER)
-    dvt_emit_cfi(emitter, "register %d, %d", column, dwarf(emitter, (int)place.number));
+    dvt_emit_cfi(emitter, "register %d, %d", column, column_of(emitter, (int)place.number));
   else
     say_saved(emitter, column, place.constant);
   emitter->row.return_address = place;
@@ -192,7 +193,7 @@ void dvt_unwind_return_address(struct lir_emitter *emitter, struct lir_operand p
    as a saved register; unless the function lir_loads_cfa. */
 void dvt_unwind_top(struct lir_emitter *emitter, bool is_kept)
 {
-  const int column = dwarf(emitter, emitter->machine->stack_pointer);
+  const int column = column_of(emitter, emitter->machine->stack_pointer);
   if (is_kept == emitter->row.top_is_kept)
     return;
   emitter->row.top_is_kept = is_kept;
@@ -223,7 +224,7 @@ void dvt_unwind_extras(struct lir_emitter *emitter, struct lir_operand place)
   const int64_t align = emitter->machine->stack_align, each = 8;
   struct lir_expression expression = {0};
   if (place.kind == LIR_REGISTER)
-    lir_expression_register(&expression, dwarf(emitter, (int)place.number), 0);
+    lir_expression_register(&expression, column_of(emitter, (int)place.number), 0);
   else {
     lir_expression_add(&expression, DW_OP_dup);
     apply(&expression, DW_OP_plus, lir_slot_offset(emitter, place) - function->frame.cfa);
@@ -239,8 +240,8 @@ void dvt_unwind_extras(struct lir_emitter *emitter, struct lir_operand place)
   apply(&expression, DW_OP_plus, (style == DVT_VARIADIC_COUNTED ? 0 : each) + align - 1);
   apply(&expression, DW_OP_and, -align);
   lir_expression_add(&expression, DW_OP_plus);
-  say_expression(emitter, DW_CFA_val_expression, dwarf(emitter, emitter->machine->stack_pointer),
-                 &expression);
+  say_expression(emitter, DW_CFA_val_expression,
+                 column_of(emitter, emitter->machine->stack_pointer), &expression);
 }
 
 /* One row must serve the call instruction before it runs, and the return address that it leaves;
@@ -249,11 +250,11 @@ void dvt_unwind_extras(struct lir_emitter *emitter, struct lir_operand place)
 void dvt_unwind_before_linking(struct lir_emitter *emitter, int64_t popped)
 {
   struct lir_expression expression = {0};
-  lir_expression_register(&expression, dwarf(emitter, emitter->machine->link_register), 0);
+  lir_expression_register(&expression, column_of(emitter, emitter->machine->link_register), 0);
   lir_expression_add(&expression, DW_OP_lit0);
   lir_expression_add(&expression, DW_OP_eq);
   apply(&expression, DW_OP_mul, popped);
-  lir_expression_register(&expression, dwarf(emitter, emitter->machine->stack_pointer),
+  lir_expression_register(&expression, column_of(emitter, emitter->machine->stack_pointer),
                           emitter->row.sp_to_cfa - popped);
   lir_expression_add(&expression, DW_OP_plus);
   say_expression(emitter, DW_CFA_def_cfa_expression, 0, &expression);

@@ -8,7 +8,8 @@
 #include "lowering/asm/emit/emitter.h"
 
 void dvt_unwind_begin(struct lir_emitter *emitter);
-/* At the start of a block, which the text before it says nothing of. */
+/* Sets the row for the start of a block. The block before it in the text may have left any other.
+ */
 void dvt_unwind_enter(struct lir_emitter *emitter, bool framed, bool is_first);
 
 /* Each of these follows the instruction that made it true. */
@@ -19,11 +20,13 @@ void dvt_unwind_saved(struct lir_emitter *emitter, lir_registers saved);
 void dvt_unwind_signed(struct lir_emitter *emitter, bool is_signed);
 /* PLACE is a register or a slot. */
 void dvt_unwind_return_address(struct lir_emitter *emitter, struct lir_operand place);
+/* Whether a variadic function has stored the top of its arguments in its kept_top slot. */
 void dvt_unwind_top(struct lir_emitter *emitter, bool is_kept);
-/* Until the top is kept: the description of the extra arguments is in PLACE. */
+/* Until then, says that the argument which describes the extras is in PLACE. */
 void dvt_unwind_extras(struct lir_emitter *emitter, struct lir_operand place);
 
-/* Brackets a call that names_new_sp, on a machine with a link register, which must hold 0. */
+/* These go before and after a call that names_new_sp, on a machine with a link register. That
+   register must hold 0 beforehand. */
 void dvt_unwind_before_linking(struct lir_emitter *emitter, int64_t popped);
 void dvt_unwind_after_linking(struct lir_emitter *emitter, int64_t popped);
 

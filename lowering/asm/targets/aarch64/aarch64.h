@@ -1,4 +1,4 @@
-/* AArch64. Registers 0 to 30 are x0 to x30, and v0 to v31 follow the stack pointer. */
+/* ARMv8.0-A. Registers 0 to 30 are x0 to x30, and v0 to v31 follow the stack pointer. */
 #ifndef DVT_LOWERING_ASM_TARGETS_AARCH64_AARCH64_H
 #define DVT_LOWERING_ASM_TARGETS_AARCH64_AARCH64_H
 
@@ -49,16 +49,6 @@ static inline bool aarch64_is_bitmask(struct lir_operand constant)
     period /= 2;
   const unsigned edges = (unsigned)__builtin_popcountll(bits ^ (bits >> 1 | bits << 63));
   return edges == 2 * 64 / period;
-}
-
-/* An fmov takes a sign, an exponent from -3 to 4, and four bits of fraction. */
-static inline bool aarch64_is_float_immediate(struct lir_operand constant)
-{
-  const int fraction_bits = constant.type == LIR_F32 ? 23 : 52;
-  const int bias = constant.type == LIR_F32 ? 127 : 1023;
-  const uint64_t bits = (uint64_t)constant.constant;
-  const int exponent = (int)(bits >> fraction_bits & (2U * bias + 1)) - bias;
-  return exponent >= -3 && exponent <= 4 && bits << (64 - fraction_bits + 4) == 0;
 }
 
 /* Where only a register will do, a constant is zero. */

@@ -1,6 +1,7 @@
 /* AArch64 instructions that compute and that branch. */
 #include "lowering/asm/emit/fuse.h"
 #include "lowering/asm/emit/protection.h"
+#include "lowering/asm/emit/small_float.h"
 #include "lowering/asm/targets/aarch64/aarch64.h"
 
 typedef const struct lir_operand operand;
@@ -10,7 +11,9 @@ static const struct lir_operand scratch = {LIR_REGISTER, LIR_I64, AARCH64_SCRATC
 void dvt_aarch64_write_operand(struct lir_emitter *emitter, operand *value)
 {
   static const char *const banks[] = {"w", "x", "s", "d"};
-  if (value->kind == LIR_CONSTANT)
+  if (value->kind == LIR_CONSTANT && lir_is_float(value->type))
+    lir_write_small_float(emitter, *value);
+  else if (value->kind == LIR_CONSTANT)
     dvt_emit(emitter, "%l", value->constant);
   else if (value->kind == LIR_NONE)
     dvt_emit(emitter, "%szr", banks[value->type]);
@@ -29,24 +32,13 @@ static void three(struct lir_emitter *emitter, const char *name, operand to, ope
   dvt_emit_line(emitter, "%s %o, %o, %o", name, &to, &left, &right);
 }
 
-/* Such a float is a multiple of 1/128, so seven decimal places are exact. */
-static void load_float_immediate(struct lir_emitter *emitter, operand to, uint64_t bits)
-{
-  const int fraction_bits = to.type == LIR_F32 ? 23 : 52;
-  const int sixteenths = 16 + (int)(bits >> (fraction_bits - 4) & 15);
-  const int exponent_above_least = (int)((bits >> fraction_bits) + 4) & 7;
-  const int64_t ten_millionths = (int64_t)(sixteenths << exponent_above_least) * 78125;
-  const bool is_negative = bits >> (8 * lir_size(to.type) - 1) & 1;
-  dvt_emit_line(emitter, "fmov %o, %s%l.0e-7", &to, is_negative ? "-" : "", ten_millionths);
-}
-
 static void move(struct lir_emitter *emitter, operand to, operand from)
 {
   if (from.kind == LIR_REGISTER)
     dvt_emit_line(emitter, lir_is_float(to.type) ? "fmov %o, %o" : "mov %o, %o", &to,
                   (operand[]){lir_as(to.type, from)});
   else if (lir_is_float(to.type) && from.constant)
-    load_float_immediate(emitter, to, (uint64_t)from.constant);
+    dvt_emit_line(emitter, "fmov %o, %o", &to, &from);
   else if (lir_is_float(to.type))
     dvt_emit_line(emitter, "movi d%d, 0", to.number % 32);
   else
@@ -201,6 +193,7 @@ static void compare(struct lir_emitter *emitter, enum lir_condition condition, o
     dvt_emit_line(emitter, "cmp %o, %o", pair, pair + 1);
 }
 
+/* LIR_SET and LIR_SELECT. */
 static void choose(struct lir_emitter *emitter, const struct lir_instruction *instruction)
 {
   operand *operands = instruction->operands;

@@ -1,6 +1,6 @@
 /* Which forms ARMv8-A instructions take, and what they ask of the register allocator. */
+#include "lowering/asm/emit/small_float.h"
 #include "lowering/asm/targets/aarch64/aarch64.h"
-#include "lowering/asm/unit.h"
 
 typedef const struct lir_operand operand;
 
@@ -18,7 +18,7 @@ static bool takes_constant(const struct lir_instruction *instruction, uint32_t i
   const enum lir_op op = instruction->op;
   const bool compares = op == LIR_SET || op == LIR_SELECT || op == LIR_BRANCH;
   if (lir_is_float(constant.type))
-    return op == LIR_MOVE && aarch64_is_float_immediate(constant);
+    return op == LIR_MOVE && lir_is_small_float(constant);
   if (op == LIR_STORE || op == LIR_VECTOR_FILL || (op == LIR_SELECT && index > 2))
     return constant.constant == 0;
   if (index != instruction->def_count + 1)
@@ -58,7 +58,7 @@ static bool takes_address(const struct lir_unit *unit, const struct lir_instruct
          (is_sum || index.constant == 0 || (int64_t)1 << index.constant == instruction->width);
 }
 
-/* Two operations go through a vector register. */
+/* A population count and a copysign each work in v31. */
 static void constrain(const struct lir_instruction *instruction,
                       struct lir_constraints *constraints)
 {

@@ -61,8 +61,8 @@ void dvt_alpha_extend(struct lir_emitter *emitter, alpha_operand *to, alpha_oper
   }
 }
 
-/* An i32 is kept sign-extended. */
-static void settle(struct lir_emitter *emitter, alpha_operand *value)
+/* Restores the rule that an i32 in a register is sign-extended. */
+static void extend_i32(struct lir_emitter *emitter, alpha_operand *value)
 {
   if (value->type == LIR_I32)
     dvt_alpha_extend(emitter, value, value, 4, true);
@@ -77,7 +77,7 @@ static void add_constant(struct lir_emitter *emitter, alpha_operand *to, alpha_o
     return;
   }
   dvt_alpha_add(emitter, to, from, constant);
-  settle(emitter, to);
+  extend_i32(emitter, to);
 }
 
 static void bitwise(struct lir_emitter *emitter, enum lir_op op, alpha_operand *operands)
@@ -113,10 +113,10 @@ static void shift(struct lir_emitter *emitter, enum lir_op op, alpha_operand *op
   }
   operate(emitter, names[op - LIR_SHL], from, count, to);
   if (op == LIR_SHL || (op == LIR_LSHR && !places))
-    settle(emitter, to);
+    extend_i32(emitter, to);
 }
 
-/* The C library's routines take r24 and r25, answer in r27, and return by r23. */
+/* The C library's division functions take r24 and r25, answer in r27, and return by r23. */
 static void divide(struct lir_emitter *emitter, enum lir_op op, alpha_operand *operands)
 {
   alpha_operand dividend = lir_register(LIR_I64, ALPHA_R24);
@@ -134,7 +134,8 @@ static void divide(struct lir_emitter *emitter, enum lir_op op, alpha_operand *o
   move(emitter, operands, &result);
 }
 
-/* Taken as unsigned, a negative factor adds the other factor to the high word. */
+/* There is only an unsigned high product. In that, each negative factor has added the other factor
+   to the high word, so those are subtracted again. */
 static void signed_high_product(struct lir_emitter *emitter, alpha_operand *operands)
 {
   alpha_operand *excess = &dvt_alpha_scratch, *more = &dvt_alpha_second_scratch;
@@ -225,7 +226,7 @@ static void branch(struct lir_emitter *emitter, struct outcome outcome, alpha_op
                                                   .target = *target});
 }
 
-/* A conditional move needs its test in the same bank. */
+/* A conditional move can test only a register of its own class. Any other select is a branch. */
 static void choose(struct lir_emitter *emitter, struct outcome outcome, alpha_operand *to,
                    alpha_operand *choices)
 {

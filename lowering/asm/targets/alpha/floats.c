@@ -1,6 +1,6 @@
-/* IEEE floats. The hardware traps on NaNs, infinities and denormals, and with /s the kernel then
-   finishes the instruction. Traps are imprecise, so it needs a trapb after the instruction, and the
-   operands as they were. */
+/* Alpha instructions for floats. The hardware traps on NaNs, infinities and denormals, and with /s
+   the kernel then finishes the instruction. Traps are imprecise, so it needs a trapb after the
+   instruction, and the operands unchanged. */
 #include "lowering/asm/targets/alpha/alpha.h"
 
 static const char *format_of(alpha_operand *value)
@@ -22,7 +22,7 @@ void dvt_alpha_compare_floats(struct lir_emitter *emitter, enum lir_condition co
   await_traps(emitter);
 }
 
-/* Bits change banks by way of SLOT. */
+/* No instruction moves between integer and float registers, so the bits go through SLOT. */
 static void convert(struct lir_emitter *emitter, enum lir_op op, alpha_operand *to,
                     alpha_operand *from, alpha_operand *slot)
 {

@@ -1,4 +1,4 @@
-/* Constants, addresses, loads and stores. */
+/* Alpha constants, addresses, loads and stores. */
 #include "lowering/asm/targets/alpha/alpha.h"
 
 /* An ldah and an lda each add 16 signed bits. */
@@ -56,7 +56,8 @@ void dvt_alpha_add(struct lir_emitter *emitter, alpha_operand *to, alpha_operand
   }
 }
 
-/* The pair adds the distance from the ldah to the GOT pointer. */
+/* The branch gives the address of the ldah. The linker makes the ldah and the lda add the distance
+   from there to the GOT pointer. */
 void dvt_alpha_find_got(struct lir_emitter *emitter, alpha_operand *to)
 {
   const int pair = (int)dvt_emit_new_label(emitter).number + 1;
@@ -103,8 +104,8 @@ static void take_address(struct lir_emitter *emitter, alpha_operand *to, alpha_o
                     to->type == LIR_I32 ? "l" : "q", index, base, to);
 }
 
-/* Bytes are picked out of their quadword by the low three bits of a register. Returns one that has
-   the address's. */
+/* Bytes are picked out of their quadword by the low three bits of a register. Returns a register
+   whose low bits are those of the address. */
 static alpha_operand *low_bits_of(struct lir_emitter *emitter, alpha_operand *base,
                                   int displacement)
 {
@@ -124,7 +125,7 @@ static void load_narrow(struct lir_emitter *emitter, const struct lir_instructio
                     low_bits_of(emitter, base, displacement), to);
     return;
   }
-  /* This moves all that is below an address to the top. */
+  /* extqh shifts the bytes below an address to the top of the register, for sra to extend. */
   dvt_listing_add(emitter, "extqh $29, %o, %o",
                   low_bits_of(emitter, base, displacement + load->width), to);
   dvt_listing_add(emitter, "sra %o, %d, %o", to, 64 - 8 * load->width, to);

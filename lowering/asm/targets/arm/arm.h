@@ -24,8 +24,9 @@ static inline bool arm_is_immediate(int64_t constant)
   return bits <= UINT8_MAX;
 }
 
-/* Halfwords and signed bytes have an encoding of their own, with less room. */
-static inline bool arm_is_cramped(const struct lir_instruction *access)
+/* Halfwords and signed bytes have an encoding of their own, with eight bits of displacement and no
+   shift for an index. */
+static inline bool arm_has_short_offset(const struct lir_instruction *access)
 {
   return access->width == 2 || (access->width == 1 && access->is_signed);
 }
@@ -36,7 +37,7 @@ static inline bool arm_reaches(const struct lir_instruction *access)
   const int64_t offset = access->operands[1].constant, size = offset < 0 ? -offset : offset;
   if (lir_is_float(access->operands[0].type))
     return size < 1024 && size % 4 == 0;
-  return size < (arm_is_cramped(access) ? 256 : 4096);
+  return size < (arm_has_short_offset(access) ? 256 : 4096);
 }
 
 #endif

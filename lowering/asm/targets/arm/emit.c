@@ -1,14 +1,18 @@
-/* ARM instructions. No register is kept for the emitter: ip must carry the target of a tail call
-   with four arguments. A slot that is out of reach is found with lr, which a function with so large
-   a frame always saves. */
+/* ARM instructions. The emitter has no scratch register of its own, because ip must carry the
+   target of a tail call with four arguments. To address a slot that is out of reach it uses lr,
+   which a function with so large a frame always saves. */
 #include "lowering/asm/emit/fuse.h"
+#include "lowering/asm/emit/small_float.h"
 #include "lowering/asm/targets/arm/arm.h"
 
 typedef const struct lir_operand operand;
 
 void dvt_arm_write_operand(struct lir_emitter *emitter, operand *value)
 {
-  if (value->kind == LIR_CONSTANT)
+  if (value->kind == LIR_CONSTANT && lir_is_float(value->type)) {
+    dvt_emit_text(emitter, "#");
+    lir_write_small_float(emitter, *value);
+  } else if (value->kind == LIR_CONSTANT)
     dvt_emit(emitter, "#%l", value->constant);
   else if (value->type == LIR_F32)
     dvt_emit(emitter, "s%d", 2 * (value->number - ARM_D0));
@@ -34,7 +38,8 @@ static void move(struct lir_emitter *emitter, const char *condition, operand *to
   const uint32_t bits = (uint32_t)from->constant;
   if (lir_same(*to, *from))
     return;
-  if (lir_is_float(to->type) && from->kind == LIR_CONSTANT) {
+  if (lir_is_float(to->type) && from->kind == LIR_CONSTANT && !from->constant) {
+    /* No instruction makes a float zero, so it is loaded from the two words after the branch. */
     dvt_emit_line(emitter, "vldr %r, [pc]", to->number);
     dvt_emit(emitter, "\tb\t.+12\n\t.8byte\t0\n");
   } else if (lir_is_float(to->type))
@@ -51,8 +56,9 @@ static void move(struct lir_emitter *emitter, const char *condition, operand *to
   }
 }
 
-/* Eight bits at a time. The stack pointer goes only one way, so it passes over nothing live, and
-   the unwind table follows each step but the last, which is the caller's to describe. */
+/* Adds the constant eight bits at a time. Every step has the same sign, so the stack pointer never
+   passes above live data. The unwind table follows each step but the last, which shared code
+   describes. */
 static void add_constant(struct lir_emitter *emitter, operand *to, operand *from, int64_t constant)
 {
   const bool subtracts =
@@ -121,6 +127,8 @@ static void arithmetic(struct lir_emitter *emitter, const struct lir_instruction
     add_constant(emitter, to, left, right->constant);
   else if (op == LIR_AND && by_constant && !arm_is_immediate(right->constant))
     dvt_emit_line(emitter, "bic %o, %o, #%l", to, left, ~right->constant);
+  else if (left->kind == LIR_CONSTANT)
+    dvt_emit_line(emitter, "rsb %o, %o, %o", to, right, left);
   else if (op == LIR_UMUL_HIGH)
     dvt_emit_line(emitter, "umull %o, %o, %o, %o", &operands[3], to, left, right);
   else if (op == LIR_MUL_CHECKED)

@@ -1,5 +1,6 @@
-/* Which forms ARM instructions take, and the directives around them, EHABI's among them. */
-#include "lowering/asm/emit/emitter.h"
+/* Which forms ARM instructions take, and the directives around the code. Those include the unwind
+   tables of ARM's exception-handling ABI (EHABI), which the target has in place of .eh_frame. */
+#include "lowering/asm/emit/small_float.h"
 #include "lowering/asm/targets/arm/arm.h"
 #include "lowering/convention/convention.h"
 
@@ -20,9 +21,12 @@ static bool takes_constant(const struct lir_instruction *instruction, uint32_t i
   const int64_t constant = instruction->operands[index].constant;
   const enum lir_op op = instruction->op;
   const bool compares = op == LIR_SET || op == LIR_SELECT || op == LIR_BRANCH;
-  if (lir_is_float(instruction->operands[index].type) || op == LIR_STORE ||
-      index == instruction->def_count)
-    return false;
+  if (lir_is_float(instruction->operands[index].type))
+    return op == LIR_MOVE && lir_is_small_float(instruction->operands[index]);
+  /* Only a subtraction has a reversed form, for a constant on the left. */
+  if (op == LIR_STORE || index == instruction->def_count)
+    return op == LIR_SUB && instruction->operands[2].kind != LIR_CONSTANT &&
+           arm_is_immediate(constant);
   if (op == LIR_AND || (op == LIR_SELECT && index > 2))
     return arm_is_immediate(constant) || arm_is_immediate(~constant);
   if (op == LIR_ADD || (compares && instruction->condition < LIR_TEST_ZERO))
@@ -41,7 +45,7 @@ static bool takes_address(const struct lir_unit *unit, const struct lir_instruct
            base.constant < 4096;
   return base.kind == LIR_VALUE && base.constant == 0 &&
          !lir_is_float(instruction->operands[0].type) &&
-         (is_sum || !index.constant || !arm_is_cramped(instruction));
+         (is_sum || !index.constant || !arm_has_short_offset(instruction));
 }
 
 static void constrain(const struct lir_instruction *instruction,
@@ -71,7 +75,8 @@ static void begin_function(struct lir_emitter *emitter)
   dvt_emit_line(emitter, ".fnstart");
 }
 
-/* Moves the description down from *AT to the top of SIZE bytes at OFFSET, and then past them. */
+/* The frame is described down to the offset *AT. Writes the padding from there to the SIZE bytes at
+   OFFSET, which the caller describes next, and moves *AT past them. */
 static void pad_to(struct lir_emitter *emitter, int64_t *at, int64_t offset, int64_t size)
 {
   if (*at != offset + size)

@@ -88,7 +88,7 @@ static void with_immediate(struct lir_emitter *emitter, enum lir_op op, operand 
                     op >= LIR_SHL ? constant & 31 : constant);
 }
 
-/* These leave their results in the registers hi and lo. */
+/* A division or a high product leaves its result in the registers hi and lo. */
 static void double_width(struct lir_emitter *emitter, enum lir_op op, operand *operands)
 {
   const bool is_unsigned = op == LIR_UDIV || op == LIR_UREM || op == LIR_UMUL_HIGH;
@@ -200,14 +200,14 @@ static void unary(struct lir_emitter *emitter, const struct lir_instruction *ins
   }
 }
 
-/* How a comparison came out: it holds if VALUE is not zero, or if the float flag is set where VALUE
-   is NULL; or the reverse. */
+/* Where a comparison left its result. The condition holds if the register VALUE is not zero; or,
+   when VALUE is NULL, if the float flag is set. REVERSED negates that. */
 struct outcome {
   operand *value;
   bool reversed;
 };
 
-/* An ordering leaves 1 or 0 in TO. */
+/* May use TO. A test of order between integers leaves exactly 1 or 0 there. */
 static struct outcome compare(struct lir_emitter *emitter, enum lir_condition condition,
                               operand *pair, operand *to)
 {

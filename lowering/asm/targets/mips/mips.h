@@ -39,7 +39,7 @@ extern const struct lir_operand dvt_mips_scratch, dvt_mips_second_scratch, dvt_m
 void dvt_mips_emit(struct lir_emitter *emitter, const struct lir_instruction *instruction);
 void dvt_mips_write_operand(struct lir_emitter *emitter, const struct lir_operand *value);
 
-/* For the sum of FROM and a constant of any size. It may change the scratch register. */
+/* A sum with a constant of any size. It may change the scratch register. */
 void dvt_mips_add(struct lir_emitter *emitter, const struct lir_operand *to,
                   const struct lir_operand *from, int64_t constant);
 
@@ -52,7 +52,8 @@ void dvt_mips_access(struct lir_emitter *emitter, const struct lir_instruction *
 
 /* relax.c */
 extern const struct lir_reach dvt_mips_reach;
-/* Writes an instruction that leaves in ra the address after the next. */
+/* The first writes an instruction that leaves in ra the address past the next instruction. Unless
+   ra is saved in the frame, the scratch register holds its value until the second. */
 void dvt_mips_begin_reading_pc(struct lir_emitter *emitter, bool link_is_saved);
 void dvt_mips_end_reading_pc(struct lir_emitter *emitter, bool link_is_saved);
 

@@ -3,7 +3,7 @@
    branch's delay slot stays where it is, and serves the jump that takes the branch's place. */
 #include "lowering/asm/targets/mips/mips.h"
 
-/* Only a linking branch reads the program counter. This one is never taken, so it leaves the
+/* Only a linking branch reads the program counter. nal is one that is never taken, so it leaves the
    processor's stack of return addresses alone. */
 void dvt_mips_begin_reading_pc(struct lir_emitter *emitter, bool link_is_saved)
 {

@@ -24,7 +24,7 @@ static bool has_operation(enum lir_op op, enum lir_type type)
   return lir_is_float(type) && (op == LIR_SQRT || op == LIR_FABS || op == LIR_COPYSIGN);
 }
 
-/* Zero is a register. */
+/* Any operand may be zero, for which there is a register. */
 static bool takes_constant(const struct lir_instruction *instruction, uint32_t index)
 {
   operand constant = instruction->operands[index];
@@ -173,7 +173,8 @@ static void unary(struct lir_emitter *emitter, const struct lir_instruction *ins
   }
 }
 
-/* Sets TO by the float condition, or by its opposite if that is the one that has an instruction. */
+/* Sets TO to 1 or 0 by a float condition, ignoring its negation: there are instructions only for
+   equal, less, and less or equal. */
 static void compare_floats(struct lir_emitter *emitter, enum lir_condition condition, operand *to,
                            operand *pair)
 {
@@ -249,6 +250,7 @@ static void branch(struct lir_emitter *emitter, enum lir_condition condition, op
   dvt_emit_label(emitter, &past);
 }
 
+/* There is no conditional move, so a select branches over a move. */
 static void choose(struct lir_emitter *emitter, enum lir_condition condition, operand *operands)
 {
   const bool swaps = lir_same(operands[0], operands[3]);
