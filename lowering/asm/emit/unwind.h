@@ -32,13 +32,11 @@ void dvt_unwind_after_linking(struct lir_emitter *emitter, int64_t popped);
 
 /* Whether the function is variadic, and its table gives the kept top of its arguments as the CFA.
    Before version 1.7, nongnu libunwind takes the CFA for the caller's stack pointer whatever the
-   table says of that register. This form costs a whole row at each change of the stack pointer, and
-   cannot follow a target that changes the row itself, a link register or a signed return address.
- */
+   table says of that register. This form costs a whole row at each change of the stack pointer.
+   It is not used with a link register, which may be signed with the CFA before the top is known. */
 static inline bool lir_loads_cfa(const struct lir_emitter *emitter)
 {
-  return emitter->function->frame.kept_top.kind != LIR_NONE &&
-         lir_pushed_by_call(emitter->machine) && !emitter->machine->has_got_pointer;
+  return emitter->function->frame.kept_top.kind != LIR_NONE && lir_pushed_by_call(emitter->machine);
 }
 
 /* Where a slot operand is, from the vfp. */
