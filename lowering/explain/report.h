@@ -6,11 +6,12 @@
 #include "support/context.h"
 
 enum dvt_tail_form {
-  DVT_TAIL_LOOP,    /* to the function itself: a jump to its first block */
-  DVT_TAIL_MERGED,  /* caller and callee became blocks of one function */
-  DVT_TAIL_JUMP,    /* the frame is given up, and control jumps to the callee */
-  DVT_TAIL_SIBLING, /* libgccjit's required sibling call */
-  DVT_TAIL_REMOVED  /* it can never run */
+  DVT_TAIL_LOOP,       /* to the function itself: a jump to its first block */
+  DVT_TAIL_MERGED,     /* caller and callee became blocks of one function */
+  DVT_TAIL_JUMP,       /* the frame is given up, and control jumps to the callee */
+  DVT_TAIL_SIBLING,    /* libgccjit's required sibling call */
+  DVT_TAIL_TRAMPOLINE, /* libgccjit, between C functions: a loop in an earlier frame makes it */
+  DVT_TAIL_REMOVED     /* it can never run */
 };
 
 struct dvt_reported_move {

@@ -11,6 +11,7 @@ static const struct {
     [DVT_TAIL_MERGED] = {"merged", "caller and callee are blocks of one function"},
     [DVT_TAIL_JUMP] = {"jump", "the frame is given up, and control jumps to the callee"},
     [DVT_TAIL_SIBLING] = {"sibling", "a required sibling call, with every argument in a register"},
+    [DVT_TAIL_TRAMPOLINE] = {"trampoline", "the call is handed to a loop in an earlier frame"},
     [DVT_TAIL_REMOVED] = {"removed", "it can never run"},
 };
 
@@ -141,7 +142,7 @@ static void add_tail(struct dvt_text *out, const struct dvt_reported_tail *tail)
   dvt_text_printf(out, "\n  form:    %s: %s\n", forms[tail->form].name, forms[tail->form].meaning);
   if (tail->note)
     dvt_text_printf(out, "  note:    %s\n", dvt_printable(arena, tail->note));
-  if (tail->form == DVT_TAIL_REMOVED)
+  if (tail->form == DVT_TAIL_REMOVED || tail->form == DVT_TAIL_TRAMPOLINE)
     return;
   if (tail->shuffle_bytes)
     dvt_text_printf(out, "  shuffle: %" PRIu64 " bytes\n", tail->shuffle_bytes);
