@@ -84,17 +84,25 @@ static gcc_jit_function *declare_native(struct dvt_gccjit_lowering *lowering,
                                     param_names(lowering, function), signature->variadic});
 }
 
-/* An export's address must come from its symbol: in a library, that may stand for a PLT entry of
-   the program. GCC takes only identifiers for the names of functions, so the symbol gets one. */
-static void take_address_by_symbol(struct dvt_gccjit_lowering *lowering,
-                                   struct dvt_gccjit_container *container, const char *symbol)
+/* Gives the function's address a name of its own, bound to LABEL.
+   - An export's must come from its symbol, which in a library may stand for a PLT entry of the
+     program. A .weakref keeps that symbol, where an alias would be a second one.
+   - GCC makes a call indirect if it has the callee's address in a register under the same name. */
+static void name_address(struct dvt_gccjit_lowering *lowering,
+                         struct dvt_gccjit_container *container, const char *label)
 {
   dvt_gccjit *layer = lowering->layer;
-  container->label = symbol;
+  const struct dvt_global *global = &container->function->global;
+  container->label = label;
   if (!container->address_is_taken)
     return;
-  const char *name = dvt_gccjit_fresh_name(layer, container->function->global.name);
-  dvt_gccjit_add_directives(layer, ".weakref\t%s, %s", name, symbol);
+  const char *name;
+  if (global->linkage == DVT_LINKAGE_EXPORT) {
+    name = dvt_gccjit_fresh_name(layer, global->name);
+    dvt_gccjit_add_directives(layer, ".weakref\t%s, %s", name, label);
+  } else {
+    name = dvt_gccjit_alias(layer, global->name, label);
+  }
   container->address = gcc_jit_function_get_address(
       dvt_gccjit_declare(layer, NULL, GCC_JIT_FUNCTION_IMPORTED, name,
                          (struct dvt_gccjit_prototype){.returns = layer->void_type}),
@@ -136,7 +144,7 @@ static void declare_c(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_co
     const char *exported = symbol.quoted ? symbol.quoted : symbol.label;
     dvt_gccjit_add_directives(layer, ".globl\t%s\n\t.equiv\t%s, %s", exported, exported,
                               container->label);
-    take_address_by_symbol(lowering, container, exported);
+    name_address(lowering, container, exported);
   }
   /* Or GCC would turn the loop in a module's own memcpy into a call to itself. */
   if (is_exported && gcc_may_call(global->name))
@@ -204,10 +212,9 @@ static void declare_tail(struct dvt_gccjit_lowering *lowering,
     declaration.reserve = reserve_for(lowering, container);
   }
   container->entry = dvt_gccjit_function_make(lowering->layer, &declaration);
-  container->label = container->entry->label;
-  container->address = container->entry->code;
-  if (global->linkage == DVT_LINKAGE_EXPORT)
-    take_address_by_symbol(lowering, container, container->entry->symbol);
+  name_address(lowering, container,
+               global->linkage == DVT_LINKAGE_EXPORT ? container->entry->symbol
+                                                     : container->entry->label);
 }
 
 static bool needs_declaring(const struct dvt_gccjit_container *container)
