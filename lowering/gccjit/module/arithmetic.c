@@ -60,7 +60,7 @@ static gcc_jit_rvalue *conversion(struct dvt_gccjit_body *body,
   if (op == DVT_OP_FTOUI)
     return dvt_gccjit_cast(layer, value, dvt_gccjit_unsigned(body, to->kind));
   if (op == DVT_OP_INTTOPTR)
-    value = dvt_gccjit_cast(layer, value, dvt_gccjit_address_bits(body));
+    value = dvt_gccjit_cast(layer, value, body->site.layer->uintptr_type);
   if (op == DVT_OP_INTTOPTR || op == DVT_OP_BITCAST)
     return dvt_gccjit_bitcast(layer, value, body->lowering->scalars[to->kind]);
   return value;

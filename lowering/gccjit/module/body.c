@@ -189,13 +189,13 @@ static void zero_locals(struct dvt_gccjit_body *body)
 }
 
 void dvt_gccjit_lower_body(struct dvt_gccjit_lowering *lowering,
-                           const struct dvt_gccjit_container *container)
+                           const struct dvt_gccjit_callable *callable)
 {
-  const struct dvt_function *function = container->function;
-  const dvt_gccjit_function *member = container->member;
+  const struct dvt_function *function = callable->function;
+  const dvt_gccjit_function *member = callable->member;
   struct dvt_gccjit_body body = {
       .lowering = lowering,
-      .container = container,
+      .callable = callable,
       .function = function,
       .site = {lowering->layer, member->start, NULL},
       .locals = DVT_ARRAY(lowering->arena, gcc_jit_lvalue *, function->locals.count),

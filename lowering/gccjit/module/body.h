@@ -39,12 +39,6 @@ static inline gcc_jit_type *dvt_gccjit_unsigned(const struct dvt_gccjit_body *bo
   return body->lowering->scalars[kind];
 }
 
-/* The unsigned type of a pointer's bits. */
-static inline gcc_jit_type *dvt_gccjit_address_bits(const struct dvt_gccjit_body *body)
-{
-  return dvt_gccjit_unsigned(body, DVT_GCCJIT_MODEL == DVT_MODEL_LP64 ? DVT_I64 : DVT_I32);
-}
-
 static inline gcc_jit_lvalue *dvt_gccjit_destination(const struct dvt_gccjit_body *body,
                                                      const struct dvt_instruction *instruction)
 {

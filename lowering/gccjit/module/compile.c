@@ -85,6 +85,12 @@ bool dvt_gccjit_compile_here(struct dvt_job *job, const char *folder)
   gcc_jit_context *jit = gcc_jit_context_acquire();
   struct dvt_gccjit_lowering lowering = {
       .job = job, .layer = dvt_gccjit_make(job->ctx, NULL, jit), .is_alone = true};
+  /* Options allow this back end just the one other convention. */
+  if (settings->tail_convention && !dvt_gccjit_pin_registers(lowering.layer)) {
+    dvt_error(job->ctx, DVT_NOWHERE,
+              "the libgccjit back end has no \"all-registers\" on this host; --backend=asm has");
+    return false;
+  }
   if (!dvt_gccjit_lower(&lowering))
     return false;
   set_options(&lowering, folder);

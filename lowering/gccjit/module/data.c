@@ -49,7 +49,7 @@ static void add_datum(const struct dvt_gccjit_lowering *lowering, struct dvt_tex
   if (scalar->kind == DVT_OPERAND_CONSTANT)
     dvt_text_printf(text, "%#" PRIx64, scalar->bits);
   else if (scalar->global->is_function)
-    dvt_text_add(text, lowering->containers[scalar->global->index].label);
+    dvt_text_add(text, lowering->callables[scalar->global->index].label);
   else
     dvt_text_add(text, symbols[scalar->global->index].label);
   dvt_text_printf(text, "%s\n", dvt_symbol_addend(lowering->arena, datum->addend, size));

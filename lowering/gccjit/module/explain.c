@@ -1,9 +1,10 @@
 /* The report on each tail call, written from the plan or the signature that its code was made
    from. GCC chooses the machine's registers and instructions, so a jump's places are parameters,
-   and a sibling call's are the convention's: gpr0 to gpr5, fpr0 to fpr7, and words of the area. */
+   and a sibling call's are the convention's: C's argument registers as gpr0 and fpr0 onwards,
+   pinned registers by name, and words of the shuffle area. */
 #include "lowering/gccjit/module/lower.h"
 
-#include "ir/type.h"
+#include "ir/literal.h"
 #include "support/align.h"
 
 #include <inttypes.h>
@@ -17,18 +18,17 @@ static const char *text_of(struct dvt_arena *arena, const struct dvt_operand *op
   if (operand->kind == DVT_OPERAND_GLOBAL)
     return dvt_arena_printf(arena, "@%s", operand->global->name);
   if (dvt_type_is_float(operand->type)) {
-    union {
-      uint32_t narrow_bits;
-      uint64_t bits;
-      float narrow;
-      double wide;
-    } as = {.bits = operand->bits};
-    if (operand->type->kind == DVT_F64)
-      return dvt_arena_printf(arena, "%.17g", as.wide);
-    as.narrow_bits = (uint32_t)operand->bits;
-    return dvt_arena_printf(arena, "%.9g", as.narrow);
+    struct dvt_text text = {.arena = arena};
+    dvt_literal_print(&text, operand->type, operand->bits);
+    return dvt_text_string(&text);
   }
   return dvt_arena_printf(arena, "%" PRId64, dvt_type_sign_extend(operand->type, operand->bits));
+}
+
+static const char *convention_name(const struct dvt_gccjit_lowering *lowering,
+                                   const struct dvt_signature *signature)
+{
+  return dvt_gccjit_is_c(signature) ? "c" : dvt_gccjit_tail_convention(lowering);
 }
 
 static struct dvt_reported_tail *start(struct dvt_gccjit_body *body,
@@ -36,13 +36,14 @@ static struct dvt_reported_tail *start(struct dvt_gccjit_body *body,
 {
   struct dvt_report *report = body->lowering->job->report;
   const struct dvt_function *callee = dvt_gccjit_callee(body->lowering, tail);
-  DVT_PUSH(body->lowering->arena, report->tails,
-           (struct dvt_reported_tail){.where = tail->where,
-                                      .caller = body->function->global.name,
-                                      .callee = callee ? callee->global.name : NULL,
-                                      .signature = callee ? NULL : tail->signature->name,
-                                      .convention = tail->signature->convention,
-                                      .form = form});
+  DVT_PUSH(
+      body->lowering->arena, report->tails,
+      (struct dvt_reported_tail){.where = tail->where,
+                                 .caller = body->function->global.name,
+                                 .callee = callee ? callee->global.name : NULL,
+                                 .signature = callee ? NULL : tail->signature->name,
+                                 .convention = convention_name(body->lowering, tail->signature),
+                                 .form = form});
   return &report->tails.items[report->tails.count - 1];
 }
 
@@ -56,12 +57,12 @@ static struct dvt_reported_tail *start_merged(struct dvt_gccjit_body *body,
                                               const struct dvt_merged_tail *merged)
 {
   struct dvt_report *report = body->lowering->job->report;
-  struct dvt_reported_tail entry = {.where = merged->where,
-                                    .caller = merged->caller->global.name,
-                                    .callee = merged->callee ? merged->callee->global.name : NULL,
-                                    .convention = merged->caller->signature->convention,
-                                    .form = merged->caller == merged->callee ? DVT_TAIL_LOOP
-                                                                             : DVT_TAIL_MERGED};
+  struct dvt_reported_tail entry = {
+      .where = merged->where,
+      .caller = merged->caller->global.name,
+      .callee = merged->callee ? merged->callee->global.name : NULL,
+      .convention = convention_name(body->lowering, merged->caller->signature),
+      .form = merged->caller == merged->callee ? DVT_TAIL_LOOP : DVT_TAIL_MERGED};
   if (merged->caller->global.index != body->function->global.index)
     entry.note = dvt_arena_printf(body->lowering->arena, "This is in the code of @%s",
                                   body->function->global.name);
@@ -145,9 +146,9 @@ static uint64_t *draw(struct dvt_gccjit_lowering *lowering, struct dvt_reported_
 
 static void draw_incoming(struct dvt_gccjit_body *body, struct dvt_reported_frame *picture)
 {
-  const struct dvt_function *host = body->container->function;
+  const struct dvt_function *host = body->callable->function;
   struct dvt_arena *arena = body->lowering->arena;
-  if (!body->container->member->frame->signature)
+  if (!body->callable->member->frame->signature)
     return;
   const char **names = DVT_ARRAY(arena, const char *, host->signature->param_count);
   for (uint32_t i = 0; i < host->signature->param_count; i++)
@@ -159,6 +160,15 @@ static void add_move(struct dvt_arena *arena, struct dvt_reported_tail *entry, c
                      const char *value)
 {
   DVT_PUSH(arena, entry->moves, (struct dvt_reported_move){to, value, value});
+}
+
+static const char *register_name(struct dvt_arena *arena, const dvt_gccjit_signature *places,
+                                 const struct dvt_gccjit_piece *piece)
+{
+  if (dvt_gccjit_is_pinned(places, piece))
+    return places->layer->host->pinned[piece->index - places->general_count];
+  return dvt_arena_printf(arena, "%cpr%u", piece->storage == DVT_GCCJIT_IN_GENERAL ? 'g' : 'f',
+                          piece->index);
 }
 
 static void explain_places(struct dvt_gccjit_body *body, const struct dvt_instruction *tail,
@@ -173,11 +183,8 @@ static void explain_places(struct dvt_gccjit_body *body, const struct dvt_instru
       const struct dvt_gccjit_piece *piece = &places->pieces[i];
       if ((piece->storage >= DVT_GCCJIT_IN_WORD) != in_area)
         continue;
-      const char *to =
-          in_area
-              ? dvt_arena_printf(arena, "area[%" PRIu64 "]", offsets[i] / WORD)
-              : dvt_arena_printf(arena, "%cpr%u",
-                                 piece->storage == DVT_GCCJIT_IN_GENERAL ? 'g' : 'f', piece->index);
+      const char *to = in_area ? dvt_arena_printf(arena, "area[%" PRIu64 "]", offsets[i] / WORD)
+                               : register_name(arena, places, piece);
       add_move(arena, entry, to, piece_of(arena, names[piece->param], piece));
     }
   }
@@ -187,7 +194,7 @@ static void explain_places(struct dvt_gccjit_body *body, const struct dvt_instru
   }
   const struct dvt_reported_slot *top = entry->after.slots.items;
   entry->shuffle_bytes = (uint64_t)top->offset + top->size;
-  const struct dvt_gccjit_frame *frame = body->container->member->frame;
+  const struct dvt_gccjit_frame *frame = body->callable->member->frame;
   if (!dvt_gccjit_may_outgrow(frame, places))
     entry->note = "The shuffle area that brought the caller's arguments is large enough";
   else if (frame->is_gated)
@@ -197,20 +204,34 @@ static void explain_places(struct dvt_gccjit_body *body, const struct dvt_instru
                   "keeps the caller's frame; later tail calls use that area";
 }
 
+static const char **argument_names(struct dvt_arena *arena, const struct dvt_instruction *tail)
+{
+  const char **names = DVT_ARRAY(arena, const char *, tail->arg_count - 1);
+  for (uint32_t i = 1; i < tail->arg_count; i++)
+    names[i - 1] = text_of(arena, &tail->args[i]);
+  return names;
+}
+
 void dvt_gccjit_explain_sibling(struct dvt_gccjit_body *body, const struct dvt_instruction *tail)
+{
+  if (body->lowering->job->report)
+    explain_places(body, tail, start(body, tail, DVT_TAIL_SIBLING),
+                   argument_names(body->lowering->arena, tail));
+}
+
+void dvt_gccjit_explain_c_tail(struct dvt_gccjit_body *body, const struct dvt_instruction *tail,
+                               enum dvt_gccjit_form form)
 {
   if (!body->lowering->job->report)
     return;
   struct dvt_arena *arena = body->lowering->arena;
-  struct dvt_reported_tail *entry = start(body, tail, DVT_TAIL_SIBLING);
-  const char **names = DVT_ARRAY(arena, const char *, tail->arg_count - 1);
-  for (uint32_t i = 1; i < tail->arg_count; i++)
-    names[i - 1] = text_of(arena, &tail->args[i]);
-  if (!dvt_gccjit_is_c(tail->signature)) {
-    explain_places(body, tail, entry, names);
-    return;
-  }
-  entry->note = "C passes all these arguments in registers";
+  const bool jumps = form == DVT_GCCJIT_FORM_SIBLING;
+  struct dvt_reported_tail *entry =
+      start(body, tail, jumps ? DVT_TAIL_SIBLING : DVT_TAIL_TRAMPOLINE);
+  entry->note = jumps ? "The arguments go where C puts them"
+                      : "GCC is not certain to jump with these arguments and results; between "
+                        "\"tail\" functions it would";
+  const char **names = argument_names(arena, tail);
   for (uint32_t i = 1; i < tail->arg_count; i++)
     add_move(arena, entry, dvt_arena_printf(arena, "argument %u", i), names[i - 1]);
 }

@@ -133,7 +133,7 @@ void dvt_gccjit_choose_hidden(struct dvt_gccjit_lowering *lowering)
   bool *hides = DVT_ARRAY(lowering->arena, bool, holder_count);
   lowering->hides_data = hides;
   for (uint32_t i = 0, first = module->data.count; i < module->functions.count; i++) {
-    lowering->containers[i].hides_slot = hides + first;
+    lowering->callables[i].hides_slot = hides + first;
     first += module->functions.items[i]->locals.count;
   }
   if (lowering->job->settings->level == 0)

@@ -50,11 +50,12 @@ static const char *private_name(struct dvt_gccjit_lowering *lowering, const char
 void dvt_gccjit_bind(struct dvt_gccjit_lowering *lowering, const struct dvt_global *global,
                      struct dvt_symbol symbol)
 {
-  if (!symbol.quoted || !dvt_gccjit_claim(lowering->layer, symbol.quoted))
-    return;
-  dvt_gccjit_add_directives(lowering->layer, "%s\t%s, %s",
-                            global->linkage == DVT_LINKAGE_EXTERN ? ".equiv" : ".weakref",
-                            symbol.label, symbol.quoted);
+  struct dvt_text text = {.arena = lowering->arena};
+  if (symbol.quoted)
+    dvt_text_printf(&text, "\t%s\t%s, %s\n",
+                    global->linkage == DVT_LINKAGE_EXTERN ? ".equiv" : ".weakref", symbol.label,
+                    symbol.quoted);
+  dvt_gccjit_add_text_once(lowering->layer, &text);
 }
 
 static const char **param_names(struct dvt_gccjit_lowering *lowering,
@@ -88,13 +89,13 @@ static gcc_jit_function *declare_native(struct dvt_gccjit_lowering *lowering,
    - An export's must come from its symbol, which in a library may stand for a PLT entry of the
      program. A .weakref keeps that symbol, where an alias would be a second one.
    - GCC makes a call indirect if it has the callee's address in a register under the same name. */
-static void name_address(struct dvt_gccjit_lowering *lowering,
-                         struct dvt_gccjit_container *container, const char *label)
+static void name_address(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_callable *callable,
+                         const char *label)
 {
   dvt_gccjit *layer = lowering->layer;
-  const struct dvt_global *global = &container->function->global;
-  container->label = label;
-  if (!container->address_is_taken)
+  const struct dvt_global *global = &callable->function->global;
+  callable->label = label;
+  if (!callable->address_is_taken)
     return;
   const char *name;
   if (global->linkage == DVT_LINKAGE_EXPORT) {
@@ -103,48 +104,48 @@ static void name_address(struct dvt_gccjit_lowering *lowering,
   } else {
     name = dvt_gccjit_alias(layer, global->name, label);
   }
-  container->address = gcc_jit_function_get_address(
+  callable->address = gcc_jit_function_get_address(
       dvt_gccjit_declare(layer, NULL, GCC_JIT_FUNCTION_IMPORTED, name,
                          (struct dvt_gccjit_prototype){.returns = layer->void_type}),
       NULL);
 }
 
-static void declare_c(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_container *container)
+static void declare_c(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_callable *callable)
 {
   dvt_gccjit *layer = lowering->layer;
-  const struct dvt_function *function = container->function;
+  const struct dvt_function *function = callable->function;
   const struct dvt_global *global = &function->global;
   struct dvt_symbol symbol = dvt_symbol_of(lowering->arena, global, NULL);
   bool is_plain = symbol.label == global->name;
   if (global->linkage == DVT_LINKAGE_EXTERN) {
     dvt_gccjit_bind(lowering, global, symbol);
-    container->label = symbol.label;
-    container->native = declare_native(
+    callable->label = symbol.label;
+    callable->native = declare_native(
         lowering, function, GCC_JIT_FUNCTION_IMPORTED,
         is_plain ? global->name : dvt_gccjit_alias(layer, global->name, symbol.label));
-    container->unseen = gcc_jit_function_get_address(container->native, NULL);
+    callable->unseen = gcc_jit_function_get_address(callable->native, NULL);
     return;
   }
 
   bool is_exported = global->linkage == DVT_LINKAGE_EXPORT;
-  bool needs_alias = container->leaves || container->is_tail_called;
-  container->label = is_exported && is_plain ? global->name : private_name(lowering, global->name);
-  if (is_exported ? !is_plain : needs_alias || container->address_is_taken)
-    container->local_name = container->label;
-  container->native = declare_native(
-      lowering, function,
-      is_exported || container->local_name ? GCC_JIT_FUNCTION_EXPORTED : GCC_JIT_FUNCTION_INTERNAL,
-      container->label);
+  bool needs_alias = callable->leaves || callable->is_tail_called;
+  callable->label = is_exported && is_plain ? global->name : private_name(lowering, global->name);
+  if (is_exported ? !is_plain : needs_alias || callable->address_is_taken)
+    callable->local_name = callable->label;
+  callable->native = declare_native(lowering, function,
+                                    is_exported || callable->local_name ? GCC_JIT_FUNCTION_EXPORTED
+                                                                        : GCC_JIT_FUNCTION_INTERNAL,
+                                    callable->label);
   if (needs_alias)
-    container->unseen = gcc_jit_function_get_address(
+    callable->unseen = gcc_jit_function_get_address(
         declare_native(lowering, function, GCC_JIT_FUNCTION_IMPORTED,
-                       dvt_gccjit_alias(layer, global->name, container->label)),
+                       dvt_gccjit_alias(layer, global->name, callable->label)),
         NULL);
   if (is_exported && !is_plain) {
     const char *exported = symbol.quoted ? symbol.quoted : symbol.label;
     dvt_gccjit_add_directives(layer, ".globl\t%s\n\t.equiv\t%s, %s", exported, exported,
-                              container->label);
-    name_address(lowering, container, exported);
+                              callable->label);
+    name_address(lowering, callable, exported);
   }
   /* Or GCC would turn the loop in a module's own memcpy into a call to itself. */
   if (is_exported && gcc_may_call(global->name))
@@ -166,13 +167,13 @@ static struct dvt_gccjit_declaration declaration_of(struct dvt_gccjit_lowering *
       .param_names = param_names(lowering, function)};
 }
 
-/* A union of the areas that a container's sibling calls need, if its frame is too large to keep. */
+/* A union of the areas that a callable's sibling calls need, if its frame is too large to keep. */
 static gcc_jit_type *reserve_for(struct dvt_gccjit_lowering *lowering,
-                                 const struct dvt_gccjit_container *container)
+                                 const struct dvt_gccjit_callable *callable)
 {
   enum { MAX_KEPT_FRAME = 1024 };
-  const struct dvt_function *function = container->function;
-  if (container->frame <= MAX_KEPT_FRAME)
+  const struct dvt_function *function = callable->function;
+  if (callable->frame <= MAX_KEPT_FRAME)
     return NULL;
   gcc_jit_context *jit = lowering->layer->jit;
   const struct dvt_gccjit_frame entered = {
@@ -194,49 +195,48 @@ static gcc_jit_type *reserve_for(struct dvt_gccjit_lowering *lowering,
   return gcc_jit_context_new_union_type(jit, NULL, "dvt_reserve", (int)rooms.count, rooms.items);
 }
 
-static void declare_tail(struct dvt_gccjit_lowering *lowering,
-                         struct dvt_gccjit_container *container)
+static void declare_tail(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_callable *callable)
 {
-  const struct dvt_global *global = &container->function->global;
+  const struct dvt_global *global = &callable->function->global;
   bool is_defined = global->linkage != DVT_LINKAGE_EXTERN;
-  struct dvt_gccjit_declaration declaration = declaration_of(lowering, container->function);
-  if (is_defined && lowering->job->settings->level > 0 && container->is_called &&
-      !container->leaves && !declaration.signature->far_params) {
-    container->native = declare_native(lowering, container->function, GCC_JIT_FUNCTION_INTERNAL,
-                                       private_name(lowering, global->name));
-    if (global->linkage == DVT_LINKAGE_INTERNAL && !container->is_tail_called &&
-        !container->address_is_taken)
+  struct dvt_gccjit_declaration declaration = declaration_of(lowering, callable->function);
+  if (is_defined && lowering->job->settings->level > 0 && callable->is_called &&
+      !callable->leaves && !declaration.signature->far_params) {
+    callable->native = declare_native(lowering, callable->function, GCC_JIT_FUNCTION_INTERNAL,
+                                      private_name(lowering, global->name));
+    if (global->linkage == DVT_LINKAGE_INTERNAL && !callable->is_tail_called &&
+        !callable->address_is_taken)
       return;
   } else if (is_defined) {
     declaration.debug_name = private_name(lowering, global->name);
-    declaration.reserve = reserve_for(lowering, container);
+    declaration.reserve = reserve_for(lowering, callable);
   }
-  container->entry = dvt_gccjit_function_make(lowering->layer, &declaration);
-  name_address(lowering, container,
-               global->linkage == DVT_LINKAGE_EXPORT ? container->entry->symbol
-                                                     : container->entry->label);
+  callable->entry = dvt_gccjit_function_make(lowering->layer, &declaration);
+  name_address(lowering, callable,
+               global->linkage == DVT_LINKAGE_EXPORT ? callable->entry->symbol
+                                                     : callable->entry->label);
 }
 
-static bool needs_declaring(const struct dvt_gccjit_container *container)
+static bool needs_declaring(const struct dvt_gccjit_callable *callable)
 {
-  if (container->function->global.linkage != DVT_LINKAGE_EXTERN)
-    return container->function->blocks.count > 0;
-  return container->is_called || container->is_tail_called || container->address_is_taken;
+  if (callable->function->global.linkage != DVT_LINKAGE_EXTERN)
+    return callable->function->blocks.count > 0;
+  return callable->is_called || callable->is_tail_called || callable->address_is_taken;
 }
 
 static void wrap_native(struct dvt_gccjit_lowering *lowering,
-                        const struct dvt_gccjit_container *container)
+                        const struct dvt_gccjit_callable *callable)
 {
   dvt_gccjit *layer = lowering->layer;
-  const dvt_gccjit_function *entry = container->entry;
+  const dvt_gccjit_function *entry = callable->entry;
   struct dvt_gccjit_site site = {layer, entry->start,
-                                 dvt_gccjit_location(lowering, container->function->global.where)};
+                                 dvt_gccjit_location(lowering, callable->function->global.where)};
   uint32_t count = entry->signature->param_count;
   gcc_jit_rvalue **arguments = DVT_ARRAY(layer->scratch, gcc_jit_rvalue *, count);
   for (uint32_t i = 0; i < count; i++)
     arguments[i] = dvt_gccjit_read(entry->params[i]);
   gcc_jit_rvalue *result =
-      gcc_jit_context_new_call(layer->jit, NULL, container->native, (int)count, arguments);
+      gcc_jit_context_new_call(layer->jit, NULL, callable->native, (int)count, arguments);
   if (entry->signature->result == layer->void_type)
     gcc_jit_block_add_eval(site.block, site.where, result);
   dvt_gccjit_emit_return(&site, result);
@@ -244,17 +244,17 @@ static void wrap_native(struct dvt_gccjit_lowering *lowering,
 
 /* Gives a native function its first block, which hands the parameters to its first member. */
 static dvt_gccjit_function *open_native(struct dvt_gccjit_lowering *lowering,
-                                        const struct dvt_gccjit_container *container)
+                                        const struct dvt_gccjit_callable *callable)
 {
   dvt_gccjit *layer = lowering->layer;
-  struct dvt_gccjit_declaration declaration = declaration_of(lowering, container->function);
+  struct dvt_gccjit_declaration declaration = declaration_of(lowering, callable->function);
   const dvt_gccjit_signature *signature = declaration.signature;
-  struct dvt_gccjit_site site = {layer, gcc_jit_function_new_block(container->native, NULL), NULL};
+  struct dvt_gccjit_site site = {layer, gcc_jit_function_new_block(callable->native, NULL), NULL};
   gcc_jit_lvalue **params = DVT_ARRAY(layer->arena, gcc_jit_lvalue *, signature->param_count);
-  if (container->local_name)
-    dvt_gccjit_keep_local(&site, container->local_name);
+  if (callable->local_name)
+    dvt_gccjit_keep_local(&site, callable->local_name);
   for (uint32_t i = 0; i < signature->param_count; i++) {
-    params[i] = gcc_jit_param_as_lvalue(gcc_jit_function_get_param(container->native, (int)i));
+    params[i] = gcc_jit_param_as_lvalue(gcc_jit_function_get_param(callable->native, (int)i));
     gcc_jit_rvalue *wide = dvt_gccjit_read(params[i]);
     if (gcc_jit_rvalue_get_type(wide) != signature->params[i]) {
       params[i] = dvt_gccjit_new_local(&site, signature->params[i], declaration.param_names[i]);
@@ -262,18 +262,18 @@ static dvt_gccjit_function *open_native(struct dvt_gccjit_lowering *lowering,
     }
   }
   dvt_gccjit_function *first = dvt_gccjit_member_make(
-      layer, dvt_gccjit_adopt(layer, container->native, signature->result), &declaration, params);
+      layer, dvt_gccjit_adopt(layer, callable->native, signature->result), &declaration, params);
   gcc_jit_block_end_with_jump(site.block, site.where, first->start);
   return first;
 }
 
-static void lower_container(struct dvt_gccjit_lowering *lowering,
-                            struct dvt_gccjit_container *container)
+static void lower_callable(struct dvt_gccjit_lowering *lowering,
+                           struct dvt_gccjit_callable *callable)
 {
-  if (container->native && container->entry)
-    wrap_native(lowering, container);
-  container->member = container->native ? open_native(lowering, container) : container->entry;
-  dvt_gccjit_lower_body(lowering, container);
+  if (callable->native && callable->entry)
+    wrap_native(lowering, callable);
+  callable->member = callable->native ? open_native(lowering, callable) : callable->entry;
+  dvt_gccjit_lower_body(lowering, callable);
 }
 
 static bool claim_export(struct dvt_gccjit_lowering *lowering, const struct dvt_global *global,
@@ -299,7 +299,7 @@ static bool claim_exports(struct dvt_gccjit_lowering *lowering)
   for (uint32_t i = 0; i < module->functions.count; i++) {
     const struct dvt_function *function = module->functions.items[i];
     claimed &= claim_export(lowering, &function->global,
-                            dvt_gccjit_is_c(function->signature) ? NULL : DVT_GCCJIT_ABI);
+                            dvt_gccjit_is_c(function->signature) ? NULL : lowering->layer->abi);
   }
   return claimed;
 }
@@ -308,9 +308,8 @@ static void mark_abi(struct dvt_gccjit_lowering *lowering)
 {
   dvt_gccjit *layer = lowering->layer;
   struct dvt_text mark = {.arena = lowering->arena};
-  dvt_symbol_mark_abi(&mark, lowering->module, DVT_GCCJIT_ABI);
-  if (mark.length > 0 && dvt_gccjit_claim(layer, mark.bytes))
-    dvt_gccjit_add_text(layer, &mark);
+  dvt_symbol_mark_abi(&mark, lowering->module, layer->abi);
+  dvt_gccjit_add_text_once(layer, &mark);
 }
 
 /* At -O0 the optimiser would only turn tail calls to oneself into loops, which transfer.c does. */
@@ -341,20 +340,20 @@ bool dvt_gccjit_lower(struct dvt_gccjit_lowering *lowering)
 
   const uint32_t count = lowering->module->functions.count;
   for (uint32_t i = 0; i < count; i++) {
-    struct dvt_gccjit_container *container = &lowering->containers[i];
+    struct dvt_gccjit_callable *callable = &lowering->callables[i];
     dvt_arena_reset(lowering->layer->scratch);
-    if (!needs_declaring(container))
+    if (!needs_declaring(callable))
       continue;
-    if (dvt_gccjit_is_c(container->function->signature))
-      declare_c(lowering, container);
+    if (dvt_gccjit_is_c(callable->function->signature))
+      declare_c(lowering, callable);
     else
-      declare_tail(lowering, container);
+      declare_tail(lowering, callable);
   }
   dvt_gccjit_lower_data(lowering);
   for (uint32_t i = 0; i < count; i++)
-    if (lowering->containers[i].function->blocks.count > 0)
-      lower_container(lowering, &lowering->containers[i]);
+    if (lowering->callables[i].function->blocks.count > 0)
+      lower_callable(lowering, &lowering->callables[i]);
   if (job->report)
-    dvt_report_complete(job->arena, job->report, job->module, "tail");
+    dvt_report_complete(job->arena, job->report, job->module, dvt_gccjit_tail_convention(lowering));
   return true;
 }

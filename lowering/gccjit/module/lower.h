@@ -17,7 +17,7 @@
 #define DVT_GCCJIT_MODEL (sizeof(void *) == 8 ? DVT_MODEL_LP64 : DVT_MODEL_ILP32)
 
 /* What is known of one function of the module. */
-struct dvt_gccjit_container {
+struct dvt_gccjit_callable {
   const struct dvt_function *function;
   bool is_called, is_tail_called, address_is_taken;
   bool leaves;    /* by a tail call to another function */
@@ -45,11 +45,11 @@ struct dvt_gccjit_lowering {
 
   const struct dvt_module *module; /* as written, and then as optimised */
   struct dvt_arena *arena;
-  struct dvt_gccjit_container *containers; /* by function */
-  gcc_jit_rvalue **data;                   /* addresses, by data */
-  const bool *hides_data;                  /* by data: whether GCC must not see that address */
-  gcc_jit_type *scalars[DVT_PTR + 1];      /* the integers are unsigned */
-  struct dvt_names disguises;              /* from a name made up for GCC to the function's own */
+  struct dvt_gccjit_callable *callables; /* by function */
+  gcc_jit_rvalue **data;                 /* addresses, by data */
+  const bool *hides_data;                /* by data: whether GCC must not see that address */
+  gcc_jit_type *scalars[DVT_PTR + 1];    /* the integers are unsigned */
+  struct dvt_names disguises;            /* from a name made up for GCC to the function's own */
   struct dvt_names types, structures, tuples, signatures, c_types;
 };
 
@@ -59,7 +59,7 @@ bool dvt_gccjit_lower(struct dvt_gccjit_lowering *lowering);
 /* One function, while its blocks are being lowered. */
 struct dvt_gccjit_body {
   struct dvt_gccjit_lowering *lowering;
-  const struct dvt_gccjit_container *container;
+  const struct dvt_gccjit_callable *callable;
   const struct dvt_function *function;
   struct dvt_gccjit_site site;
   gcc_jit_lvalue **locals;
@@ -71,11 +71,17 @@ static inline bool dvt_gccjit_is_c(const struct dvt_signature *signature)
   return strcmp(signature->convention, "c") == 0;
 }
 
-static inline struct dvt_gccjit_container *
-dvt_gccjit_container_of(const struct dvt_gccjit_lowering *lowering,
-                        const struct dvt_function *function)
+static inline struct dvt_gccjit_callable *
+dvt_gccjit_callable_of(const struct dvt_gccjit_lowering *lowering,
+                       const struct dvt_function *function)
 {
-  return &lowering->containers[function->global.index];
+  return &lowering->callables[function->global.index];
+}
+
+/* What "tail" stands for, as the user would say it. */
+static inline const char *dvt_gccjit_tail_convention(const struct dvt_gccjit_lowering *lowering)
+{
+  return lowering->layer->pinned_count > 0 ? "all-registers" : "tail";
 }
 
 /* The bytes that an index instruction adds, if its index is a constant. */
@@ -134,12 +140,14 @@ void dvt_gccjit_lower_data(struct dvt_gccjit_lowering *lowering);
 gcc_jit_location *dvt_gccjit_location(const struct dvt_gccjit_lowering *lowering,
                                       dvt_location where);
 void dvt_gccjit_lower_body(struct dvt_gccjit_lowering *lowering,
-                           const struct dvt_gccjit_container *container);
+                           const struct dvt_gccjit_callable *callable);
 
 /* explain.c: these add to the job's report, if it has one. JUMP is a function's `tail` to itself,
    or a copy that the optimiser has made of a `tail`. */
 void dvt_gccjit_explain_jump(struct dvt_gccjit_body *body, const struct dvt_instruction *jump,
                              const dvt_move_plan *plan);
 void dvt_gccjit_explain_sibling(struct dvt_gccjit_body *body, const struct dvt_instruction *tail);
+void dvt_gccjit_explain_c_tail(struct dvt_gccjit_body *body, const struct dvt_instruction *tail,
+                               enum dvt_gccjit_form form);
 
 #endif

@@ -2,12 +2,6 @@
    reached by its offset, since types.c keeps only the size of a large struct. */
 #include "lowering/gccjit/module/body.h"
 
-static gcc_jit_rvalue *address_constant(const struct dvt_gccjit_body *body, uint64_t bits)
-{
-  return gcc_jit_context_new_rvalue_from_long(body->site.layer->jit, dvt_gccjit_address_bits(body),
-                                              (long)bits);
-}
-
 static gcc_jit_rvalue *offset_by(const struct dvt_gccjit_body *body, gcc_jit_rvalue *base,
                                  uint64_t offset)
 {
@@ -15,15 +9,8 @@ static gcc_jit_rvalue *offset_by(const struct dvt_gccjit_body *body, gcc_jit_rva
     return base;
   return gcc_jit_lvalue_get_address(
       gcc_jit_context_new_array_access(body->site.layer->jit, NULL, base,
-                                       address_constant(body, offset)),
+                                       dvt_gccjit_uintptr(body->site.layer, offset)),
       NULL);
-}
-
-static gcc_jit_lvalue *object_at(const struct dvt_gccjit_body *body, gcc_jit_rvalue *address,
-                                 gcc_jit_type *type)
-{
-  return gcc_jit_rvalue_dereference(
-      dvt_gccjit_cast(body->site.layer, address, gcc_jit_type_get_pointer(type)), NULL);
 }
 
 static gcc_jit_rvalue *address_of(const struct dvt_gccjit_body *body, gcc_jit_lvalue *local)
@@ -35,8 +22,9 @@ static gcc_jit_rvalue *address_of(const struct dvt_gccjit_body *body, gcc_jit_lv
 gcc_jit_lvalue *dvt_gccjit_field(struct dvt_gccjit_body *body, gcc_jit_lvalue *whole,
                                  const struct dvt_field *field)
 {
-  return object_at(body, offset_by(body, address_of(body, whole), field->offset[DVT_GCCJIT_MODEL]),
-                   dvt_gccjit_type(body->lowering, field->type));
+  return dvt_gccjit_at(body->site.layer,
+                       offset_by(body, address_of(body, whole), field->offset[DVT_GCCJIT_MODEL]),
+                       dvt_gccjit_type(body->lowering, field->type));
 }
 
 /* GCC takes a pointer plus anything to stay within the pointer's object. That is fair for a
@@ -49,10 +37,10 @@ static gcc_jit_rvalue *element(struct dvt_gccjit_body *body,
   if (index->kind == DVT_OPERAND_CONSTANT)
     return offset_by(body, dvt_gccjit_operand(body, base), dvt_gccjit_index_distance(instruction));
   gcc_jit_rvalue *steps =
-      dvt_gccjit_cast(layer, dvt_gccjit_number(body, index, true), dvt_gccjit_address_bits(body));
-  gcc_jit_rvalue *offset =
-      dvt_gccjit_binary(body, GCC_JIT_BINARY_OP_MULT, steps,
-                        address_constant(body, instruction->element->size[DVT_GCCJIT_MODEL]));
+      dvt_gccjit_cast(layer, dvt_gccjit_number(body, index, true), body->site.layer->uintptr_type);
+  gcc_jit_rvalue *offset = dvt_gccjit_binary(
+      body, GCC_JIT_BINARY_OP_MULT, steps,
+      dvt_gccjit_uintptr(body->site.layer, instruction->element->size[DVT_GCCJIT_MODEL]));
   return dvt_gccjit_bitcast(
       layer,
       dvt_gccjit_binary(body, GCC_JIT_BINARY_OP_PLUS, dvt_gccjit_number(body, base, false), offset),
@@ -66,7 +54,7 @@ static gcc_jit_rvalue *slot(struct dvt_gccjit_body *body, const struct dvt_instr
       body->site.layer->jit, NULL, dvt_gccjit_unsigned(body, DVT_I8), size ? (int)size : 1);
   gcc_jit_lvalue *local = dvt_gccjit_new_local(&body->site, type, "_slot");
   gcc_jit_lvalue_set_alignment(local, instruction->slot.align);
-  const bool *hides = dvt_gccjit_container_of(body->lowering, body->function)->hides_slot;
+  const bool *hides = dvt_gccjit_callable_of(body->lowering, body->function)->hides_slot;
   gcc_jit_rvalue *start = address_of(body, local);
   return hides[instruction->dests[0]->index] ? dvt_gccjit_hide(body, start) : start;
 }
@@ -97,7 +85,7 @@ static void load_or_store(struct dvt_gccjit_body *body, const struct dvt_instruc
     address = dvt_gccjit_hide(body, address);
     barrier(body, address);
   }
-  gcc_jit_lvalue *object = object_at(body, address, type);
+  gcc_jit_lvalue *object = dvt_gccjit_at(body->site.layer, address, type);
   if (is_load)
     dvt_gccjit_set(&body->site, dvt_gccjit_destination(body, instruction), dvt_gccjit_read(object));
   else

@@ -1,29 +1,10 @@
 /* The IR's operands as libgccjit's rvalues, and the small expressions that libgccjit lacks. */
 #include "lowering/gccjit/module/body.h"
 
-static gcc_jit_rvalue *integer(const struct dvt_gccjit_body *body, gcc_jit_type *type,
-                               uint64_t bits)
-{
-  gcc_jit_context *jit = body->site.layer->jit;
-  if ((uint64_t)(int64_t)(long)bits == bits)
-    return gcc_jit_context_new_rvalue_from_long(jit, type, (long)bits);
-  /* libgccjit takes no constant wider than a long. */
-  gcc_jit_type *half = dvt_gccjit_unsigned(body, DVT_I32), *whole = body->site.layer->word_type;
-  gcc_jit_rvalue *low = gcc_jit_context_new_rvalue_from_long(jit, half, (long)bits);
-  gcc_jit_rvalue *high =
-      dvt_gccjit_binary(body, GCC_JIT_BINARY_OP_LSHIFT,
-                        gcc_jit_context_new_rvalue_from_long(jit, whole, (long)(bits >> 32)),
-                        gcc_jit_context_new_rvalue_from_long(jit, whole, 32));
-  return dvt_gccjit_cast(body->site.layer,
-                         dvt_gccjit_binary(body, GCC_JIT_BINARY_OP_BITWISE_OR, high,
-                                           dvt_gccjit_cast(body->site.layer, low, whole)),
-                         type);
-}
-
 gcc_jit_rvalue *dvt_gccjit_like(const struct dvt_gccjit_body *body, gcc_jit_rvalue *model,
                                 uint64_t bits)
 {
-  return integer(body, gcc_jit_rvalue_get_type(model), bits);
+  return dvt_gccjit_integer(body->site.layer, gcc_jit_rvalue_get_type(model), bits);
 }
 
 /* A float is made from its bits, which keeps every NaN as it is. */
@@ -34,20 +15,17 @@ gcc_jit_rvalue *dvt_gccjit_constant(const struct dvt_gccjit_body *body, const st
   if (type->kind == DVT_PTR && bits == 0)
     return gcc_jit_context_null(body->site.layer->jit, lowered);
   if (dvt_type_is_integer(type))
-    return integer(body, lowered, bits);
+    return dvt_gccjit_integer(body->site.layer, lowered, bits);
   gcc_jit_type *encoding =
       dvt_gccjit_unsigned(body, type->size[DVT_GCCJIT_MODEL] == 4 ? DVT_I32 : DVT_I64);
-  return dvt_gccjit_bitcast(body->site.layer, integer(body, encoding, bits), lowered);
+  return dvt_gccjit_bitcast(body->site.layer, dvt_gccjit_integer(body->site.layer, encoding, bits),
+                            lowered);
 }
 
 gcc_jit_rvalue *dvt_gccjit_hide(struct dvt_gccjit_body *body, gcc_jit_rvalue *pointer)
 {
-  gcc_jit_type *type = body->lowering->scalars[DVT_PTR];
-  gcc_jit_lvalue *hidden = dvt_gccjit_new_local(&body->site, type, "_hidden");
-  dvt_gccjit_set(&body->site, hidden, dvt_gccjit_cast(body->site.layer, pointer, type));
-  gcc_jit_extended_asm_add_output_operand(
-      gcc_jit_block_add_extended_asm(body->site.block, body->site.where, ""), NULL, "+r", hidden);
-  return dvt_gccjit_read(hidden);
+  return dvt_gccjit_launder(
+      &body->site, dvt_gccjit_cast(body->site.layer, pointer, body->lowering->scalars[DVT_PTR]));
 }
 
 /* GCC must not follow a pointer to a function that makes a required tail call. */
@@ -57,10 +35,10 @@ static gcc_jit_rvalue *address(struct dvt_gccjit_body *body, const struct dvt_gl
     gcc_jit_rvalue *data = body->lowering->data[global->index];
     return body->lowering->hides_data[global->index] ? dvt_gccjit_hide(body, data) : data;
   }
-  const struct dvt_gccjit_container *container = &body->lowering->containers[global->index];
-  gcc_jit_rvalue *code = container->address ? container->address
-                                            : gcc_jit_function_get_address(container->native, NULL);
-  if (!container->address && container->leaves)
+  const struct dvt_gccjit_callable *callable = &body->lowering->callables[global->index];
+  gcc_jit_rvalue *code =
+      callable->address ? callable->address : gcc_jit_function_get_address(callable->native, NULL);
+  if (!callable->address && callable->leaves)
     return dvt_gccjit_hide(body, code);
   return dvt_gccjit_cast(body->site.layer, code, body->lowering->scalars[DVT_PTR]);
 }
@@ -80,7 +58,7 @@ gcc_jit_rvalue *dvt_gccjit_number(struct dvt_gccjit_body *body, const struct dvt
   const dvt_gccjit *layer = body->site.layer;
   gcc_jit_rvalue *value = dvt_gccjit_operand(body, operand);
   if (operand->type->kind == DVT_PTR)
-    value = dvt_gccjit_bitcast(layer, value, dvt_gccjit_address_bits(body));
+    value = dvt_gccjit_bitcast(layer, value, body->site.layer->uintptr_type);
   if (is_signed)
     return dvt_gccjit_cast(layer, value, dvt_gccjit_signed_type(body->lowering, operand->type));
   if (dvt_type_is_integer(operand->type))

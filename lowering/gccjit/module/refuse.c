@@ -74,31 +74,13 @@ static void follow_tail_calls(struct judge *judge)
   dvt_graph_propagate_max(lowering->arena, &graph, judge->may_reach_c);
 }
 
-/* C passes a small struct a word at a time, in a floating register if the word holds only floats.
- */
-static bool c_passes_in_registers(struct dvt_gccjit_lowering *lowering,
-                                  const struct dvt_instruction *tail)
-{
-  enum { WORD = 8 };
-  uint32_t general = 0, floating = 0;
-  for (uint32_t i = 1; i < tail->arg_count; i++) {
-    const struct dvt_gccjit_shape *shape =
-        dvt_gccjit_shape_of(lowering->layer, dvt_gccjit_type(lowering, tail->args[i].type));
-    if (shape->size > 2 * WORD)
-      return false;
-    bool has_integer[2] = {false, false};
-    for (uint32_t j = 0; j < shape->count; j++)
-      has_integer[shape->pieces[j].offset / WORD] |= shape->pieces[j].kind <= DVT_GCCJIT_POINTER;
-    for (uint32_t word = 0; word * WORD < shape->size; word++)
-      ++*(has_integer[word] ? &general : &floating);
-  }
-  return general <= lowering->layer->host->general_registers &&
-         floating <= lowering->layer->host->floating_registers;
-}
-
 static const char *obstacle_from_c(struct judge *judge, const struct dvt_instruction *tail)
 {
   const struct dvt_function *callee = dvt_gccjit_callee(judge->lowering, tail);
+  if (judge->lowering->layer->pinned_count > 0)
+    return "a \"c\" caller must preserve registers in which all-registers passes arguments";
+  if (dvt_gccjit_layer_signature(judge->lowering, tail->signature)->result_in_memory)
+    return "C returns these results through memory";
   if (!is_defined(callee))
     return "a \"c\" caller has no shuffle area to hand on, and this callee, being out of sight, "
            "may need one";
@@ -113,6 +95,12 @@ static const char *obstacle_from_c(struct judge *judge, const struct dvt_instruc
   return NULL;
 }
 
+static bool extends_sign(const struct dvt_signature *signature)
+{
+  return dvt_gccjit_is_c(signature) && signature->result_count == 1 &&
+         signature->results[0].is_signed;
+}
+
 static void check_tail(struct judge *judge, const struct dvt_function *caller,
                        const struct dvt_instruction *tail)
 {
@@ -120,18 +108,14 @@ static void check_tail(struct judge *judge, const struct dvt_function *caller,
   if ((!from_c && !to_c) || dvt_gccjit_callee(judge->lowering, tail) == caller ||
       !is_known(caller->signature) || !is_known(tail->signature))
     return;
-  const struct dvt_type *results = dvt_gccjit_results(judge->lowering, tail->signature);
-  const char *obstacle;
-  if (results && results->size[DVT_GCCJIT_MODEL] > judge->lowering->layer->host->struct_result)
-    obstacle = "C returns these results through memory";
-  else if (dvt_symbol_returns_twice(dvt_gccjit_callee(judge->lowering, tail)))
+  const char *obstacle = NULL;
+  if (dvt_symbol_returns_twice(dvt_gccjit_callee(judge->lowering, tail)))
     obstacle = "GCC will not jump to a function that may return twice";
+  else if (judge->lowering->layer->host->extends_narrow &&
+           extends_sign(caller->signature) != extends_sign(tail->signature))
+    obstacle = "only one of the two functions widens its result with the sign";
   else if (!to_c)
     obstacle = obstacle_from_c(judge, tail);
-  else if (!c_passes_in_registers(judge->lowering, tail))
-    obstacle = "the \"c\" callee takes some of these arguments on the stack";
-  else
-    obstacle = NULL;
   if (obstacle)
     dvt_error(judge->ctx, tail->where,
               "this tail call cannot be guaranteed: %s; give both functions the \"tail\" "

@@ -31,41 +31,47 @@ static gcc_jit_rvalue **arguments_of(struct dvt_gccjit_body *body,
   return values;
 }
 
-static gcc_jit_rvalue *call_c(struct dvt_gccjit_body *body, const struct dvt_instruction *call,
-                              gcc_jit_rvalue *code, gcc_jit_type *returns)
+/* How C sees CALL, whose widened arguments are VALUES. */
+static struct dvt_gccjit_c_call c_call_of(struct dvt_gccjit_body *body,
+                                          const struct dvt_instruction *call,
+                                          gcc_jit_rvalue *const *values)
 {
-  const dvt_gccjit *layer = body->site.layer;
-  const struct dvt_signature *signature = call->signature;
-  gcc_jit_type *type = gcc_jit_context_new_function_ptr_type(
-      layer->jit, NULL, returns, (int)signature->param_count,
-      dvt_gccjit_native_types(body->lowering, signature) + 1, signature->variadic);
-  return gcc_jit_context_new_call_through_ptr(layer->jit, body->site.where,
-                                              dvt_gccjit_cast(layer, code, type),
-                                              (int)call->arg_count - 1, arguments_of(body, call));
+  const uint32_t count = call->arg_count - 1;
+  gcc_jit_type **types = DVT_ARRAY(body->site.layer->scratch, gcc_jit_type *, count);
+  for (uint32_t i = 0; i < count; i++)
+    types[i] = gcc_jit_rvalue_get_type(values[i]);
+  return (struct dvt_gccjit_c_call){.result =
+                                        dvt_gccjit_native_types(body->lowering, call->signature)[0],
+                                    .count = count,
+                                    .named = call->signature->param_count,
+                                    .variadic = call->signature->variadic,
+                                    .types = types};
 }
 
-static const struct dvt_gccjit_container *callee_of(const struct dvt_gccjit_body *body,
-                                                    const struct dvt_instruction *call)
+static const struct dvt_gccjit_callable *callee_of(const struct dvt_gccjit_body *body,
+                                                   const struct dvt_instruction *call)
 {
   const struct dvt_function *callee = dvt_gccjit_callee(body->lowering, call);
-  return callee ? dvt_gccjit_container_of(body->lowering, callee) : NULL;
+  return callee ? dvt_gccjit_callable_of(body->lowering, callee) : NULL;
 }
 
 static gcc_jit_rvalue *native_call(struct dvt_gccjit_body *body, const struct dvt_instruction *call,
-                                   const struct dvt_gccjit_container *callee)
+                                   const struct dvt_gccjit_callable *callee)
 {
+  gcc_jit_rvalue **values = arguments_of(body, call);
   if (callee && !callee->leaves)
     return gcc_jit_context_new_call(body->site.layer->jit, body->site.where, callee->native,
-                                    (int)call->arg_count - 1, arguments_of(body, call));
-  return call_c(body, call, callee ? callee->unseen : dvt_gccjit_operand(body, call->args),
-                dvt_gccjit_native_types(body->lowering, call->signature)[0]);
+                                    (int)call->arg_count - 1, values);
+  const struct dvt_gccjit_c_call types = c_call_of(body, call, values);
+  return dvt_gccjit_c_call_value(
+      &body->site, &types, callee ? callee->unseen : dvt_gccjit_operand(body, call->args), values);
 }
 
 void dvt_gccjit_lower_call(struct dvt_gccjit_body *body, const struct dvt_instruction *call)
 {
   struct dvt_gccjit_lowering *lowering = body->lowering;
   const struct dvt_gccjit_site *site = &body->site;
-  const struct dvt_gccjit_container *callee = callee_of(body, call);
+  const struct dvt_gccjit_callable *callee = callee_of(body, call);
   const struct dvt_type *results = dvt_gccjit_results(lowering, call->signature);
   gcc_jit_type *type = dvt_gccjit_result_type(lowering, call->signature);
   gcc_jit_lvalue *into = NULL;
@@ -94,7 +100,7 @@ void dvt_gccjit_lower_call(struct dvt_gccjit_body *body, const struct dvt_instru
 }
 
 static void jump_to_start(struct dvt_gccjit_body *body, const struct dvt_instruction *tail,
-                          const struct dvt_gccjit_container *callee)
+                          const struct dvt_gccjit_callable *callee)
 {
   uint32_t count = tail->arg_count - 1;
   struct dvt_gccjit_move *moves =
@@ -113,28 +119,29 @@ static void jump_to_start(struct dvt_gccjit_body *body, const struct dvt_instruc
 
 void dvt_gccjit_lower_tail(struct dvt_gccjit_body *body, const struct dvt_instruction *tail)
 {
-  const struct dvt_gccjit_container *callee = callee_of(body, tail);
-  if (callee == body->container) {
+  const struct dvt_gccjit_callable *callee = callee_of(body, tail);
+  if (callee == body->callable) {
     jump_to_start(body, tail, callee);
     return;
   }
+  gcc_jit_rvalue **values = arguments_of(body, tail);
   if (dvt_gccjit_is_c(tail->signature)) {
     gcc_jit_rvalue *code =
         callee ? callee->unseen : dvt_gccjit_hide(body, dvt_gccjit_operand(body, tail->args));
-    dvt_gccjit_require_tail(&body->site,
-                            call_c(body, tail, code, dvt_gccjit_tail_type(&body->site)));
-  } else {
-    gcc_jit_rvalue *code = callee ? callee->entry->code : dvt_gccjit_operand(body, tail->args);
-    dvt_gccjit_emit_sibling(&body->site,
-                            dvt_gccjit_layer_signature(body->lowering, tail->signature), code,
-                            arguments_of(body, tail));
+    const struct dvt_gccjit_c_call types = c_call_of(body, tail, values);
+    dvt_gccjit_explain_c_tail(body, tail,
+                              dvt_gccjit_emit_c_tail(&body->site, &types, code, values));
+    return;
   }
+  gcc_jit_rvalue *code = callee ? callee->entry->code : dvt_gccjit_operand(body, tail->args);
+  dvt_gccjit_emit_sibling(&body->site, dvt_gccjit_layer_signature(body->lowering, tail->signature),
+                          code, values);
   dvt_gccjit_explain_sibling(body, tail);
 }
 
 void dvt_gccjit_lower_return(struct dvt_gccjit_body *body, const struct dvt_instruction *ret)
 {
-  const struct dvt_signature *signature = body->container->function->signature;
+  const struct dvt_signature *signature = body->callable->function->signature;
   const struct dvt_type *results = dvt_gccjit_results(body->lowering, signature);
   gcc_jit_rvalue *value = NULL;
   if (ret->arg_count == 1) {
