@@ -4,6 +4,8 @@
    error. */
 #include "plugin/abi.h"
 
+#include "lowering/trampoline.h"
+#include "plugin/preserve_none.h"
 #include "plugin/versions.h"
 
 namespace dovetail
@@ -153,6 +155,8 @@ const char *jump_obstacle(const gcall *call, tree callee)
   const argument_layout theirs = lay_out(type, argument_types(call));
   if (theirs.has_copy)
     return "an argument is passed as the address of a copy";
+  if (preserves_none(type) && !preserves_none(caller_type))
+    return "the callee is preserve_none, and the caller has registers to restore";
   if (stdarg_p(caller_type))
     return "the caller is variadic";
   if (ours.popped_bytes != theirs.popped_bytes)
@@ -172,18 +176,17 @@ unsigned result_kind(tree function_type)
 {
   tree result = TREE_TYPE(function_type);
   if (VOID_TYPE_P(result))
-    return 0;
+    return DVT_RESULT_KIND_VOID;
   const auto size = static_cast<unsigned>(int_size_in_bytes(result));
   if (returns_in_memory(function_type))
-    return 2 * size + 1;
+    return dvt_result_kind_in_memory(size);
 
-  /* A byte for each of the first two registers, under the size. */
   rtx place = hard_function_value(result, NULL_TREE, function_type, 0);
-  unsigned registers = REG_P(place) ? REGNO(place) : 0;
+  unsigned registers[2] = {REG_P(place) ? REGNO(place) : 0, 0};
   if (GET_CODE(place) == PARALLEL)
     for (int i = 0; i < MIN(XVECLEN(place, 0), 2); i++)
-      registers |= REGNO(XEXP(XVECEXP(place, 0, i), 0)) << (CHAR_BIT * i);
-  return 2 * ((size + 1) << (2 * CHAR_BIT) | registers);
+      registers[i] = REGNO(XEXP(XVECEXP(place, 0, i), 0));
+  return dvt_result_kind_in_registers(size, registers[0], registers[1]);
 }
 
 } // namespace dovetail

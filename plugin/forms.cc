@@ -2,11 +2,13 @@
    jump between padded clones, or the trampoline. It runs once every function is in SSA form and
    before any is optimised, so a call has the same form at every optimisation level. */
 #include "plugin/abi.h"
+#include "plugin/forwarders.h"
 #include "plugin/inlining.h"
+#include "plugin/marks.h"
 #include "plugin/padding.h"
 #include "plugin/plugin.h"
 #include "plugin/rewrite.h"
-#include "plugin/trampoline.h"
+#include "plugin/trampoline/trampoline.h"
 #include "plugin/versions.h"
 
 namespace dovetail
@@ -14,17 +16,25 @@ namespace dovetail
 namespace
 {
 
+bool is_only_inline(tree function)
+{
+  return DECL_EXTERNAL(function) && has_attribute(function, "always_inline");
+}
+
+/* A jump needs a definition, and there may be no other. */
+void make_static(cgraph_node *node)
+{
+  DECL_EXTERNAL(node->decl) = TREE_PUBLIC(node->decl) = false;
+  DECL_COMDAT(node->decl) = DECL_WEAK(node->decl) = false;
+  node->externally_visible = false;
+}
+
 /* Inlining would take the function's tail calls out of tail position. Cloning it, merging it with
    a twin or giving it a private convention would change the frame that they were planned for. */
 void pin_frame(cgraph_node *node)
 {
   tree function = node->decl;
-  if (DECL_EXTERNAL(function) && has_attribute(function, "always_inline")) {
-    /* There may be no other definition, so this one has to be emitted. */
-    DECL_EXTERNAL(function) = TREE_PUBLIC(function) = false;
-    DECL_COMDAT(function) = DECL_WEAK(function) = false;
-    node->externally_visible = false;
-  }
+  add_attribute(function, has_tail_calls);
   drop_attribute(function, "always_inline");
   DECL_DISREGARD_INLINE_LIMITS(function) = false;
   DECL_UNINLINABLE(function) = DECL_NO_INLINE_WARNING_P(function) = true;
@@ -38,15 +48,19 @@ void pin_frame(cgraph_node *node)
   node->force_output |= !DECL_EXTERNAL(function) && !TREE_PUBLIC(function);
 }
 
-void hide(gcall *call)
+/* Keeps GCC from giving the callee a private convention. */
+void pin_callee(const gcall *call)
 {
-  if (!hiding_asm(call)) {
-    gimple_stmt_iterator at = gsi_for_stmt(call);
-    gsi_insert_before(&at, hide_callee(call), GSI_SAME_STMT);
-    update_stmt(call);
-  }
   if (tree callee = known_callee(call))
     cgraph_node::get_create(callee)->ultimate_alias_target()->local = false;
+}
+
+/* Why the current function can make no tail call at all, or null. */
+const char *caller_obstacle()
+{
+  if (cfun->calls_setjmp || cfun->has_nonlocal_label)
+    return "a longjmp or nonlocal goto may come back to the caller's frame";
+  return is_scrubbed(cfun->decl) ? "the caller's stack has to be scrubbed after it" : nullptr;
 }
 
 bool can_loop(const gcall *call)
@@ -85,6 +99,9 @@ public:
     if (seen_error())
       return;
 
+    offer_ordinary_copies(callers);
+    for (cgraph_node *node : callers)
+      pin_frame(node);
     const std::vector<padded_function> padded = make_padded_clones(callers);
     for (const padded_function &function : padded)
       clones.put(function.original, &function);
@@ -105,7 +122,7 @@ private:
   hash_map<cgraph_node *, const padded_function *> clones;
   hash_set<cgraph_node *> exposed; /* noted before hiding takes every callee's address */
   trampolines trampoline;
-  inliner inlining;
+  jump_inliner inlining;
 
   /* Checks the function's calls and settles those that need no jump. True if others remain. */
   bool prepare(cgraph_node *node)
@@ -117,8 +134,8 @@ private:
     bool remaining = false;
     for (gcall *call : calls) {
       const location_t where = gimple_location(call);
-      if (cfun->calls_setjmp || cfun->has_nonlocal_label) {
-        refuse(where, "a longjmp or nonlocal goto may come back to the caller's frame");
+      if (const char *reason = caller_obstacle()) {
+        refuse(where, reason);
       } else if (can_loop(call)) {
         loops.push_back(call);
         if (chosen.explain)
@@ -129,8 +146,8 @@ private:
         if (chosen.explain)
           inform(where, "musttail call is inlined: the callee is %<always_inline%>");
       } else {
-        hide(call);
-        return_after(call);
+        seal_call(call);
+        pin_callee(call);
         remaining = true;
       }
     }
@@ -138,9 +155,8 @@ private:
       make_loop(loops);
     if (remaining)
       inlining.consider(node);
-    /* A function that only loops is an ordinary one, but a jump to it needs a definition. */
-    if (remaining || (DECL_EXTERNAL(node->decl) && has_attribute(node->decl, "always_inline")))
-      pin_frame(node);
+    if (is_only_inline(node->decl))
+      make_static(node);
     finish_edits();
     return remaining;
   }
@@ -225,6 +241,7 @@ private:
   {
     tree entry = function.original->decl;
     const inside_function inside(entry);
+    add_attribute(entry, "no_profile_instrument_function"); /* the clone has the counts */
     if (function.leaves == escape::marked && exposed.contains(function.original))
       report_entry(entry);
     gcall *call = with_padding(reduce_to_entry(function.clone->decl), function.clone->decl);
@@ -254,6 +271,7 @@ private:
 
 void plan_unit(const options &chosen)
 {
+  mark_thunks();
   std::vector<cgraph_node *> marked;
   cgraph_node *node = nullptr;
   FOR_EACH_FUNCTION_WITH_GIMPLE_BODY (node)

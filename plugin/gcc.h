@@ -2,6 +2,8 @@
 #ifndef DVT_PLUGIN_GCC_H
 #define DVT_PLUGIN_GCC_H
 
+#define INCLUDE_ALGORITHM
+#define INCLUDE_FUNCTIONAL
 #define INCLUDE_STRING
 #define INCLUDE_VECTOR
 
@@ -32,8 +34,13 @@
 #include "explow.h"
 #include "function-abi.h"
 #include "gimple-iterator.h"
+#include "gimple-walk.h"
 #include "gimplify.h"
+#include "df.h"
+#include "expr.h"
+#include "ipa-utils.h"
 #include "opts.h"
+#include "output.h"
 #include "stor-layout.h"
 #include "tree-cfg.h"
 #include "tree-cfgcleanup.h"
@@ -43,6 +50,7 @@
 #include "tree-iterator.h"
 #include "tree-nested.h"
 #include "tree-ssa.h"
+#include "value-prof.h"
 #include "varasm.h"
 /* clang-format on */
 

@@ -1,6 +1,11 @@
-/* A function that makes tail calls may be inlined in one kind of place: where it is itself the
-   callee of a sibling jump. Its own jumps are then still in tail position, and the caller has at
-   least as much room for their arguments. Interpreters count on this for their dispatch helper. */
+/* GCC must never inline a function with tail calls by its own choice, since the calls would no
+   longer be in tail position. Inlining is sound in two kinds of place, and in each the caller is
+   given a copy of the function:
+
+   - At a sibling jump. The copy's tail calls are still in tail position, and the caller has at
+     least as much room for their arguments. Interpreters count on this for their dispatch helper.
+   - At an ordinary call, which keeps a frame anyway. The copy's tail calls become ordinary calls of
+     the real functions, so the chain starts one call later, and is as bounded as it was. */
 #ifndef DVT_PLUGIN_INLINING_H
 #define DVT_PLUGIN_INLINING_H
 
@@ -9,7 +14,14 @@
 namespace dovetail
 {
 
-class inliner
+/* Redirects ordinary calls of FUNCTIONS to copies that GCC is free to inline. Their marked calls
+   must be sealed, and their attributes still as the program wrote them. */
+void offer_ordinary_copies(const std::vector<cgraph_node *> &functions);
+
+/* Once GCC has inlined what it will, sends the remaining calls back to the real functions. */
+void withdraw_ordinary_copies();
+
+class jump_inliner
 {
 public:
   /* Notes what the program asked for the current function, before its attributes are changed. */

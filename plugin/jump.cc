@@ -1,6 +1,7 @@
 /* The last steps for a function that ends in sibling jumps: after the optimisers, each callee comes
    out of hiding and the call gets the tail flag, on which expansion drops the rest of its block. */
 #include "plugin/abi.h"
+#include "plugin/marks.h"
 #include "plugin/plugin.h"
 #include "plugin/rewrite.h"
 
@@ -10,15 +11,18 @@ namespace
 {
 
 /* Expansion deletes a pure call whose result is unused, open-codes a built-in and refuses to jump
-   to a function that does not return. It is shown another declaration of the same symbol. */
+   to a function that does not return, or that was defined within the caller. It is shown another
+   declaration of the same symbol. */
 tree plain_declaration(tree callee)
 {
   constexpr int special = ECF_CONST | ECF_PURE | ECF_NORETURN;
-  if (!(flags_from_decl_or_type(callee) & special) && !fndecl_built_in_p(callee))
+  if (!(flags_from_decl_or_type(callee) & special) && !fndecl_built_in_p(callee) &&
+      !decl_function_context(callee))
     return callee;
   rtx symbol = DECL_RTL(callee);
   tree plain = copy_node(callee);
   SET_DECL_RTL(plain, symbol);
+  DECL_CONTEXT(plain) = NULL_TREE;
   TREE_READONLY(plain) = DECL_PURE_P(plain) = TREE_THIS_VOLATILE(plain) = false;
   DECL_LOOPING_CONST_OR_PURE_P(plain) = false;
   TREE_TYPE(plain) = build_qualified_type(TREE_TYPE(callee), TYPE_UNQUALIFIED);
@@ -41,6 +45,18 @@ void reveal_callee(gcall *call)
     return;
   }
   discard_hiding(call);
+}
+
+/* Expansion gives up on a jump if it would have to store the result. */
+void drop_result(gcall *call)
+{
+  tree result = gimple_call_lhs(call);
+  gimple_call_set_lhs(call, NULL_TREE);
+  update_stmt(call);
+  gimple_stmt_iterator at = gsi_for_stmt(call);
+  if (result && TREE_CODE(result) == SSA_NAME)
+    gsi_insert_after(&at, gimple_build_assign(result, build_zero_cst(TREE_TYPE(result))),
+                     GSI_SAME_STMT);
 }
 
 /* Whether some scalar parameter is read from its incoming slot at each use. */
@@ -117,11 +133,26 @@ void drop_poison_marks()
     }
 }
 
+/* Tail-recursion elimination turns `return 1 + f(n - 1)` into a loop with an accumulator, which it
+   adds in at each return. Neither a jump nor a trampoline call comes back to have it added. */
+bool current_pass_loses_results()
+{
+  if (!cfun || !current_pass || !has_attribute(cfun->decl, has_tail_calls) ||
+      (strcmp(current_pass->name, "tailr") != 0 && strcmp(current_pass->name, "tailc") != 0))
+    return false;
+  const std::vector<gcall *> calls = all_calls();
+  return std::any_of(calls.begin(), calls.end(), [](const gcall *call) {
+    tree callee = gimple_call_fndecl(call);
+    return callee && gimple_call_lhs(call) && recursive_call_p(cfun->decl, callee);
+  });
+}
+
 void force_jumps()
 {
   cfun->tail_call_marked = true;
   for (gcall *call : marked_calls()) {
     reveal_callee(call);
+    drop_result(call);
     read_arguments_first(call);
     gimple_call_set_tail(call, true);
     gimple_call_set_must_tail(call, true);

@@ -5,25 +5,31 @@ pkginclude_HEADERS += include/dovetail/musttail.h
 
 plugin_sources = \
   plugin/abi.cc plugin/abi.h \
-  plugin/builder.cc plugin/builder.h \
+  plugin/all.cc \
+  plugin/check.cc \
   plugin/fixpoint.h \
+  plugin/forms.cc \
+  plugin/forwarders.cc plugin/forwarders.h \
   plugin/gcc.h \
   plugin/inlining.cc plugin/inlining.h \
   plugin/jump.cc \
-  plugin/landing.cc plugin/landing.h \
-  plugin/locals.cc \
   plugin/main.cc \
+  plugin/marks.cc plugin/marks.h \
   plugin/overlap.cc \
   plugin/padding.cc plugin/padding.h \
-  plugin/forms.cc \
   plugin/plugin.h \
-  plugin/position.cc \
+  plugin/preserve_none.cc plugin/preserve_none.h \
+  plugin/profile.cc \
   plugin/rewrite.cc plugin/rewrite.h \
-  plugin/attribute.cc \
-  plugin/statement.cc \
-  plugin/trampoline.cc plugin/trampoline.h \
-  plugin/versions.cc plugin/versions.h \
-  plugin/all.cc
+  plugin/syntax/attribute.cc \
+  plugin/syntax/locals.cc \
+  plugin/syntax/position.cc \
+  plugin/syntax/statement.cc \
+  plugin/syntax/words.cc plugin/syntax/words.h \
+  plugin/trampoline/builder.cc plugin/trampoline/builder.h \
+  plugin/trampoline/landing.cc plugin/trampoline/landing.h \
+  plugin/trampoline/trampoline.cc plugin/trampoline/trampoline.h \
+  plugin/versions.cc plugin/versions.h
 
 EXTRA_DIST += $(plugin_sources) plugin/.clang-format plugin/fixpoint.c testsuite/plugin
 
@@ -58,7 +64,7 @@ plugin/lowering.o: $(plugin_lowering) plugin/fixpoint.h support/graph.h support/
 	  $(call plugin_usable,$(filter-out --coverage,$(CFLAGS))) -fPIC -r -nostdlib -o $@ $(filter %.c,$^)
 
 # With its references weakened, the plugin loads into any GCC, and can say that it is the wrong one.
-$(plugins:dovetail.so=all.o): plugin/%/all.o: $(plugin_sources)
+$(plugins:dovetail.so=all.o): plugin/%/all.o: $(plugin_sources) lowering/trampoline.h
 	@$(MKDIR_P) $(@D)
 	$(AM_V_GEN)$(CXX) $(call plugin_flags,$*) $(CPPFLAGS) $(call plugin_usable,$(CXXFLAGS)) \
 	  $(PLUGIN_CXXFLAGS) -c -o $@.tmp $(srcdir)/plugin/all.cc && \
@@ -123,7 +129,7 @@ bench-plugin: $(firstword $(plugins))
 	plugin/cost
 
 tidy-plugin:
-	clang-tidy --quiet --header-filter='/plugin/[a-z]*\.(cc|h)$$' $(srcdir)/plugin/all.cc -- \
+	clang-tidy --quiet --header-filter='/plugin/((syntax|trampoline)/)?[a-z_]*\.(cc|h)$$' $(srcdir)/plugin/all.cc -- \
 	  $(call plugin_flags,$(firstword $(plugin_folders)))
 
 endif

@@ -1,8 +1,11 @@
 /* The plugin's entry: checks that this is the GCC it was built for, reads its arguments, and hooks
    the stages that plugin.h lists into the compiler. */
-#include "plugin/landing.h"
+#include "plugin/inlining.h"
 #include "plugin/plugin.h"
+#include "plugin/preserve_none.h"
 #include "plugin/rewrite.h"
+#include "plugin/trampoline/landing.h"
+#include "plugin/trampoline/trampoline.h"
 #include "plugin/versions.h"
 
 #define DVT_EXPORT __attribute__((visibility("default")))
@@ -44,49 +47,58 @@ private:
   void (*action)();
 };
 
-class plan_pass : public simple_ipa_opt_pass
+/* Runs an action once, on the whole unit. */
+class unit_pass : public simple_ipa_opt_pass
 {
 public:
-  explicit plan_pass(const options &chosen)
-      : simple_ipa_opt_pass(describe_pass(SIMPLE_IPA_PASS, "dovetail_plan"), g), chosen(chosen)
+  unit_pass(const char *name, std::function<void()> action)
+      : simple_ipa_opt_pass(describe_pass(SIMPLE_IPA_PASS, name), g), action(std::move(action))
   {
   }
 
   unsigned execute(function *) override
   {
     if (!seen_error())
-      plan_unit(chosen);
+      action();
     return 0;
   }
 
 private:
-  options chosen;
+  std::function<void()> action;
 };
 
-void add_pass(const char *plugin, opt_pass *pass, pass_positioning_ops where, const char *beside)
-{
-  register_pass_info info = {pass, beside, 1, where};
-  register_callback(plugin, PLUGIN_PASS_MANAGER_SETUP, nullptr, &info);
-}
-
+/* In the order in which they run. A name with a star has no dump. */
 void add_passes(const char *plugin, const options &chosen)
 {
-  add_pass(plugin, new function_pass(GIMPLE_PASS, "dovetail_position", nullptr, extract_calls),
-           PASS_POS_INSERT_BEFORE, "omplower");
-  add_pass(plugin, new plan_pass(chosen), PASS_POS_INSERT_AFTER, "build_ssa_passes");
-  add_pass(plugin, new function_pass(GIMPLE_PASS, "*dovetail_poison", has_jumps, drop_poison_marks),
-           PASS_POS_INSERT_BEFORE, "sanopt");
-  add_pass(plugin, new function_pass(GIMPLE_PASS, "dovetail_jump", has_jumps, force_jumps),
-           PASS_POS_INSERT_AFTER, "optimized");
-  add_pass(plugin,
-           new function_pass(RTL_PASS, "*dovetail_overlap", has_jumps, resume_overlap_watch),
-           PASS_POS_INSERT_AFTER, "expand");
-  add_pass(plugin, new function_pass(RTL_PASS, "*dovetail_frame", has_bounces, correct_frame_base),
-           PASS_POS_INSERT_BEFORE, "vregs");
-  add_pass(plugin, new function_pass(RTL_PASS, "*dovetail_usage", has_landing, bound_stack_usage),
-           PASS_POS_INSERT_BEFORE, "vregs");
-  add_pass(plugin, new function_pass(RTL_PASS, "*dovetail_landing", has_landing, place_landings),
-           PASS_POS_INSERT_BEFORE, "shorten");
+  const auto add = [plugin](pass_positioning_ops where, const char *beside, opt_pass *pass) {
+    register_pass_info info = {pass, beside, 1, where};
+    register_callback(plugin, PLUGIN_PASS_MANAGER_SETUP, nullptr, &info);
+  };
+  const auto on_gimple = [](const char *name, const char *attribute, void (*action)()) {
+    return new function_pass(GIMPLE_PASS, name, attribute, action);
+  };
+  const auto on_rtl = [](const char *name, const char *attribute, void (*action)()) {
+    return new function_pass(RTL_PASS, name, attribute, action);
+  };
+  constexpr pass_positioning_ops before = PASS_POS_INSERT_BEFORE, after = PASS_POS_INSERT_AFTER;
+
+  add(before, "omplower", on_gimple("*dovetail_lto", nullptr, keep_convention_from_lto));
+  add(before, "omplower", on_gimple("dovetail_position", nullptr, extract_calls));
+  add(after, "build_ssa_passes", new unit_pass("dovetail_plan", [chosen] { plan_unit(chosen); }));
+  add(before, "profile", new unit_pass("*dovetail_unprofiled", before_profiling));
+  add(after, "profile", new unit_pass("*dovetail_profiled", after_profiling));
+  add(before, "simdclone", new unit_pass("*dovetail_withdraw", withdraw_ordinary_copies));
+  add(after, "adjust_alignment",
+      on_gimple("dovetail_bounce", has_tail_calls, expand_trampoline_calls));
+  add(before, "sanopt", on_gimple("*dovetail_poison", has_jumps, drop_poison_marks));
+  add(after, "optimized", on_gimple("dovetail_jump", has_jumps, force_jumps));
+  add(after, "expand", on_rtl("*dovetail_overlap", has_jumps, resume_overlap_watch));
+  add(before, "vregs", on_rtl("*dovetail_convention", nullptr, apply_convention));
+  add(before, "vregs", on_rtl("*dovetail_frame", has_bounces, correct_frame_base));
+  add(before, "vregs", on_rtl("*dovetail_usage", has_landing, bound_stack_usage));
+  add(before, "shorten", on_rtl("*dovetail_landing", has_landing, place_landings));
+  add(before, "final", on_rtl("*dovetail_check", nullptr, check_final_code));
+  add(before, "*clean_state", on_rtl("*dovetail_finish", nullptr, finish_convention));
 }
 
 void add_callbacks(const char *plugin)
@@ -94,14 +106,22 @@ void add_callbacks(const char *plugin)
   register_callback(
       plugin, PLUGIN_PRAGMAS, [](void *, void *) { install_attribute(); }, nullptr);
   register_callback(
-      plugin, PLUGIN_ATTRIBUTES, [](void *, void *) { register_attributes(); }, nullptr);
+      plugin, PLUGIN_ATTRIBUTES,
+      [](void *, void *) {
+        register_musttail();
+        register_preserve_none();
+      },
+      nullptr);
   register_callback(
       plugin, PLUGIN_PRE_GENERICIZE,
       [](void *function, void *) { mark_statements(static_cast<tree>(function)); }, nullptr);
   register_callback(
+      plugin, PLUGIN_FINISH_PARSE_FUNCTION, [](void *, void *) { resume_constexpr_warning(); },
+      nullptr);
+  register_callback(
       plugin, PLUGIN_OVERRIDE_GATE,
       [](void *runs, void *) {
-        if (current_pass_disturbs_landing())
+        if (current_pass_disturbs_landing() || current_pass_loses_results())
           *static_cast<bool *>(runs) = false;
       },
       nullptr);

@@ -5,6 +5,7 @@
 
 #include "plugin/abi.h"
 #include "plugin/fixpoint.h"
+#include "plugin/marks.h"
 #include "plugin/rewrite.h"
 
 namespace dovetail
@@ -76,38 +77,12 @@ bool can_be_padded(tree function)
          !targetm.calls.return_pops_args(NULL_TREE, type, UNITS_PER_WORD).coeffs[0];
 }
 
-/* Whether nothing but a few assignments comes between the call and a return. */
-bool is_last_act(gcall *call)
-{
-  constexpr int most_steps = 16;
-  gimple_stmt_iterator at = gsi_for_stmt(call);
-  gsi_next(&at);
-  for (int steps = 0; steps < most_steps; steps++) {
-    while (!gsi_end_p(at) && is_gimple_debug(gsi_stmt(at)))
-      gsi_next(&at);
-    if (gsi_end_p(at)) {
-      if (!single_succ_p(gsi_bb(at)))
-        return false;
-      at = gsi_after_labels(single_succ(gsi_bb(at)));
-    } else if (is_a<greturn *>(gsi_stmt(at))) {
-      return true;
-    } else if (is_gimple_call(gsi_stmt(at)) || is_a<gasm *>(gsi_stmt(at))) {
-      return false;
-    } else {
-      gsi_next(&at);
-    }
-  }
-  return false;
-}
-
 /* Whether GCC may turn one of the function's other calls into a jump. */
 bool has_unmarked_jump(const cgraph_node *function)
 {
-  if (!opt_for_fn(function->decl, flag_optimize_sibling_calls))
-    return false;
   for (const cgraph_edge *calls : {function->callees, function->indirect_calls})
     for (const cgraph_edge *call = calls; call; call = call->next_callee)
-      if (!is_marked(call->call_stmt) && is_last_act(call->call_stmt))
+      if (!is_marked(call->call_stmt) && may_become_jump(function->decl, call->call_stmt))
         return true;
   return false;
 }
@@ -238,6 +213,7 @@ std::vector<padded_function> make_padded_clones(const std::vector<cgraph_node *>
     }
     if (cgraph_node *clone = clone_function(caller, "padded")) {
       add_padding(clone->decl, need);
+      add_attribute(clone->decl, padded_from, caller->decl);
       padded.push_back({caller, clone, static_cast<escape>(escapes.value(caller))});
     }
   }
@@ -266,9 +242,9 @@ gcall *with_padding(gcall *call, tree clone)
                             : build_zero_cst(type));
   gcall *padded = gimple_build_call_vec(clone, arguments);
   gimple_set_location(padded, gimple_location(call));
+  discard_hiding(call);
   gimple_stmt_iterator at = gsi_for_stmt(call);
   gsi_insert_before(&at, padded, GSI_SAME_STMT);
-  discard_hiding(call);
   return padded;
 }
 

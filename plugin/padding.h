@@ -27,7 +27,7 @@ cgraph_node *local_callee(const gcall *call);
 /* Clones those of CALLERS that need it, by the fixpoint over their marked calls. */
 std::vector<padded_function> make_padded_clones(const std::vector<cgraph_node *> &callers);
 
-/* Replaces the body of the current function by a marked call of its clone, with no padding. */
+/* Replaces the body of the current function by a call of its clone, with no padding. */
 gcall *reduce_to_entry(tree clone);
 
 /* Returns a call to put in CALL's place, with zeros for the clone's remaining parameters. */

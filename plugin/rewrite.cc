@@ -7,14 +7,6 @@ namespace dovetail
 namespace
 {
 
-constexpr char call_mark[] = "dovetail tail call"; /* its value is the unmarked type */
-
-tree find_mark(const gcall *call)
-{
-  tree type = gimple_call_fntype(call);
-  return type ? lookup_attribute(call_mark, TYPE_ATTRIBUTES(type)) : NULL_TREE;
-}
-
 vec<tree, va_gc> *asm_operand(const char *constraint, tree value)
 {
   vec<tree, va_gc> *operands = nullptr;
@@ -44,6 +36,37 @@ void append_return(gcall *call, tree value)
   gimple_stmt_iterator end = gsi_last_bb(block);
   gsi_insert_after(&end, exit, GSI_NEW_STMT);
   make_single_succ_edge(block, EXIT_BLOCK_PTR_FOR_FN(cfun), 0);
+}
+
+bool does_work(gimple *statement)
+{
+  if (is_gimple_assign(statement))
+    return !gimple_assign_single_p(statement) && !gimple_assign_cast_p(statement);
+  return is_gimple_call(statement) || is_a<gasm *>(statement);
+}
+
+/* Whether nothing but a few copies comes between the call and a return. */
+bool is_last_act(gcall *call)
+{
+  constexpr int most_steps = 16;
+  gimple_stmt_iterator at = gsi_for_stmt(call);
+  gsi_next(&at);
+  for (int steps = 0; steps < most_steps; steps++) {
+    while (!gsi_end_p(at) && is_gimple_debug(gsi_stmt(at)))
+      gsi_next(&at);
+    if (gsi_end_p(at)) {
+      if (!single_succ_p(gsi_bb(at)))
+        return false;
+      at = gsi_after_labels(single_succ(gsi_bb(at)));
+    } else if (is_a<greturn *>(gsi_stmt(at))) {
+      return true;
+    } else if (does_work(gsi_stmt(at))) {
+      return false;
+    } else {
+      gsi_next(&at);
+    }
+  }
+  return false;
 }
 
 /* The argument as a value of its parameter's type: C passes small integers widened. */
@@ -83,6 +106,12 @@ bool has_attribute(tree function, const char *name)
   return lookup_attribute(name, DECL_ATTRIBUTES(function));
 }
 
+tree attribute_value(tree function, const char *name)
+{
+  tree attribute = lookup_attribute(name, DECL_ATTRIBUTES(function));
+  return attribute ? TREE_VALUE(attribute) : NULL_TREE;
+}
+
 void add_attribute(tree function, const char *name, tree value)
 {
   if (!has_attribute(function, name))
@@ -102,6 +131,9 @@ cgraph_node *clone_function(cgraph_node *original, const char *suffix)
   cgraph_node *clone =
       original->create_version_clone_with_body(vNULL, nullptr, nullptr, nullptr, nullptr, suffix);
   DECL_ATTRIBUTES(original->decl) = attributes;
+  /* gcov leaves out the counts of an artificial function. */
+  if (clone)
+    DECL_ARTIFICIAL(clone->decl) = DECL_ARTIFICIAL(original->decl);
   return clone;
 }
 
@@ -115,36 +147,41 @@ inside_function::~inside_function()
   pop_cfun();
 }
 
-void mark_call(gcall *call)
-{
-  tree type = gimple_call_fntype(call), marked = build_distinct_type_copy(type);
-  TYPE_ATTRIBUTES(marked) =
-      tree_cons(get_identifier(call_mark), build_tree_list(NULL_TREE, type), TYPE_ATTRIBUTES(type));
-  gimple_call_set_fntype(call, marked);
-}
-
-void unmark_call(gcall *call)
-{
-  if (tree mark = find_mark(call))
-    gimple_call_set_fntype(call, TREE_VALUE(TREE_VALUE(mark)));
-}
-
-bool is_marked(const gcall *call)
-{
-  return find_mark(call);
-}
-
-std::vector<gcall *> marked_calls()
+std::vector<gcall *> all_calls()
 {
   std::vector<gcall *> calls;
   basic_block block = nullptr;
   FOR_EACH_BB_FN (block, cfun)
-    for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
-      auto *call = dyn_cast<gcall *>(gsi_stmt(at));
-      if (call && is_marked(call))
+    for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at))
+      if (auto *call = dyn_cast<gcall *>(gsi_stmt(at)))
         calls.push_back(call);
-    }
   return calls;
+}
+
+bool may_become_jump(tree caller, gcall *call)
+{
+  return opt_for_fn(caller, flag_optimize_sibling_calls) && is_last_act(call);
+}
+
+void leave_lto()
+{
+  if (flag_lto)
+    flag_whole_program = false; /* it spoke of the link, not of this unit */
+  flag_lto = nullptr;
+  flag_generate_lto = false;
+}
+
+const rtx_insn *without_delay_slots(const rtx_insn *instruction)
+{
+  const auto *sequence =
+      INSN_P(instruction) ? dyn_cast<rtx_sequence *>(PATTERN(instruction)) : nullptr;
+  return sequence ? sequence->insn(0) : instruction;
+}
+
+tree called_expression(const rtx_insn *call)
+{
+  rtx operation = get_call_rtx_from(call);
+  return operation ? MEM_EXPR(XEXP(operation, 0)) : NULL_TREE;
 }
 
 gasm *build_asm(const char *text, tree output, tree input, bool clobbers_memory)
@@ -158,55 +195,6 @@ gasm *build_asm(const char *text, tree output, tree input, bool clobbers_memory)
   if (output && TREE_CODE(output) == SSA_NAME)
     SSA_NAME_DEF_STMT(output) = statement;
   return statement;
-}
-
-gasm *hide_callee(gcall *call)
-{
-  /* A function type's qualifiers say const and noreturn. */
-  tree type = build_qualified_type(gimple_call_fntype(call), TYPE_UNQUALIFIED);
-  tree pointer = make_ssa_name(build_pointer_type(type));
-  gasm *statement = build_asm("", pointer, gimple_call_fn(call), false);
-  gimple_set_location(statement, gimple_location(call));
-  if (gimple_call_flags(call) & ECF_NOTHROW)
-    gimple_call_set_nothrow(call, true);
-  gimple_call_set_fn(call, pointer);
-  gimple_call_set_fntype(call, type);
-  return statement;
-}
-
-gasm *hiding_asm(const gcall *call)
-{
-  tree pointer = gimple_call_fn(call);
-  if (TREE_CODE(pointer) != SSA_NAME)
-    return nullptr;
-  auto *statement = dyn_cast<gasm *>(SSA_NAME_DEF_STMT(pointer));
-  const bool is_ours = statement && !SSA_NAME_VAR(pointer) && !*gimple_asm_string(statement) &&
-                       gimple_asm_ninputs(statement) == 1 && gimple_asm_noutputs(statement) == 1 &&
-                       gimple_location(statement) == gimple_location(call);
-  return is_ours ? statement : nullptr;
-}
-
-tree known_callee(const gcall *call)
-{
-  const gasm *hider = hiding_asm(call);
-  return gimple_call_addr_fndecl(hider ? TREE_VALUE(gimple_asm_input_op(hider, 0))
-                                       : gimple_call_fn(call));
-}
-
-void discard_hiding(gcall *call)
-{
-  if (gasm *hider = hiding_asm(call)) {
-    gimple_call_set_fn(call, TREE_VALUE(gimple_asm_input_op(hider, 0)));
-    update_stmt(call);
-    gimple_stmt_iterator at = gsi_for_stmt(hider);
-    gsi_remove(&at, true);
-    release_defs(hider);
-  }
-}
-
-void return_after(gcall *call)
-{
-  append_return(call, NULL_TREE);
 }
 
 void return_result_of(gcall *call)
@@ -231,19 +219,6 @@ void return_result_of(gcall *call)
   append_return(call, value);
 }
 
-void replace_call(gcall *call, tree function, const trees &arguments)
-{
-  auto_vec<tree> operands;
-  for (tree argument : arguments)
-    operands.safe_push(argument);
-  gcall *replacement = gimple_build_call_vec(function, operands);
-  gimple_set_location(replacement, gimple_location(call));
-  gimple_stmt_iterator at = gsi_for_stmt(call);
-  gsi_insert_before(&at, replacement, GSI_SAME_STMT);
-  discard_hiding(call);
-  return_result_of(replacement);
-}
-
 void make_loop(const std::vector<gcall *> &calls)
 {
   basic_block head = split_edge(single_succ_edge(ENTRY_BLOCK_PTR_FOR_FN(cfun)));
@@ -251,6 +226,8 @@ void make_loop(const std::vector<gcall *> &calls)
   std::vector<gphi *> merges;
   for (tree parameter = DECL_ARGUMENTS(cfun->decl); parameter; parameter = DECL_CHAIN(parameter))
     merges.push_back(merge_parameter(parameter, entry));
+
+  count_first_line(head);
 
   for (gcall *call : calls) {
     edge back = make_single_succ_edge(cut_after(call), head, EDGE_FALLTHRU);

@@ -10,6 +10,7 @@ namespace dovetail
 void refuse(location_t where, const char *reason);
 
 bool has_attribute(tree function, const char *name);
+tree attribute_value(tree function, const char *name);
 void add_attribute(tree function, const char *name, tree value = NULL_TREE);
 void drop_attribute(tree function, const char *name);
 
@@ -26,35 +27,28 @@ public:
   inside_function &operator=(const inside_function &) = delete;
 };
 
-/* A call is marked by an attribute on a private copy of its function type. Every pass that copies
-   the call keeps that type, and none gives the attribute a meaning. */
-void mark_call(gcall *call);
-void unmark_call(gcall *call);
-bool is_marked(const gcall *call);
-/* The marked calls of the current function. */
-std::vector<gcall *> marked_calls();
+std::vector<gcall *> all_calls();
+
+/* Whether GCC may by its own choice turn an ordinary call in CALLER into a jump. */
+bool may_become_jump(tree caller, gcall *call);
+
+/* Makes this unit an ordinary object under -flto, since the link may lack the plugin. It still
+   links with the other units' intermediate code. */
+void leave_lto();
+
+/* The call or jump of an RTL sequence with delay slots. Any other instruction is itself. */
+const rtx_insn *without_delay_slots(const rtx_insn *instruction);
+
+/* What an RTL call calls: a declaration, or a reference of function type. Null for a libcall. */
+tree called_expression(const rtx_insn *call);
 
 /* A volatile asm with at most one output and one input, which then share a register. */
 gasm *build_asm(const char *text, tree output, tree input, bool clobbers_memory);
 
-/* Sends the call through an opaque pointer. Returns the asm, to be put just before it. */
-gasm *hide_callee(gcall *call);
-/* That asm, or null if the call is not hidden. */
-gasm *hiding_asm(const gcall *call);
-/* The function that a call reaches, hidden or not; null if it is indirect. */
-tree known_callee(const gcall *call);
-
 /* The rest are for SSA form; call finish_edits after them. */
 
-/* Undoes hide_callee, if it was done. */
-void discard_hiding(gcall *call);
-
-/* Drops whatever follows the call in its block, and returns. */
-void return_after(gcall *call);
-/* The same, returning the call's result. */
+/* Drops whatever follows the call in its block, and returns the call's result. */
 void return_result_of(gcall *call);
-/* Puts an ordinary call to FUNCTION in a call's place, and returns its result. */
-void replace_call(gcall *call, tree function, const trees &arguments);
 /* Turns calls of the current function into jumps to its start. */
 void make_loop(const std::vector<gcall *> &calls);
 void finish_edits();

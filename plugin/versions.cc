@@ -68,6 +68,46 @@ bool add_missing_attribute(const char *space, const attribute_spec &attribute)
   return true;
 }
 
+bool is_scrubbed(tree function)
+{
+  for (tree list : {DECL_ATTRIBUTES(function), TYPE_ATTRIBUTES(TREE_TYPE(function))})
+    if (tree attribute = lookup_attribute("strub", list)) {
+      tree mode = TREE_VALUE(attribute);
+      if (mode && TREE_CODE(mode) == TREE_LIST)
+        mode = TREE_VALUE(mode);
+      if (!mode)
+        return true;
+      const char *name =
+          TREE_CODE(mode) == STRING_CST ? TREE_STRING_POINTER(mode) : IDENTIFIER_POINTER(mode);
+      return strcmp(name, "disabled") != 0 && strcmp(name, "callable") != 0;
+    }
+  return false;
+}
+
+/* The C++ parser does not look into a switch when it decides that a lambda is constexpr. GCC 16
+   checks that decision after statement.cc has taken the switch away, and would warn. */
+#if GCCPLUGIN_VERSION_MAJOR >= 16
+static int suspended_warning;
+
+void suspend_constexpr_warning()
+{
+  suspended_warning |= std::exchange(warn_invalid_constexpr, 0);
+}
+
+void resume_constexpr_warning()
+{
+  warn_invalid_constexpr |= std::exchange(suspended_warning, 0);
+}
+#else
+void suspend_constexpr_warning()
+{
+}
+
+void resume_constexpr_warning()
+{
+}
+#endif
+
 bool has_sibcall_epilogue()
 {
 #if GCCPLUGIN_VERSION_MAJOR >= 14

@@ -21,6 +21,13 @@ void warn_if_untested();
 /* Adds an attribute to a namespace, unless GCC has its own there. True if it was added. */
 bool add_missing_attribute(const char *space, const attribute_spec &attribute);
 
+/* Whether the function has GCC 14's `strub`, which clears its stack when it has returned. */
+bool is_scrubbed(tree function);
+
+/* These go round the end of a function with marked calls, from its parse tree being rewritten. */
+void suspend_constexpr_warning();
+void resume_constexpr_warning();
+
 /* Whether the target has the epilogue that a sibling call needs. */
 bool has_sibcall_epilogue();
 

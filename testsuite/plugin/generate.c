@@ -4,7 +4,9 @@
    A program is a web of functions with random signatures, which tail-call each other directly,
    through pointers and across the two files. Each folds its arguments into a hash, which chooses
    the next call. That call's arguments are the caller's own, shuffled, or are made from the hash.
-   The answer is worked out here, on a model in which every value is a list of integers. */
+   The answer is worked out here, on a model in which every value is a list of integers.
+
+   The macros CONVENTION_0 to CONVENTION_2, empty unless defined, give the functions attributes. */
 #include <inttypes.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -191,6 +193,9 @@ static uint32_t run_model(const struct program *program)
 static void write_prelude(FILE *out)
 {
   fputs("#include <stdint.h>\n"
+        "#ifndef CONVENTION_0\n#define CONVENTION_0\n#endif\n"
+        "#ifndef CONVENTION_1\n#define CONVENTION_1\n#endif\n"
+        "#ifndef CONVENTION_2\n#define CONVENTION_2\n#endif\n"
         "extern uint32_t hash, steps;\n"
         "void mix(int64_t value);\n"
         "int64_t fresh(int salt, int bits, int is_signed);\n",
@@ -245,6 +250,8 @@ static void write_signature(FILE *out, const struct program *program, int number
 {
   const struct function *function = &program->functions[number];
   fputs(function->exported ? "" : "static ", out);
+  /* In every other program, all the functions agree. */
+  fprintf(out, "CONVENTION_%d ", program->seed % 2 ? number % 3 : 0);
   write_type(out, program, program->result);
   fprintf(out, " f%u_%d(%s", program->seed, number, function->arity ? "" : "void");
   for (int i = 0; i < function->arity; i++) {

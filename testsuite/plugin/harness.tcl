@@ -39,6 +39,10 @@ proc plugin_driver {name} {
     return [regsub {gcc([^/]*)$} $::plugin_compiler "$name\\1"]
 }
 
+proc plugin_has_preserve_none {} {
+    return [expr {[plugin_architecture] in {x86_64 aarch64}}]
+}
+
 proc stock_gcc {args} {
     set is_cxx [expr {"-xc++" in $args || [lsearch -glob $args *.cc] >= 0}]
     return [dvt_exec -timeout 600 -env LC_ALL=C [plugin_driver [expr {$is_cxx ? "g++" : "gcc"}]] \
@@ -53,14 +57,14 @@ proc plugin_gcc {args} {
 
 proc dovetail-dg-test {source action flags} {
     set output $::scratch/program
-    file delete $output
+    file delete $output {*}[glob -nocomplain $::scratch/*.gcda]
     set stage [expr {$action eq "run" ? {-Wall -Wextra} : {-S}}]
     set result [plugin_gcc -fchecking {*}$stage {*}$flags $source -o $output]
     return [list [dict get $result errors] $output]
 }
 
 proc dovetail-dg-prune {target text} {
-    set context {In file included|In (member |lambda )?function|At top level|in expansion of macro}
+    set context {In file included|In (static )?(member |lambda )?function|note: .* declared here|At top level|in expansion of macro}
     return [regsub -all -line "^.*($context|in definition of macro).*\$" $text {}]
 }
 

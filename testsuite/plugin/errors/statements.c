@@ -14,3 +14,12 @@ int misplaced(int x)
   [[clang::musttail]] if (x) return callee(x); /* { dg-error "applies only to a 'return' statement" } */
   return 0;
 }
+
+int arguments(int x)
+{
+  if (x > 1)
+    __attribute__((musttail(1))) return callee(x); /* { dg-error "takes no arguments" } */
+  if (x)
+    [[gnu::hot, gnu::musttail(x, "y")]] return callee(x); /* { dg-error "takes no arguments" } */
+  [[clang::musttail()]] return callee(x); /* { dg-error "takes no arguments" } */
+}

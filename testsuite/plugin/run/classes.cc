@@ -158,7 +158,8 @@ static long throwing(long n, long sum, bool catches)
 
 int main()
 {
-  CHECK(Counter().narrow(STEPS) == STEPS);
+  static Counter counter;
+  CHECK(counter.narrow(STEPS) == STEPS);
   Both both;
   pinger = &both, ponger = &both;
   CHECK(pinger->ping(STEPS, 0) == 2 * STEPS);

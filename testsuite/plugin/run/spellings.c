@@ -27,10 +27,10 @@
 
 static int first(int n);
 
-#define LINK(name, statement)                                                                      \
+#define LINK(name, ...)                                                                            \
   static int name(int n)                                                                           \
   {                                                                                                \
-    statement;                                                                                     \
+    __VA_ARGS__;                                                                                   \
   }
 
 /* clang-format off */
@@ -45,6 +45,27 @@ LINK(link8, SCOPED(clang) return link7(n))
 LINK(link9, PREFIXED(TAIL, link8(n)))
 LINK(link10, GO(link9(n)))
 LINK(link11, DVT_MUSTTAIL return (link10(n)))
+LINK(link12, [[gnu::musttail, clang::musttail]] return link11(n))
+LINK(link13, [[gnu::musttail]] [[clang::musttail]] return link12(n))
+LINK(link14, __attribute__((musttail, __musttail__)) return link13(n))
+LINK(link15, TAIL TAIL return link14(n))
+LINK(link16, TAIL [[, gnu::musttail, ]] [[]] return link15(n))
+LINK(link17, [[clang::musttail]] DVT_MUSTTAIL return link16(n))
+LINK(link18, DVT_MUSTTAIL TAIL return link17(n))
+LINK(link19, __attribute__((, musttail())) return link18(n))
+
+/* The words are watched again after each of these. */
+#undef gnu
+#undef __attribute__
+#define clang 1
+#undef clang
+#pragma push_macro("clang")
+#pragma push_macro("__attribute__")
+#pragma pop_macro("__attribute__")
+#pragma pop_macro("clang")
+LINK(link20, [[gnu::musttail]] return link19(n))
+LINK(link21, [[clang::musttail]] return link20(n))
+LINK(link22, _Pragma("push_macro(\"gnu\")") _Pragma("pop_macro(\"gnu\")") TAIL return link21(n))
 
 static int across_lines(int n)
 {
@@ -55,7 +76,7 @@ static int across_lines(int n)
 #if 1
   return
 #endif
-    link11(n);
+    link22(n);
 }
 
 /* The attribute and its return are one statement, which takes no else. */

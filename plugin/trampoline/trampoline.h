@@ -1,7 +1,7 @@
 /* The trampoline: tail calls made of ordinary calls and returns, between functions with the C ABI.
  */
-#ifndef DVT_PLUGIN_TRAMPOLINE_H
-#define DVT_PLUGIN_TRAMPOLINE_H
+#ifndef DVT_PLUGIN_TRAMPOLINE_TRAMPOLINE_H
+#define DVT_PLUGIN_TRAMPOLINE_TRAMPOLINE_H
 
 #include "plugin/plugin.h"
 
@@ -14,26 +14,31 @@ struct call_shape {
   trees values; /* the types of the callee's address, the arguments, and any static chain */
   bool has_chain;
   tree target_options, optimisation_options;
-  const char *instruction_set;
 };
 
 class trampolines
 {
 public:
-  /* Makes a call of the current function its last act, by the trampoline. Needs finish_edits. */
+  /* Seals a call of the current function as a trampoline call. Needs finish_edits. */
   void route(gcall *call);
 
 private:
   struct known_shape {
     call_shape shape;
-    tree bounce;
+    tree helpers; /* a list node of the step and the start */
   };
 
   std::vector<known_shape> known;
   hash_map<int_hash<hashval_t, 0, 1>, auto_vec<size_t>> by_hash;
 
-  tree bounce_for(const call_shape &shape);
+  tree helpers_for(const call_shape &shape);
 };
+
+/* Whether a marked call is a trampoline call. */
+bool is_routed(const gcall *call);
+
+/* A pass that expands the current function's trampoline calls. */
+void expand_trampoline_calls();
 
 } // namespace dovetail
 

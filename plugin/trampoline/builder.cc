@@ -1,6 +1,6 @@
-/* The function is built as the gimplifier would have left it, so no front end has a say in it, and
+/* A function is built as the gimplifier would have left it, so no front end has a say in it, and
    GCC lowers it and puts it into SSA form when the current pass ends. */
-#include "plugin/builder.h"
+#include "plugin/trampoline/builder.h"
 
 #include "plugin/rewrite.h"
 
@@ -62,7 +62,7 @@ tree declare_helper(const char *name, tree result, const trees &parameters)
   return function;
 }
 
-builder::builder(tree helper) : function(helper)
+function_builder::function_builder(tree helper) : function(helper)
 {
   push_struct_function(function);
   init_tree_ssa(cfun);
@@ -75,12 +75,9 @@ builder::builder(tree helper) : function(helper)
   const bool in_place =
       !is_gimple_reg_type(type) && aggregate_value_p(DECL_RESULT(function), function);
   result = in_place ? DECL_RESULT(function) : variable(type);
-  /* A register stack needs a value even where nobody will read it. */
-  if (is_gimple_reg_type(type))
-    add(gimple_build_assign(result, build_zero_cst(type)));
 }
 
-builder::~builder()
+function_builder::~function_builder()
 {
   gimple_seq whole = nullptr;
   gimple_seq_add_stmt(&whole, gimple_build_bind(variables, body, DECL_INITIAL(function)));
@@ -88,7 +85,6 @@ builder::~builder()
   cfun->curr_properties = PROP_gimple_any;
   pop_cfun();
   cgraph_node::add_new_function(function, false);
-  cgraph_node::get(function)->force_output = !has_attribute(function, "always_inline");
 }
 
 tree builder::word()
@@ -110,7 +106,7 @@ void builder::add(gimple *statement)
 tree builder::variable(tree type)
 {
   tree created = create_tmp_var_raw(type);
-  DECL_CONTEXT(created) = function;
+  DECL_CONTEXT(created) = current_function_decl;
   DECL_SEEN_IN_BIND_EXPR_P(created) = true;
   suppress_warning(created);
   DECL_CHAIN(created) = variables;
@@ -174,22 +170,48 @@ void builder::jump_if(tree_code code, tree left, tree right, tree label)
   place(otherwise);
 }
 
-gcall *builder::call_for_result(tree type, tree callee, const trees &arguments)
+gcall *builder::call(tree type, tree callee, const trees &arguments, tree result)
 {
   auto_vec<tree> operands;
   for (tree argument : arguments)
     operands.safe_push(argument);
-  gcall *call = gimple_build_call_vec(callee, operands);
-  gimple_call_set_fntype(call, type);
-  const bool in_place = result == DECL_RESULT(function);
-  gimple_call_set_lhs(call, in_place && DECL_BY_REFERENCE(result) ? build_simple_mem_ref(result)
-                                                                  : result);
-  gimple_call_set_return_slot_opt(call, in_place);
-  add(call);
-  return call;
+  gcall *statement = gimple_build_call_vec(callee, operands);
+  gimple_call_set_fntype(statement, type);
+  gimple_call_set_lhs(statement, result);
+  gimple_call_set_nocf_check(statement, lookup_attribute("nocf_check", TYPE_ATTRIBUTES(type)));
+  add(statement);
+  return statement;
 }
 
-void builder::finish()
+basic_block builder::replace(gimple *statement)
+{
+  for (tree variable = variables; variable; variable = DECL_CHAIN(variable))
+    add_local_decl(cfun, variable);
+  for (gimple_stmt_iterator at = gsi_start(body); !gsi_end_p(at); gsi_next(&at)) {
+    gimple_set_location(gsi_stmt(at), gimple_location(statement));
+    update_stmt(gsi_stmt(at));
+  }
+  basic_block before = gimple_bb(statement);
+  gimple_stmt_iterator at = gsi_for_stmt(statement);
+  gimple_find_sub_bbs(body, &at);
+  at = gsi_for_stmt(statement);
+  unlink_stmt_vdef(statement);
+  gsi_remove(&at, true);
+  release_defs(statement);
+  return before->next_bb;
+}
+
+gcall *function_builder::call_for_result(tree type, tree callee, const trees &arguments)
+{
+  const bool in_place = result == DECL_RESULT(function);
+  gcall *statement =
+      call(type, callee, arguments,
+           in_place && DECL_BY_REFERENCE(result) ? build_simple_mem_ref(result) : result);
+  gimple_call_set_return_slot_opt(statement, in_place);
+  return statement;
+}
+
+void function_builder::add_return()
 {
   add(gimple_build_return(result));
 }

@@ -4,8 +4,10 @@
      { T x; ... return f(a); }    =>    { T x; ... t = a; goto tail; }  tail: f(t); trap;
 
    Whatever GCC itself does on leaving a scope (ending lifetimes, freeing a variable-length array,
-   a sanitizer's or profiler's exit hook) then happens before the call. The call has the must-tail
-   flag, and no result: forms.cc gives it its ending. */
+   a sanitizer's or profiler's exit hook) then happens before the call. The call is marked, and has
+   no result yet: forms.cc gives it its ending. */
+#include "plugin/forwarders.h"
+#include "plugin/marks.h"
 #include "plugin/plugin.h"
 #include "plugin/rewrite.h"
 
@@ -183,7 +185,7 @@ public:
   {
     gimple_seq body = gimple_body(current_function_decl);
     leaves all;
-    walk(&body, {}, is_lambda_entry() ? &all : nullptr);
+    walk(&body, {}, is_lambda_entry(current_function_decl) ? &all : nullptr);
     forward_to_lambda(all);
     if (!tails)
       return;
@@ -196,21 +198,7 @@ public:
     gimple_seq_add_stmt(&whole, gimple_build_bind(NULL_TREE, body, NULL_TREE));
     gimple_set_body(current_function_decl, whole);
     add_attribute(current_function_decl, has_musttail);
-
-    /* The link may lack the plugin, and GCC miscompiles marked calls without it. So this unit
-       becomes an ordinary object, which links with the others' intermediate code as it is. */
-    if (flag_lto)
-      flag_whole_program = false; /* it spoke of the link, not of this unit */
-    flag_lto = nullptr;
-    flag_generate_lto = false;
-  }
-
-  /* The function that a lambda converts to. */
-  static bool is_lambda_entry()
-  {
-    tree function = current_function_decl;
-    return DECL_ARTIFICIAL(function) && DECL_NAME(function) &&
-           id_equal(DECL_NAME(function), "_FUN");
+    leave_lto();
   }
 
 private:
@@ -262,15 +250,14 @@ private:
   /* A chain through pointers to lambdas passes their entries, which must not keep a frame. */
   void forward_to_lambda(leaves &body)
   {
-    size_t index = 0;
-    const gcall *call = last_call(body, index);
-    tree lambda = call ? gimple_call_fndecl(call) : NULL_TREE;
-    if (!lambda || !has_attribute(lambda, has_musttail))
-      return;
-    while (body.size() > index + 1 && !is_a<greturn *>(gsi_stmt(body.back().place)))
-      body.pop_back();
-    if (!obstacle(call, body[index].around))
-      move_to_tail(body, index);
+    for (size_t index = 0; index < body.size(); index++) {
+      auto *call = dyn_cast<gcall *>(gsi_stmt(body[index].place));
+      tree lambda = call ? gimple_call_fndecl(call) : NULL_TREE;
+      /* The entry has the lambda's own exception specification, which the lambda enforces. */
+      if (lambda && has_attribute(lambda, has_musttail) && gimple_call_from_thunk_p(call) &&
+          !obstacle(call, {body[index].around.on_return, nullptr}))
+        move_to_tail(body, index);
+    }
   }
 
   void extract(leaves &scope, location_t where)
@@ -320,7 +307,7 @@ private:
     mark_call(call);
     /* locals.cc has more to say of dangling arguments, and a lambda's entry has no object. */
     suppress_warning(call, OPT_Wdangling_pointer_);
-    if (is_lambda_entry())
+    if (is_lambda_entry(current_function_decl))
       suppress_warning(call, OPT_Wnonnull);
     gimple_call_set_from_thunk(call, false);
     gimple_call_set_return_slot_opt(call, false);
@@ -346,6 +333,7 @@ private:
         !has_attribute(gimple_call_fndecl(call), "always_inline"))
       gimple_seq_add_stmt(&tails, hide_callee(call));
     gimple_seq_add_stmt(&tails, call);
+    gimple_seq_add_stmt(&tails, build_tripwire(gimple_location(call)));
     gimple_seq_add_stmt(&tails, gimple_build_call(builtin_decl_explicit(BUILT_IN_TRAP), 0));
   }
 };
@@ -354,7 +342,7 @@ private:
 
 void extract_calls()
 {
-  if (has_attribute(current_function_decl, has_musttail) || extractor::is_lambda_entry())
+  if (has_attribute(current_function_decl, has_musttail) || is_lambda_entry(current_function_decl))
     extractor().run();
 }
 

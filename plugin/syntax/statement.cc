@@ -4,6 +4,7 @@
    look alike. */
 #include "plugin/plugin.h"
 #include "plugin/rewrite.h"
+#include "plugin/versions.h"
 
 namespace dovetail
 {
@@ -30,6 +31,8 @@ tree last_statement(tree statement)
       statement = BIND_EXPR_BODY(statement);
     else if (TREE_CODE(statement) == CLEANUP_POINT_EXPR)
       statement = TREE_OPERAND(statement, 0);
+    else if (is_marker(statement)) /* the attribute was given twice */
+      statement = SWITCH_STMT_BODY(statement);
     else
       break;
   }
@@ -90,6 +93,7 @@ tree replace_marker(tree *node, int *, void *data)
   *node = build3_loc(where, BIND_EXPR, void_type_node, variable, body, NULL_TREE);
   TREE_SIDE_EFFECTS(*node) = true;
   add_attribute(function, has_musttail);
+  suspend_constexpr_warning();
   return NULL_TREE;
 }
 
