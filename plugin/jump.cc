@@ -33,7 +33,7 @@ tree plain_declaration(tree callee)
 void reveal_callee(gcall *call)
 {
   const gasm *hider = hiding_asm(call);
-  if (!hider || !has_single_use(gimple_call_fn(call)))
+  if (!hider)
     return;
   tree &hidden = TREE_VALUE(gimple_asm_input_op(hider, 0));
   if (tree callee = known_callee(call)) {

@@ -130,10 +130,13 @@ void seal_call(gcall *call)
 void discard_hiding(gcall *call)
 {
   gasm *hider = hiding_asm(call);
-  if (!hider || !has_single_use(gimple_call_fn(call)))
+  if (!hider)
     return;
+  tree pointer = gimple_call_fn(call);
   gimple_call_set_fn(call, unshare_expr(TREE_VALUE(gimple_asm_input_op(hider, 0))));
   update_stmt(call);
+  if (!has_zero_uses(pointer))
+    return; /* a copy of the call, or the profiler, uses it */
   gimple_stmt_iterator at = gsi_for_stmt(hider);
   gsi_remove(&at, true);
   release_defs(hider);

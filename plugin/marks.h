@@ -41,7 +41,7 @@ bool is_tripwire(const char *asm_text);
 /* Gives a marked call the shape shown above, and drops whatever followed it in its block. */
 void seal_call(gcall *call);
 
-/* Undoes hide_callee, if it was done and no other call shares the pointer. */
+/* Undoes hide_callee, if it was done. */
 void discard_hiding(gcall *call);
 
 /* Makes a sealed call an ordinary one. */
