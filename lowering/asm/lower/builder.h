@@ -19,7 +19,6 @@ struct lir_object {
   const char *name;
   uint32_t size, align;
   uint32_t count;
-  bool zero_extended; /* a narrow integer whose other bits are known to be clear */
   const struct lir_part *parts;
   struct lir_operand *held;   /* a value or a constant for each part */
   struct lir_operand address; /* of a slot padded to 8 bytes; LIR_NONE if it is in parts */

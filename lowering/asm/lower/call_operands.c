@@ -154,8 +154,6 @@ static struct lir_operand widened(struct lir_builder *builder, const struct lir_
        builder->machine->sign_extends_i32))
     return held;
   const enum lir_type type = argument_part->width > 4 ? LIR_I64 : LIR_I32;
-  if (object->zero_extended && !is_signed && type == held.type)
-    return held;
   return dvt_build_resize(builder, type, held, argument_part->size, is_signed);
 }
 

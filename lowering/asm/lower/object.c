@@ -108,7 +108,6 @@ struct lir_object dvt_object_of(struct lir_builder *builder, const struct dvt_op
     return builder->locals[operand->local->index];
   struct lir_object object = dvt_object_shape(builder, operand->type);
   object.held = DVT_ARRAY(builder->arena, struct lir_operand, object.count);
-  object.zero_extended = true;
   object.name = "a constant";
   if (operand->kind == DVT_OPERAND_GLOBAL) {
     object.name = with_sigil(builder->arena, '@', operand->global->name);
@@ -120,12 +119,6 @@ struct lir_object dvt_object_of(struct lir_builder *builder, const struct dvt_op
     for (uint32_t i = 0; i < object.count; i++)
       object.held[i] = lir_constant(object.parts[i].type, (int64_t)(operand->bits >> (32 * i)));
   return object;
-}
-
-static bool leaves_high_bits_clear(const struct dvt_instruction *instruction, uint32_t index)
-{
-  return instruction->op == DVT_OP_LOAD || instruction->op == DVT_OP_ZEXT ||
-         (instruction->op == DVT_OP_COPY && instruction->args[index].kind == DVT_OPERAND_CONSTANT);
 }
 
 bool dvt_object_pin_pointers(struct lir_builder *builder, const struct dvt_type *type,
@@ -185,7 +178,6 @@ void dvt_objects_begin(struct lir_builder *builder)
   const struct dvt_function *source = builder->function->source;
   describe_scalars(builder);
   builder->locals = DVT_ARRAY(builder->arena, struct lir_object, source->locals.count);
-  bool any_narrow = false;
   size_t part_count = 0;
   const bool *is_inspected = NULL;
   for (uint32_t i = 0; i < source->locals.count; i++) {
@@ -199,20 +191,11 @@ void dvt_objects_begin(struct lir_builder *builder)
     }
     part_count += object->count;
     object->name = with_sigil(builder->arena, '%', local->name);
-    object->zero_extended = local->type->kind < DVT_I32 && i >= source->signature->param_count;
-    any_narrow |= object->zero_extended;
   }
   struct lir_operand *held = DVT_ARRAY(builder->arena, struct lir_operand, part_count);
   for (uint32_t i = 0; i < source->locals.count; held += builder->locals[i++].count)
     give_storage(builder, &builder->locals[i], held);
   builder->first_temporary = builder->function->values.count;
-  for (uint32_t i = 0; any_narrow && i < source->blocks.count; i++)
-    for (uint32_t j = 0; j < source->blocks.items[i]->code.count; j++) {
-      const struct dvt_instruction *instruction = &source->blocks.items[i]->code.items[j];
-      for (uint32_t k = 0; k < instruction->dest_count; k++)
-        builder->locals[instruction->dests[k]->index].zero_extended &=
-            leaves_high_bits_clear(instruction, k);
-    }
 }
 
 /* A read needs no zero if the local was set earlier in the same block, or in the function's first.
@@ -293,8 +276,6 @@ struct lir_operand dvt_object_extended(struct lir_builder *builder, const struct
                                        bool is_signed)
 {
   const struct lir_operand held = object->held[0];
-  if (object->zero_extended && !is_signed)
-    return held;
   return dvt_build_resize(builder, held.type, held, object->size, is_signed);
 }
 

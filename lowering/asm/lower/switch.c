@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-enum { MOST_IN_TURN = 4, MOST_SPARSENESS = 8, MOST_MASKS = 3, MOST_LOOKED_BACK = 8 };
+enum { MOST_IN_TURN = 4, MOST_SPARSENESS = 8, MOST_MASKS = 3, MOST_LOOKED_BACK = 16 };
 
 struct choice {
   uint64_t value;
@@ -48,23 +48,31 @@ static uint32_t edge_to(struct lir_builder *builder, const struct choice *choice
 /* The most that VALUE can be, as far as a mask, a shift or a load just before it shows. */
 static uint64_t upper_bound(const struct lir_builder *builder, struct lir_operand value)
 {
-  const uint64_t any = value.type == LIR_I32 ? UINT32_MAX : UINT64_MAX;
+  uint64_t bound = value.type == LIR_I32 ? UINT32_MAX : UINT64_MAX;
   const uint32_t count = builder->block->code.count;
   for (uint32_t back = 1; back <= count && back <= MOST_LOOKED_BACK; back++) {
     const struct lir_instruction *before = &builder->block->code.items[count - back];
     const struct lir_operand *operands = before->operands;
+    const enum lir_op op = before->op;
     if (before->def_count > 1)
       break;
     if (!before->def_count || !lir_same(operands[0], value))
       continue;
-    if ((before->op == LIR_LOAD || before->op == LIR_EXTEND) && !before->is_signed)
-      return UINT64_MAX >> (64 - before->width * 8);
-    if ((before->op == LIR_AND || before->op == LIR_LSHR) && operands[2].kind == LIR_CONSTANT)
-      return before->op == LIR_AND ? any & (uint64_t)operands[2].constant
-                                   : any >> operands[2].constant;
-    break;
+    const bool extends = (op == LIR_LOAD || op == LIR_EXTEND) && !before->is_signed;
+    const bool by_constant = before->operand_count == 3 && operands[2].kind == LIR_CONSTANT;
+    uint64_t most = UINT64_MAX;
+    if (extends)
+      most >>= 64 - before->width * 8;
+    else if (op == LIR_AND && by_constant)
+      most = (uint64_t)operands[2].constant;
+    else if (op == LIR_LSHR && by_constant)
+      most >>= 64 - lir_size(operands[0].type) * 8 + operands[2].constant;
+    bound = most < bound ? most : bound;
+    if (op != LIR_MOVE && !(op == LIR_EXTEND && extends))
+      break;
+    value = operands[1];
   }
-  return any;
+  return bound;
 }
 
 /* Returns VALUE - LOWEST, having left for OTHERWISE unless that is below SIZE. */

@@ -92,7 +92,10 @@ static void see_through_copies(struct lir_selector *selector, struct lir_instruc
   const bool is_transfer = lir_is_transfer(user->op);
   for (uint32_t i = user->def_count; i < user->operand_count; i++) {
     struct lir_operand *operand = &user->operands[i];
-    if (operand->kind != LIR_VALUE || selector->usage[operand->number].definition->op != LIR_MOVE)
+    if (operand->kind != LIR_VALUE)
+      continue;
+    operand->number = lir_replaced(selector, operand->number);
+    if (selector->usage[operand->number].definition->op != LIR_MOVE)
       continue;
     struct lir_instruction *copy = lir_repeatable(selector, *operand);
     if (!copy || copy->operands[1].kind != LIR_VALUE)
@@ -104,6 +107,28 @@ static void see_through_copies(struct lir_selector *selector, struct lir_instruc
     lir_absorb(selector, copy);
     operand->number = source;
   }
+}
+
+/* If a copy and its source are each set only once, the source does for the copy in every block: its
+   definition dominates the copy, and so cannot run again between the copy and a use. */
+static void replace_copy(struct lir_selector *selector, struct lir_instruction *copy)
+{
+  const uint32_t to = copy->operands[0].number, from = copy->operands[1].number;
+  if (copy->operands[1].kind != LIR_VALUE)
+    return;
+  const struct lir_value *values = selector->function->values.items;
+  struct lir_usage *copied = &selector->usage[to], *source = &selector->usage[from];
+  if (copied->definitions != 1 || source->definitions != 1 ||
+      (values[to].is_pointer != values[from].is_pointer &&
+       selector->function->unit->settings->frame_tables) ||
+      (values[to].type != values[from].type && copied->is_transferred))
+    return;
+  source->uses += copied->uses - 1;
+  source->is_transferred |= copied->is_transferred;
+  source->is_not_only_base = true;
+  copied->uses = 0;
+  copied->replacement = from + 1;
+  *copy = (struct lir_instruction){.op = LIR_NOTHING};
 }
 
 static void fold_into(struct lir_selector *selector, struct lir_instruction *user)
@@ -147,6 +172,8 @@ static void fold_into(struct lir_selector *selector, struct lir_instruction *use
   default:
     break;
   }
+  if (user->op == LIR_MOVE && optimises)
+    replace_copy(selector, user);
 }
 
 typedef void folder(struct lir_selector *selector, struct lir_instruction *user);
@@ -255,6 +282,20 @@ static void load_constants(struct lir_function *function, struct lir_block *bloc
   }
 }
 
+/* Drops the values that nothing reads now, and names each of the others once. */
+static void update_live_in(struct lir_selector *selector, struct lir_block *block)
+{
+  const uint32_t search = ++selector->searches;
+  uint32_t kept = 0;
+  for (uint32_t i = 0; i < block->live_in.count; i++) {
+    const uint32_t value = lir_replaced(selector, block->live_in.items[i]);
+    if (selector->usage[value].uses && selector->usage[value].visited != search)
+      block->live_in.items[kept++] = value;
+    selector->usage[value].visited = search;
+  }
+  block->live_in.count = kept;
+}
+
 void dvt_select_instructions(struct lir_function *function)
 {
   struct lir_block **blocks = function->blocks.items;
@@ -268,11 +309,7 @@ void dvt_select_instructions(struct lir_function *function)
     drop_unused(&selector, blocks[i]);
 
   for (uint32_t i = 0; i < function->blocks.count; i++) {
-    uint32_t kept = 0;
-    for (uint32_t j = 0; j < blocks[i]->live_in.count; j++)
-      if (selector.usage[blocks[i]->live_in.items[j]].uses)
-        blocks[i]->live_in.items[kept++] = blocks[i]->live_in.items[j];
-    blocks[i]->live_in.count = kept;
+    update_live_in(&selector, blocks[i]);
     load_constants(function, blocks[i]);
   }
 }

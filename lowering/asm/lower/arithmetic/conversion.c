@@ -118,10 +118,7 @@ static void resize(struct lir_builder *builder, const struct lir_object *to,
 {
   const enum lir_type type = to->held[0].type;
   const uint32_t width = to->size > from->size ? from->parts[0].size : lir_size(type);
-  const struct lir_operand low =
-      from->zero_extended && !is_signed && from->held[0].type == type
-          ? from->held[0]
-          : dvt_build_resize(builder, type, from->held[0], width, is_signed);
+  const struct lir_operand low = dvt_build_resize(builder, type, from->held[0], width, is_signed);
   if (to->count == 1)
     dvt_build_result(builder, to->held[0], low);
   else

@@ -95,7 +95,7 @@ static unsigned width_in_search(struct lir_selector *selector, struct lir_operan
     return operand.constant ? 64 - (unsigned)__builtin_clzll((uint64_t)operand.constant) : 0;
   if (operand.kind != LIR_VALUE)
     return all;
-  struct lir_usage *usage = &selector->usage[operand.number];
+  struct lir_usage *usage = &selector->usage[lir_replaced(selector, operand.number)];
   if (usage->visited == search)
     return 0;
   usage->visited = search;

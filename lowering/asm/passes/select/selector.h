@@ -17,6 +17,7 @@ struct lir_usage {
   struct lir_instruction *definition; /* the latest seen */
   uint32_t uses, definitions;
   uint32_t first_definition;
+  uint32_t replacement;  /* the value that stands for this one everywhere, plus one; or 0 */
   uint32_t set_at;       /* when, on the selector's clock */
   uint32_t visited;      /* by which search for known bits */
   bool is_not_only_base; /* some use is not the base of an access in the block that sets it */
@@ -33,6 +34,12 @@ struct lir_selector {
   uint32_t last_call; /* nothing is folded across one: its operands would have to be saved */
   uint32_t searches, steps_left; /* for known bits */
 };
+
+static inline uint32_t lir_replaced(const struct lir_selector *selector, uint32_t value)
+{
+  const uint32_t replacement = selector->usage[value].replacement;
+  return replacement ? replacement - 1 : value;
+}
 
 /* The one instruction that computes OPERAND, earlier in this block, if it could as well run now. */
 static inline struct lir_instruction *lir_repeatable(const struct lir_selector *selector,
