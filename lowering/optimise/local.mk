@@ -26,7 +26,9 @@ libcore_la_SOURCES += \
   lowering/optimise/scalar/if_conversion.c \
   lowering/optimise/scalar/jump_threading.c \
   lowering/optimise/scalar/licm.c \
+  lowering/optimise/scalar/operators.c \
   lowering/optimise/scalar/reassociate.c \
+  lowering/optimise/scalar/rewrite.h \
   lowering/optimise/scalar/schedule.c \
   lowering/optimise/scalar/simplify.c \
   lowering/optimise/scalar/simplify.h \

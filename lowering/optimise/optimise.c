@@ -9,8 +9,9 @@
 
 #include <string.h>
 
-/* The passes together may copy a sixteenth of the module, and so many instructions besides. One
-   that finds it all spent still gets a sixth as much. */
+/* The allowance limits code growth. The passes together may copy a sixteenth of the module, and
+   SPARE_ALLOWANCE instructions besides. A pass that finds the allowance spent gets a sixth of it
+   again. */
 enum { ALLOWANCE_SHARE = 16, SPARE_ALLOWANCE = 9000, RESERVE_SHARE = 6 };
 
 void dvt_opt_module_into_ssa(struct optimiser *opt)
@@ -21,7 +22,7 @@ void dvt_opt_module_into_ssa(struct optimiser *opt)
       dvt_opt_into_ssa(opt, function);
     if (function->blocks.count > 0) {
       dvt_opt_close_loops(opt, function);
-      dvt_opt_tidy(opt, function);
+      dvt_opt_simplify(opt, function);
     }
     function->revisit = true;
     opt->allowance += function->size;
@@ -31,7 +32,7 @@ void dvt_opt_module_into_ssa(struct optimiser *opt)
   opt->reserve = opt->allowance / RESERVE_SHARE;
 }
 
-/* A call that has become direct is a new chance to inline and to merge. */
+/* A call that has become direct is a new chance to inline and to contify. */
 static void revisit_calls(struct optimiser *opt)
 {
   for (uint32_t i = 0; i < opt->module->functions.count; i++)
@@ -42,7 +43,8 @@ static void revisit_calls(struct optimiser *opt)
     }
 }
 
-/* What merging has made small, or has left as a tail call, gets a second look. */
+/* Contification makes some callees small, and leaves some tail calls that inlining held back from.
+ */
 static void inline_again(struct optimiser *opt)
 {
   for (uint32_t i = 0; i < opt->module->functions.count; i++)
@@ -67,8 +69,8 @@ static const struct pass passes[] = {
     {"unfold", "recursive-inline", 2, .on_module = dvt_opt_find_exits,
      .on_function = dvt_opt_unfold, .for_gcc = true},
     {"exits", "partial-inline", 2, .on_function = dvt_opt_inline_exits, .for_gcc = true},
-    {"rotate", "loop-rotate", 2, .on_function = dvt_opt_rotate},
-    {"revisit-loops", NULL, 2, .on_module = revisit_calls},
+    {"rotate", "loop-rotate", 2, .on_function = dvt_opt_rotate, .for_gcc = true},
+    {"revisit-loops", NULL, 2, .on_module = revisit_calls, .for_gcc = true},
     {"reassociate", NULL, 1, .on_module = dvt_opt_build_call_graph,
      .on_function = dvt_opt_reassociate},
     {"hoist", "licm", 1, .on_function = dvt_opt_licm, .is_local = true},
@@ -156,7 +158,7 @@ static struct optimiser start(const struct dvt_job *job, const struct dvt_machin
       .loads_unaligned = machine && machine->loads_unaligned,
       .keep_calls =
           !for_gcc && (settings->tail_convention || settings->shuffle != DVT_SHUFFLE_OPTIMAL),
-      .moving = settings->frame_tables,
+      .moving_gc = settings->frame_tables,
       .functions = DVT_ARRAY(arena, struct ssa_function, function_count),
       .bottom_up = {DVT_ARRAY(arena, struct ssa_function *, function_count), 0, function_count},
       .function_addresses = DVT_ARRAY(arena, struct value *, function_count),
@@ -204,11 +206,6 @@ const struct dvt_module *dvt_opt_run(struct dvt_job *job, const struct pass *tab
   dvt_arena_free(opt.scratch);
   dvt_arena_free(opt.arena);
   return module;
-}
-
-const struct dvt_module *dvt_optimise(struct dvt_job *job)
-{
-  return dvt_optimise_for_machine(job, (struct dvt_machine_traits){0});
 }
 
 const struct dvt_module *dvt_optimise_for_machine(struct dvt_job *job,

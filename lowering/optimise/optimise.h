@@ -17,11 +17,10 @@ struct dvt_machine_traits {
    - A `tail` that became a jump leaves a copy, perhaps of nothing, with `merged` set. So does one
      that inlining made an ordinary call; if it goes through a pointer, its `callee` is NULL.
    - Locals may share a name, and so may blocks.
-   - At level 0 that happens only to a function's tail calls to itself.
+   - At level 0 the only change is that a function's tail calls to itself become jumps.
    - The passes that settings->dump_after names add their IR text to job->dumps. */
 const struct dvt_module *dvt_optimise_for_machine(struct dvt_job *job,
                                                   struct dvt_machine_traits machine);
-const struct dvt_module *dvt_optimise(struct dvt_job *job);
 
 /* The same for a back end with an optimiser of its own: it runs only the passes that GCC lacks,
    which are those that work on calls. */

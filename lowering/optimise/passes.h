@@ -1,4 +1,5 @@
-/* The passes. Each takes functions that are ordered and free of dead code, and leaves them so. */
+/* The optimiser's passes. Each takes functions whose blocks are ordered and whose dead code is
+   gone, and leaves them so. ssa/ssa.h describes the form that they work on. */
 #ifndef DVT_LOWERING_OPTIMISE_PASSES_H
 #define DVT_LOWERING_OPTIMISE_PASSES_H
 
@@ -16,7 +17,7 @@ struct pass {
   bool for_gcc;  /* dvt_optimise_for_gcc runs it too */
 };
 
-/* As dvt_optimise, with the COUNT passes of TABLE. The first must be dvt_opt_module_into_ssa.
+/* As dvt_optimise_for_machine, with the COUNT passes of TABLE. The first must be dvt_opt_module_into_ssa.
    MACHINE is NULL if the back end is libgccjit. */
 const struct dvt_module *dvt_opt_run(struct dvt_job *job, const struct pass *table, size_t count,
                                      const struct dvt_machine_traits *machine);
@@ -30,12 +31,12 @@ const struct dvt_module *dvt_opt_out_of_ssa(struct optimiser *opt, struct dvt_ar
 struct dvt_function *dvt_opt_function_out_of_ssa(struct optimiser *opt, struct dvt_arena *arena,
                                                  const struct ssa_function *function);
 
-/* The clean-up that follows any change, which takes a function in any state. Returns how many calls
-   it found to repeat an earlier one. */
-uint32_t dvt_opt_tidy(struct optimiser *opt, struct ssa_function *function);
-/* The same, and then dvt_opt_sroa: for a change that may bring in slots or new joins. */
-void dvt_opt_clean(struct optimiser *opt, struct ssa_function *function);
-/* The parts of tidying. */
+/* The simplifier, which follows any change, and takes a function with dead code or unordered
+   blocks. Returns how many pure calls it removed as repeats of earlier ones. */
+uint32_t dvt_opt_simplify(struct optimiser *opt, struct ssa_function *function);
+/* The same, and then dvt_opt_sroa: for a change that may bring in slots or struct parameters. */
+void dvt_opt_simplify_and_split(struct optimiser *opt, struct ssa_function *function);
+/* The parts of the simplifier. */
 void dvt_opt_propagate_copies(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_dce(struct optimiser *opt, struct ssa_function *function);
 bool dvt_opt_simplify_cfg(struct optimiser *opt, struct ssa_function *function);
@@ -46,16 +47,16 @@ void dvt_opt_build_call_graph(struct optimiser *opt);
 bool dvt_opt_is_movable(const struct optimiser *opt, const struct ssa_function *function);
 bool dvt_opt_has_convention(const struct dvt_signature *signature, const char *name);
 
-/* Puts a copy of BODY in the place of CALL, a call or a tail call. FUNCTION then needs tidying.
+/* Puts a copy of BODY in the place of CALL, a call or a tail call. FUNCTION then needs simplifying.
    Take the calls of a block from last to first, since what follows a call is moved to a new
    block, which is returned. */
 struct block *dvt_opt_inline_call(struct optimiser *opt, struct ssa_function *function,
                                   struct value *call, struct ssa_function *body);
-/* Takes TAIL out of its block, leaving a mark that says so. */
+/* Takes TAIL out of its block, leaving an OP_MERGED in its place. */
 void dvt_opt_remove_tail(struct optimiser *opt, struct value *tail);
 /* Gives FUNCTION a new first block, and returns the old, which can then be jumped to. */
 struct block *dvt_opt_open_entry(struct optimiser *opt, struct ssa_function *function);
-/* Turns FUNCTION's tail calls to itself into jumps, and returns whether it needs tidying. */
+/* Turns FUNCTION's tail calls to itself into jumps, and returns whether it needs simplifying. */
 bool dvt_opt_close_loops(struct optimiser *opt, struct ssa_function *function);
 
 /* Passes over the module. */
@@ -85,11 +86,11 @@ void dvt_opt_sink_into_blocks(struct optimiser *opt, struct ssa_function *functi
 
 /* The size of the largest function that is inlined into itself. */
 enum { LARGEST_UNFOLDED = 40 };
-/* The total with which FUNCTION starts to accumulate. */
+/* The first value of FUNCTION's accumulator. */
 struct value *dvt_opt_initial_accumulator(struct optimiser *opt,
                                           const struct ssa_function *function);
 
-/* The first half of dvt_opt_sroa. Returns whether the function needs tidying. */
+/* The first half of dvt_opt_sroa. Returns whether the function needs simplifying. */
 bool dvt_opt_mem2reg(struct optimiser *opt, struct ssa_function *function);
 /* Whether TYPE is a struct that is worth passing as its fields, and can be. */
 bool dvt_opt_is_small_struct(const struct dvt_type *type);
@@ -98,7 +99,7 @@ void dvt_opt_split_param(struct optimiser *opt, struct value *param);
 struct value *dvt_opt_extract(struct optimiser *opt, struct value *anchor, struct value *whole,
                               uint32_t field);
 
-/* Gives each of COUNT edges its own copy of its target. FUNCTION then needs tidying. */
+/* Gives each of COUNT edges its own copy of its target. FUNCTION then needs simplifying. */
 void dvt_opt_duplicate(struct optimiser *opt, struct ssa_function *function,
                        struct edge *const *edges, uint32_t count);
 bool dvt_opt_can_duplicate(const struct block *block);

@@ -1,6 +1,7 @@
-/* Recursion into loops. Where a function returns `x + f(...)` of itself, the sum can be accumulated
-   on the way down, since integer addition is associative; likewise products and the bitwise
-   operations. Where it returns the call's results as they are, there is nothing to gather. */
+/* Tail recursion elimination with an accumulator. Where a function returns `x + f(...)` of itself,
+   the sum can be made on the way down, since integer addition is associative, and the call becomes
+   a jump. The same goes for products, minima, maxima and the bitwise operations. A call whose
+   results are returned unchanged needs no accumulator. */
 #include "lowering/optimise/passes.h"
 #include "lowering/optimise/scalar/simplify.h"
 
@@ -91,14 +92,15 @@ static struct ssa_function *make_accumulator(struct optimiser *opt, struct ssa_f
   struct block *entry = accumulator->blocks.items[0];
   const uint32_t last = entry->params.count;
   entry->edges->args[last] = dvt_opt_param(opt, entry, total->type, total->name);
-  dvt_opt_clean(opt, accumulator);
+  dvt_opt_simplify_and_split(opt, accumulator);
   return accumulator;
 }
 
 void dvt_opt_accumulate(struct optimiser *opt, struct ssa_function *function)
 {
-  /* A tail call would have to wait for the total, and a slot may be in use further down. */
-  if (!function->recursive || function->has_tail || function->has_slots || opt->moving ||
+  /* A tail call could not add the accumulator to its result, and a deeper activation may still be
+     using this one's slots. */
+  if (!function->recursive || function->has_tail || function->has_slots || opt->moving_gc ||
       !dvt_opt_is_movable(opt, function))
     return;
   DVT_VECTOR(struct value *) calls = {0};
@@ -131,5 +133,5 @@ void dvt_opt_accumulate(struct optimiser *opt, struct ssa_function *function)
     }
   if (total && function->warm_size <= LARGEST_UNFOLDED)
     function->accumulator = make_accumulator(opt, function, total);
-  dvt_opt_clean(opt, function);
+  dvt_opt_simplify_and_split(opt, function);
 }

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-/* A function's slots last as long as the frame that takes it in, which may be one of very many. */
+/* An inlined function's slots last as long as the caller's frame, which recursion may multiply. */
 enum { MOST_MOVED_SLOT_BYTES = 128 };
 
 struct call_graph {

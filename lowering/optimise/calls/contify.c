@@ -1,9 +1,10 @@
-/* Merging direct tail calls: a function takes in its callees' blocks, and the calls become jumps.
+/* Contification: a function, the host, takes in the blocks of the functions that it tail-calls, and
+   those calls become jumps.
 
-   A function that is only ever reached by tail calls belongs to the one that dominates it in the
-   graph of those calls, and moves there for no growth. What then remains of a cycle has several
-   entries; if it is small, each entry gets a copy of the whole. Of a larger one just one entry
-   does, and the others stay in that copy once they reach it. */
+   A function that only tail calls reach belongs to the function that dominates it in the graph of
+   tail calls, and moves there for no growth. A cycle that remains after that has several entries.
+   If the cycle is small, each entry gets a copy of all of it. If it is large, only one entry does,
+   and control stays in that copy once it gets there. */
 #include "lowering/optimise/passes.h"
 #include "support/dominators.h"
 
@@ -55,12 +56,12 @@ bool dvt_opt_close_loops(struct optimiser *opt, struct ssa_function *host)
 static void finish_host(struct optimiser *opt, struct ssa_function *host)
 {
   dvt_opt_close_loops(opt, host);
-  dvt_opt_clean(opt, host);
+  dvt_opt_simplify_and_split(opt, host);
   dvt_arena_reset(opt->scratch);
 }
 
-static bool may_merge(const struct optimiser *opt, const struct ssa_function *caller,
-                      const struct reference *reference)
+static bool may_contify(const struct optimiser *opt, const struct ssa_function *caller,
+                        const struct reference *reference)
 {
   return reference->kind == REFERENCE_TAIL && dvt_opt_is_movable(opt, caller) &&
          dvt_opt_is_movable(opt, reference->target);
@@ -71,7 +72,7 @@ static struct ssa_function *function_at(const struct optimiser *opt, uint32_t no
   return &opt->functions[node - 1];
 }
 
-/* Node 0 stands for every way into a function other than a tail call that can be merged. */
+/* Node 0 stands for every way into a function other than a tail call that can become a jump. */
 static struct dvt_graph tail_graph(const struct optimiser *opt, struct dvt_arena *arena)
 {
   DVT_VECTOR(struct dvt_edge) edges = {0};
@@ -84,14 +85,15 @@ static struct dvt_graph tail_graph(const struct optimiser *opt, struct dvt_arena
       const struct reference *reference = &function->references.items[j];
       if (reference->kind == REFERENCE_TAIL)
         DVT_PUSH(arena, edges,
-                 (struct dvt_edge){may_merge(opt, function, reference) ? node : 0,
+                 (struct dvt_edge){may_contify(opt, function, reference) ? node : 0,
                                    reference->target->source->global.index + 1});
     }
   }
   return dvt_graph_make(arena, opt->module->functions.count + 1, edges.items, edges.count);
 }
 
-/* Merged functions share one frame, which must stay small if there may be many of it. */
+/* Contified functions share one frame, which must stay small if recursion stacks up many such
+ * frames. */
 static uint64_t weight_of(const struct ssa_function *function)
 {
   const uint64_t weight = function->size + FRAME_WEIGHT * function->slot_bytes;
@@ -109,8 +111,8 @@ static void move_blocks(struct optimiser *opt, struct ssa_function *host,
   guest->blocks.count = guest->references.count = 0;
 }
 
-/* A function that dominates too much keeps to itself, and its children are tried in turn. Returns
-   whether anything moved. */
+/* Moves each function into the one that dominates it. If a group would be too large, the subtrees
+   of its root are tried instead. Returns whether anything moved. */
 static bool absorb_dominated(struct optimiser *opt, struct dvt_arena *arena)
 {
   const struct dvt_graph graph = tail_graph(opt, arena);
@@ -160,7 +162,7 @@ static void copy_cycle(struct optimiser *opt, struct dvt_arena *arena, const str
     members[i]->host = NULL;
 }
 
-/* The one that the module itself calls most is the likeliest to be used. */
+/* Keeps the entry that the module itself calls most, as the likeliest to be used. */
 static void keep_one_entry(struct cycle *cycle, bool *is_entry)
 {
   const struct ssa_function *best = NULL;
@@ -198,8 +200,8 @@ static void copy_cycles(struct optimiser *opt, struct dvt_arena *arena)
     if (cycle->members.count < 2 || cycle->weight > LARGEST_GROUP)
       continue;
     if (cycle->size * cycle->entries > MOST_COPIED_PER_CYCLE) {
-      if (opt->merged)
-        continue; /* it has had its copy */
+      if (opt->contified)
+        continue; /* an earlier run has copied it */
       keep_one_entry(cycle, is_entry);
     }
     const int64_t copied = cycle->size * cycle->entries;
@@ -219,5 +221,5 @@ void dvt_opt_contify(struct optimiser *opt)
   if (opt->settings->level >= 2)
     copy_cycles(opt, arena);
   dvt_arena_free(arena);
-  opt->merged = true;
+  opt->contified = true;
 }

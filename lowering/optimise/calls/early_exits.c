@@ -1,6 +1,10 @@
-/* Most calls in a tree of recursion are its leaves, which test something and return. Those tests
-   are inlined at each recursive call. They have no effects, so where they fail the call is made as
-   before, and repeats them. So it is where a check among them fails, on its way to a trap. */
+/* Partial inlining of a recursive function. Most calls in a tree of recursion are leaves, which
+   test something and return at once, so those tests and returns are inlined at each recursive call:
+
+     f(n - 1)    becomes    n - 1 < 2 ? n - 1 : f(n - 1)
+
+   The tests have no effects, so the real call may repeat them. The real call is also made when a
+   check among the tests fails, so that the error path need not be copied. */
 #include "lowering/optimise/passes.h"
 
 enum { LARGEST_TESTS = 14, LARGEST_EXIT = 6, MOST_EXITS = 2 };
@@ -68,12 +72,12 @@ static struct ssa_function *make_stub(struct optimiser *opt, struct ssa_function
     EACH_EDGE (edge, block)
       if (edge->to->cold)
         block->copy->edges[edge - block->edges].to = slow;
-  dvt_opt_tidy(opt, stub);
+  dvt_opt_simplify(opt, stub);
   return stub;
 }
 
-/* The call that the stub leaves is the caller's own, and keeps its place in the source. */
-static void place_call(const struct ssa_function *stub, const struct value *call)
+/* The stub's call stands for CALL, so it takes CALL's source location. */
+static void locate_call(const struct ssa_function *stub, const struct value *call)
 {
   EACH_BLOCK (block, stub)
     if (block->last->op == DVT_OP_TAIL)
@@ -99,11 +103,11 @@ void dvt_opt_inline_exits(struct optimiser *opt, struct ssa_function *function)
         reference->target->component != function->component || opt->allowance < stub->size ||
         !dvt_opt_has_convention(function->signature, stub->signature->convention))
       continue;
-    place_call(stub, reference->site);
+    locate_call(stub, reference->site);
     dvt_opt_inline_call(opt, function, reference->site, stub);
     changed = true;
   }
   if (!changed)
     return;
-  dvt_opt_clean(opt, function);
+  dvt_opt_simplify_and_split(opt, function);
 }

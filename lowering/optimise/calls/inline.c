@@ -1,18 +1,18 @@
-/* Inlining, from the callees upwards. At a tail call the callee's returns and tail calls stay what
-   they are. At an ordinary call its tail calls become ordinary ones, which costs no stack: the one
-   frame that waits for them is the caller's, and that was waiting anyway. */
+/* Inlining, bottom-up over the call graph. At a tail call, the callee's returns and tail calls stay
+   as they are. At an ordinary call, the callee's tail calls become ordinary calls. That costs no
+   stack: the only frame that waits for them is the caller's, which was waiting anyway. */
 #include "lowering/optimise/passes.h"
 
-/* Sizes, as a function's is counted. */
+/* Limits on a callee's size, as dvt_opt_cost counts it. */
 enum {
   SMALL = 20,
-  SMALL_AT_TAIL = 10,    /* a jump is cheap, and merging will have it for no growth */
+  SMALL_AT_TAIL = 10,    /* a jump is cheap, and contification removes it for no growth */
   SMALL_DISPATCHER = 24, /* each copy of a jump through a pointer is predicted on its own */
   CALLED_ONCE = 160,
   PER_LITERAL = 4,   /* more, for each literal argument */
   PER_FUNCTION = 24, /* or if it is a function, which may then be called directly */
   MOST_FOR_LITERALS = 32,
-  LARGEST_TRIED = 80, /* one that is too large may yet be small once its literals are folded in */
+  LARGEST_TRIED = 80, /* a larger callee may be small once its literals are folded in */
   SPARE_GROWTH = 300  /* a caller may double, and grow by this besides */
 };
 
@@ -134,7 +134,7 @@ static uint32_t worth_of_literals(const struct value *call)
   return worth < MOST_FOR_LITERALS ? worth : MOST_FOR_LITERALS;
 }
 
-/* Whether the code may grow for this call's sake. It never does on the way to a trap. */
+/* Whether the code may grow for this call's sake. It never does for a cold call. */
 static bool is_affordable(const struct optimiser *opt, const struct ssa_function *caller,
                           const struct reference *reference)
 {
@@ -155,14 +155,14 @@ static bool is_worth_inlining(const struct optimiser *opt, const struct ssa_func
     return false;
   const uint32_t saved = dvt_opt_cost(call) + worth_of_literals(call);
   if (reference->kind == REFERENCE_TAIL) {
-    /* Merging gives a cycle a better shape than unrolling it would, so that is tried first. */
-    if (!opt->merged && callee->cyclic && (only_call || callee->blocks.count > 1))
+    /* Contification gives a cycle a better shape than inlining would, so it has the first try. */
+    if (!opt->contified && callee->cyclic && (only_call || callee->blocks.count > 1))
       return false;
     if (callee->dispatches)
       return callee->warm_size <= SMALL_DISPATCHER + saved;
     return !callee->has_loop && callee->warm_size <= SMALL_AT_TAIL + saved;
   }
-  /* To take in one step of a cycle would only make more ways into it. */
+  /* Inlining one member of a cycle would only give the cycle more entries. */
   if (callee->cyclic && (callee->component != caller->component || callee->has_tail))
     return false;
   if (only_call && !caller->recursive && !callee->has_tail)
@@ -184,7 +184,7 @@ static struct ssa_function *try_literals(struct optimiser *opt, const struct ssa
   for (uint32_t i = 1; i < call->arg_count; i++)
     if (is_literal(call->args[i]))
       trial->blocks.items[0]->params.items[i - 1]->same = call->args[i];
-  dvt_opt_tidy(opt, trial);
+  dvt_opt_simplify(opt, trial);
   return trial->warm_size <= SMALL + dvt_opt_cost(call) ? trial : NULL;
 }
 
@@ -210,7 +210,7 @@ static void inline_into(struct optimiser *opt, struct ssa_function *caller)
   }
   if (!dvt_opt_close_loops(opt, caller) && !changed)
     return;
-  dvt_opt_clean(opt, caller);
+  dvt_opt_simplify_and_split(opt, caller);
 }
 
 void dvt_opt_inline(struct optimiser *opt)

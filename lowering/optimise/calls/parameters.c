@@ -1,5 +1,6 @@
-/* The parameters of a function whose callers are all known. One that is never read goes, and so
-   does one that is always given the same literal; a small struct is passed as its fields. */
+/* Dead argument elimination, interprocedural constant propagation and IPA-SRA, for a function whose
+   callers are all known. A parameter goes if it is never read, or is always given the same literal.
+   A small struct is passed as its fields. */
 #include "lowering/optimise/passes.h"
 
 enum fate { FATE_KEPT, FATE_DROPPED, FATE_SPLIT };
@@ -143,7 +144,7 @@ void dvt_opt_trim_parameters(struct optimiser *opt)
       changed |= rewrite->fates != NULL;
     }
     if (changed)
-      dvt_opt_tidy(opt, function);
+      dvt_opt_simplify(opt, function);
     dvt_arena_reset(opt->scratch);
   }
   dvt_arena_free(arena);

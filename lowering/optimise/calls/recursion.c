@@ -1,6 +1,6 @@
-/* Fewer calls in a small recursive function. It is inlined into itself, as many levels deep as a
-   fixed size allows; and if it is pure, and the first level repeats a call that the outer one
-   makes, the call is made only once. */
+/* Recursive inlining. A small recursive function is inlined into itself (unfolded), as many levels
+   deep as a fixed size allows. If it is pure, and the inlined level repeats a call that the outer
+   level makes, value numbering then makes that call only once. */
 #include "lowering/optimise/passes.h"
 
 enum { MOST_SELF_CALLS = 4, MOST_LEVELS = 7, MOST_GROWTH = 140 };
@@ -33,7 +33,7 @@ static bool try_sharing(struct optimiser *opt, struct ssa_function *function,
   for (struct edge *edge = rest->in; edge && returns.count < MOST_SELF_CALLS; edge = edge->next_in)
     DVT_PUSH(opt->scratch, returns, edge);
   dvt_opt_duplicate(opt, trial, returns.items, returns.count);
-  if (dvt_opt_tidy(opt, trial) == 0)
+  if (dvt_opt_simplify(opt, trial) == 0)
     return false;
   function->blocks = trial->blocks;
   dvt_opt_dce(opt, function);
@@ -58,8 +58,8 @@ void dvt_opt_share_calls(struct optimiser *opt, struct ssa_function *function)
       return;
 }
 
-/* An unfolded function has a larger frame, but needs fewer. That is no bargain where the recursion
-   may also go by another way, and take one such frame for each level. */
+/* An unfolded function has a larger frame, but needs fewer. If the recursion may also pass through
+   another function, each level may still take a whole large frame. */
 static bool recurses_only_itself(const struct ssa_function *function)
 {
   for (uint32_t i = 0; i < function->references.count; i++) {
@@ -88,7 +88,8 @@ static struct value *take_total(struct value *call, unsigned op)
   return total;
 }
 
-/* The inner level carries on with the outer one's total, so that they share one register. */
+/* The inlined level starts from the outer level's accumulator, so that the two share one register.
+ */
 static void inline_accumulator(struct optimiser *opt, struct ssa_function *function,
                                struct value *old)
 {
@@ -121,6 +122,6 @@ void dvt_opt_unfold(struct optimiser *opt, struct ssa_function *function)
         inline_accumulator(opt, function, calls[i]);
       else
         dvt_opt_inline_call(opt, function, calls[i], body);
-    dvt_opt_clean(opt, function);
+    dvt_opt_simplify_and_split(opt, function);
   }
 }

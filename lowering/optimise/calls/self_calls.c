@@ -1,6 +1,7 @@
-/* A tail call to oneself assigns the parameters and jumps to the first block. A new activation
-   would find zero in every other local, so if any may be read before it is assigned, the jump goes
-   through one added block that clears them. Locals, labels and everything else stay as written. */
+/* Self tail call elimination outside SSA form, for -O0 and for functions that stay as written. A
+   tail call to the function itself assigns the parameters and jumps to the first block. A new
+   activation would find zero in every other local, so if any may be read before it is assigned, the
+   jump goes through one added block that clears those locals. Everything else stays as written. */
 #include "lowering/optimise/calls/self_calls.h"
 
 #include "ir/locals.h"

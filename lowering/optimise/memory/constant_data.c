@@ -1,4 +1,4 @@
-/* Reading constant data at compile time, in the target's layout and byte order. */
+/* Folding loads from constant data, in the target's layout and byte order. */
 #include "lowering/optimise/scalar/simplify.h"
 #include "lowering/target.h"
 

@@ -49,7 +49,7 @@ static bool may_overlap(const struct optimiser *opt, const struct cell *one,
   return !first || !second || first == second || (is_extern(first) && is_extern(second));
 }
 
-static bool is_same_place(const struct cell *one, const struct cell *other)
+static bool is_same_cell(const struct cell *one, const struct cell *other)
 {
   return one->base == other->base && one->offset == other->offset &&
          one->content->type == other->content->type;
@@ -67,7 +67,7 @@ void dvt_opt_meet_memory(struct memory *memory, const struct memory *other)
   uint32_t kept = 0;
   for (uint32_t i = 0; other && i < memory->count; i++)
     for (uint32_t j = 0; j < other->count; j++)
-      if (is_same_place(&memory->cells[i], &other->cells[j]) &&
+      if (is_same_cell(&memory->cells[i], &other->cells[j]) &&
           memory->cells[i].content == other->cells[j].content) {
         memory->cells[kept++] = memory->cells[i];
         break;
@@ -84,7 +84,7 @@ struct value *dvt_opt_load(struct optimiser *opt, struct memory *memory, struct 
   if (dvt_opt_reads_const_data(load))
     return NULL;
   for (uint32_t i = 0; i < memory->count; i++)
-    if (is_same_place(&memory->cells[i], &wanted))
+    if (is_same_cell(&memory->cells[i], &wanted))
       return memory->cells[i].content;
   for (uint32_t i = 0; i < memory->count; i++)
     if (memory->cells[i].unread_store && may_overlap(opt, &memory->cells[i], &wanted))
@@ -98,7 +98,7 @@ void dvt_opt_store(struct optimiser *opt, struct memory *memory, struct value *s
   struct cell written = locate(store, store->args[0]);
   for (uint32_t i = 0; i < memory->count; i++) {
     const struct cell *cell = &memory->cells[i];
-    if (!is_same_place(cell, &written))
+    if (!is_same_cell(cell, &written))
       continue;
     if (cell->content == written.content) {
       dvt_opt_unlink(store);
@@ -129,7 +129,7 @@ struct value *dvt_opt_repeat_byte(struct optimiser *opt, struct value *anchor, s
 bool dvt_opt_shrink_bulk_write(struct optimiser *opt, struct value *write)
 {
   const struct value *length = write->args[2];
-  if (!is_constant(length) || length->bits > opt->word->size[opt->model] || opt->moving)
+  if (!is_constant(length) || length->bits > opt->word->size[opt->model] || opt->moving_gc)
     return false;
   const struct dvt_type *type = dvt_opt_integer_type(length->bits);
   if (type) {

@@ -105,7 +105,7 @@ static void add_access(struct promoter *promoter, struct value *access)
     return;
   struct slot *slot = location.slot;
   /* A collector would trace a pointer in a local, where it did not trace the slot. */
-  slot->stays = promoter->opt->moving && added.type->kind >= DVT_PTR;
+  slot->stays = promoter->opt->moving_gc && added.type->kind >= DVT_PTR;
   for (uint32_t i = slot->count; i-- > 0 && !slot->stays;) {
     const struct slot_cell *cell = &slot->cells[i];
     const int64_t end = added.offset + size_of(promoter, added.type);
@@ -143,7 +143,7 @@ static void examine(struct promoter *promoter, struct value *value)
     if (value->op == DVT_OP_STORE && value->args[0]->op == DVT_OP_LOAD)
       value->args[0]->copy = value;
   } else if (is_bulk_write(value) && is_constant(value->args[2]) &&
-             value->args[2]->bits <= LARGEST_CUT && !opt->moving) {
+             value->args[2]->bits <= LARGEST_CUT && !opt->moving_gc) {
     DVT_PUSH(opt->scratch, promoter->aggregates, value);
   } else if (!is_slot_offset(value)) {
     keep_in_memory(value->args, value->arg_count);
@@ -230,7 +230,7 @@ static void cut_bulk_write(struct promoter *promoter, struct value *write)
 static bool cut_struct_copy(struct promoter *promoter, struct value *access)
 {
   struct value *load = access->op == DVT_OP_LOAD ? access : access->args[0];
-  if (load->op != DVT_OP_LOAD || load->uses != 1 || !load->copy || promoter->opt->moving ||
+  if (load->op != DVT_OP_LOAD || load->uses != 1 || !load->copy || promoter->opt->moving_gc ||
       size_of(promoter, load->type) > LARGEST_CUT)
     return false;
   const struct transfer transfer = {load,
@@ -252,7 +252,7 @@ static void cut_into_fields(struct promoter *promoter, struct value *access)
   const struct location location = locate_access(access);
   if (!is_in_slot(location, size_of(promoter, type)))
     return;
-  if (!dvt_opt_is_small_struct(type) || opt->moving) {
+  if (!dvt_opt_is_small_struct(type) || opt->moving_gc) {
     add_access(promoter, access);
     return;
   }

@@ -1,6 +1,8 @@
-/* Structs as scalars. Simplification already reads a field straight out of a `make`; what is left
-   is a struct that reaches a join, and there it is passed as its fields and made again. */
+/* Scalar replacement of aggregates (SROA), for struct values; mem2reg.c does it for slots. An
+   `extract` reads its field straight out of a `make`. A block that takes a small struct takes its
+   fields instead, and makes the struct again, so that the `make` is in sight of every `extract`. */
 #include "lowering/optimise/passes.h"
+#include "lowering/optimise/scalar/rewrite.h"
 
 enum { MOST_LEAVES = 12, MOST_NESTING = 4 };
 
@@ -23,6 +25,70 @@ struct value *dvt_opt_extract(struct optimiser *opt, struct value *anchor, struc
   part->field = field;
   part->name = whole->name;
   return part;
+}
+
+/* A struct that is taken apart and put together again is itself. */
+static struct value *rewrite_make(const struct value *value)
+{
+  if (value->arg_count == 0 || value->args[0]->op != DVT_OP_EXTRACT)
+    return NULL;
+  struct value *whole = value->args[0]->args[0];
+  for (uint32_t i = 0; i < value->arg_count; i++) {
+    const struct value *field = value->args[i];
+    if (field->op != DVT_OP_EXTRACT || field->field != i || field->args[0] != whole)
+      return NULL;
+  }
+  return whole->type == value->type ? whole : NULL;
+}
+
+static struct value *rewrite_extract(struct optimiser *opt, struct value *value)
+{
+  struct value *whole = value->args[0];
+  if (is_constant(whole))
+    return dvt_opt_constant(opt, value->type, 0);
+  if (whole->op == DVT_OP_MAKE)
+    return whole->args[value->field];
+  if (whole->op == DVT_OP_INSERT)
+    return whole->field == value->field ? whole->args[1]
+                                        : become(value, DVT_OP_EXTRACT, whole->args[0], NULL);
+  if (whole->op != DVT_OP_SELECT || whole->args[1]->op != DVT_OP_MAKE ||
+      whole->args[2]->op != DVT_OP_MAKE)
+    return NULL;
+  struct value *choice = dvt_opt_value(opt->arena, DVT_OP_SELECT, value->type, 3, value);
+  choice->name = value->name;
+  choice->args[0] = whole->args[0];
+  choice->args[1] = whole->args[1]->args[value->field];
+  choice->args[2] = whole->args[2]->args[value->field];
+  dvt_opt_insert_before(value, choice);
+  return choice;
+}
+
+/* A small struct is made anew, so that only `make` and `extract` need to be understood. */
+static struct value *rewrite_insert(struct optimiser *opt, struct value *value)
+{
+  struct value *whole = value->args[0];
+  const struct dvt_type *type = value->type;
+  if (!dvt_opt_is_small_struct(type))
+    return whole->op == DVT_OP_INSERT && whole->field == value->field
+               ? become(value, DVT_OP_INSERT, whole->args[0], value->args[1])
+               : NULL;
+  struct value *made = dvt_opt_value(opt->arena, DVT_OP_MAKE, type, type->count, value);
+  made->name = value->name;
+  for (uint32_t i = 0; i < type->count; i++)
+    if (i == value->field)
+      made->args[i] = value->args[1];
+    else
+      made->args[i] =
+          whole->op == DVT_OP_MAKE ? whole->args[i] : dvt_opt_extract(opt, value, whole, i);
+  dvt_opt_insert_before(value, made);
+  return made;
+}
+
+struct value *dvt_opt_rewrite_struct(struct optimiser *opt, struct value *value)
+{
+  if (value->op == DVT_OP_MAKE)
+    return rewrite_make(value);
+  return value->op == DVT_OP_EXTRACT ? rewrite_extract(opt, value) : rewrite_insert(opt, value);
 }
 
 void dvt_opt_split_param(struct optimiser *opt, struct value *param)
@@ -74,19 +140,19 @@ static bool split_params(struct optimiser *opt, struct block *block)
 void dvt_opt_sroa(struct optimiser *opt, struct ssa_function *function)
 {
   if (function->has_slots && dvt_opt_mem2reg(opt, function))
-    dvt_opt_tidy(opt, function);
+    dvt_opt_simplify(opt, function);
   for (unsigned depth = 0; depth < MOST_NESTING && function->has_struct_params; depth++) {
     bool changed = false;
     for (uint32_t i = 1; i < function->blocks.count; i++)
       changed |= split_params(opt, function->blocks.items[i]);
     if (!changed)
       return;
-    dvt_opt_tidy(opt, function);
+    dvt_opt_simplify(opt, function);
   }
 }
 
-void dvt_opt_clean(struct optimiser *opt, struct ssa_function *function)
+void dvt_opt_simplify_and_split(struct optimiser *opt, struct ssa_function *function)
 {
-  dvt_opt_tidy(opt, function);
+  dvt_opt_simplify(opt, function);
   dvt_opt_sroa(opt, function);
 }

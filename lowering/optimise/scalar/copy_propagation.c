@@ -1,6 +1,6 @@
-/* Copy and constant propagation through block parameters. It starts from the hope that each
-   parameter only ever carries one value, and gives that up when two are seen to meet. So it finds
-   what is passed unchanged round any loop, such as the arguments that merged functions hand on. */
+/* Optimistic copy and constant propagation through block parameters. It assumes that each parameter
+   only ever carries one value, until two are seen to meet there. So it finds a value that is passed
+   unchanged round any loop, such as an argument that contified functions hand on. */
 #include "lowering/optimise/passes.h"
 
 enum { MOST_ROUNDS = 8 };

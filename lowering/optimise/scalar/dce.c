@@ -1,7 +1,8 @@
-/* Dead code. What has an effect is live, and so is what that uses; a parameter keeps alive the
-   arguments that edges pass to it, so values that only feed each other round a loop are dead too.
-   On the way the pass replaces values by their `same`, counts uses, and sums the function up for
-   the passes that look at calls. */
+/* Dead-code elimination (DCE), by mark and sweep. A value with an effect is live, and so is
+   whatever a live value uses. A live parameter keeps alive the arguments that edges pass to it, so
+   values that only feed each other round a loop are dead. On the way the pass replaces each value
+   by its `same`, counts uses, finds the cold blocks, and summarises the function for the passes
+   that work on calls. */
 #include "lowering/optimise/passes.h"
 
 struct dce {
@@ -88,7 +89,7 @@ static void remove_params(const struct dce *dce, struct block *block)
   block->params.count = kept;
 }
 
-static void sum_up(const struct dce *dce, struct value *value)
+static void summarise(const struct dce *dce, struct value *value)
 {
   struct ssa_function *function = dce->function;
   uint32_t first_address = 0;
@@ -176,7 +177,7 @@ void dvt_opt_dce(struct optimiser *opt, struct ssa_function *function)
     function->size += block->params.count * (block->in_count + 1) / 8;
     EACH_VALUE (value, block) {
       if (value->uses > 0 || has_effect(value))
-        sum_up(&dce, value);
+        summarise(&dce, value);
       else
         dvt_opt_unlink(value);
     }

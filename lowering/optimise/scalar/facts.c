@@ -1,5 +1,6 @@
-/* What is known of an integer or a pointer: which bits its definition may set, and how it compared
-   in the branches that led here. A value keeps a stack of the comparisons, newest first. */
+/* Known bits and value ranges. What is known of an integer or a pointer comes from two places: the
+   bits that its definition may set, and the comparisons in the branches that dominate its use. Each
+   value keeps a stack of those comparisons, its facts, with the newest on top. */
 #include "lowering/optimise/scalar/simplify.h"
 
 enum { DEEPEST_DEFINITION = 3, MOST_FACTS_READ = 6 };
@@ -69,7 +70,8 @@ uint64_t dvt_opt_possible_bits(const struct value *value)
   return possible_bits(value, DEEPEST_DEFINITION);
 }
 
-/* Blocks are visited in the order of the dominator tree, so a fact out of scope is done with. */
+/* Blocks are visited in the order of the dominator tree, so a fact that is out of scope stays so.
+ */
 static struct fact *facts_of(const struct block *block, struct value *value)
 {
   if (is_literal(value))
@@ -121,7 +123,7 @@ void dvt_opt_learn(struct optimiser *opt, const struct edge *edge)
   note(opt, edge->to, condition, holds ? DVT_OP_NE : DVT_OP_EQ,
        dvt_opt_constant(opt, condition->type, 0));
   if (!is_comparison(condition) || dvt_type_is_float(condition->args[0]->type) ||
-      dvt_opt_is_tied(opt, condition))
+      dvt_opt_is_gc_sensitive(opt, condition))
     return;
   const unsigned op = holds ? condition->op : dvt_opt_negated(condition->op);
   note(opt, edge->to, condition->args[0], op, condition->args[1]);
@@ -235,7 +237,8 @@ enum verdict dvt_opt_decide(const struct block *block, unsigned op, struct value
 {
   if (left == right)
     return judge(outcomes(DVT_OP_EQ), op);
-  /* A global that is defined here is somewhere, and two functions are not in one place. */
+  /* A global that this module defines is not null, and two such functions have different addresses.
+   */
   if (left->op == OP_GLOBAL && left->global->linkage != DVT_LINKAGE_EXTERN &&
       (is_constant(right) ||
        (right->op == OP_GLOBAL && left->global->is_function && right->global->is_function &&

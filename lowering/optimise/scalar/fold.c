@@ -118,8 +118,9 @@ static uint64_t fold_integers(const struct value *value)
   case DVT_OP_SMAX:
   case DVT_OP_UMIN:
   case DVT_OP_UMAX:
-    return dvt_opt_compare(dvt_opt_order_chosen(value->op), first->type, left, right) ? left
-                                                                                      : right;
+    return dvt_opt_compare(dvt_opt_choosing_comparison(value->op), first->type, left, right)
+               ? left
+               : right;
   case DVT_OP_SMULH:
   case DVT_OP_UMULH:
     return high_product(first->type, value->op == DVT_OP_SMULH, left, right);

@@ -1,7 +1,7 @@
 /* Idiom recognition: the shifts and `or`s with which a language that lacks them spells a rotation,
    a byte swap, or a wide load at any address. The last two are found by tracing where each byte of
    a value comes from (byte provenance). */
-#include "lowering/optimise/scalar/simplify.h"
+#include "lowering/optimise/scalar/rewrite.h"
 #include "lowering/target.h"
 
 enum { DEEPEST_TRACE = 10, MOST_TRACED = 48, FARTHEST_LOAD = 40 };

@@ -1,5 +1,6 @@
-/* If-conversion. Where the two ways of a branch do a few cheap things and meet again, both are
-   done, and `select` picks the results: a little more work, and nothing to mispredict. */
+/* If-conversion. Where the two arms of a branch do a few cheap things and meet again, both arms
+   run, and `select` picks the results: a little more work, and nothing to mispredict. A branch with
+   a hint is predictable, and stays. */
 #include "lowering/optimise/passes.h"
 
 enum { MOST_WORK = 7, MOST_SELECTS = 3 }; /* the work includes the selects */
@@ -31,7 +32,7 @@ static const struct edge *pass_arm(const struct optimiser *opt, const struct edg
   return arm->edges;
 }
 
-/* Whether simplification will find the two to be one, once they are in one block. */
+/* Whether value numbering will find the two values equal, once they are in one block. */
 static bool are_twins(const struct value *one, const struct value *other)
 {
   return is_arithmetic(one) && one->op == other->op && one->type == other->type &&
@@ -107,5 +108,5 @@ void dvt_opt_if_convert(struct optimiser *opt, struct ssa_function *function)
   if (!changed)
     return;
   function->ordered = false;
-  dvt_opt_tidy(opt, function);
+  dvt_opt_simplify(opt, function);
 }

@@ -1,8 +1,9 @@
-/* Where a small block is worth copying to one of the edges that lead to it:
-   - the edge's arguments decide the block's branch (jump threading);
-   - the edge jumps back to a loop's test, which then stands at the bottom (rotation);
-   - the block returns what it is given, or leaves through a pointer. Each copy of such a tail call
-     is predicted on its own, and its pointer may turn out to be known. */
+/* Jump threading, loop rotation and tail duplication. Each gives an edge its own copy of the small
+   block that it leads to:
+   - threading, where taking the edge decides the block's branch;
+   - rotation, where the edge jumps back to a loop's test, which then stands at the loop's bottom;
+   - tail duplication, where the block returns its parameters, or tail-calls through a pointer. Each
+     copy of that call is predicted on its own, and its pointer may turn out to be known. */
 #include "lowering/optimise/passes.h"
 #include "lowering/optimise/scalar/simplify.h"
 
@@ -30,7 +31,7 @@ static bool is_known(const struct edge *edge, const struct value *value, unsigne
   return true;
 }
 
-/* The branch that last chose the way to EDGE. */
+/* The last terminator on the way to EDGE that may have been a branch. */
 static const struct value *last_choice(const struct edge *edge)
 {
   const struct block *from = edge->from;
@@ -75,7 +76,8 @@ static bool decides_branch(const struct edge *edge)
          (is_known(edge, edge->to->last->args[0], 2) || repeats_test(edge) || passes_test(edge));
 }
 
-/* A block that does nothing but jump back follows a test that is at the bottom already. */
+/* Whether EDGE is a loop's back edge to a test. If its block does nothing else, it follows a test
+   that is at the loop's bottom already. */
 static bool jumps_back_to_test(const struct edge *edge)
 {
   const struct value *first = edge->from->first;
@@ -119,7 +121,7 @@ static bool copy_blocks(struct optimiser *opt, struct ssa_function *function, bo
     for (struct edge *edge = block->in; edge && left > 1; edge = edge->next_in) {
       if (room < charge || opt->allowance < charge)
         break;
-      /* To thread the way into a loop would only peel it. */
+      /* Threading a loop's entry edge would only peel an iteration. */
       if (is_exit || (decides_branch(edge) && (!is_header || dominates(block, edge->from))) ||
           (rotate && cost <= LARGEST_ROTATED && jumps_back_to_test(edge))) {
         DVT_PUSH(opt->scratch, chosen, edge);
@@ -132,7 +134,7 @@ static bool copy_blocks(struct optimiser *opt, struct ssa_function *function, bo
   if (chosen.count == 0)
     return false;
   dvt_opt_duplicate(opt, function, chosen.items, chosen.count);
-  dvt_opt_clean(opt, function);
+  dvt_opt_simplify_and_split(opt, function);
   return true;
 }
 
@@ -150,7 +152,9 @@ void dvt_opt_thread_jumps(struct optimiser *opt, struct ssa_function *function)
 
 void dvt_opt_rotate(struct optimiser *opt, struct ssa_function *function)
 {
-  if (!function->has_loop || !may_copy_blocks(function))
+  /* GCC rotates loops better by itself, but does not find the pointers that rotation makes known.
+   */
+  if (!function->has_loop || !may_copy_blocks(function) || (opt->for_gcc && !function->dispatches))
     return;
   dvt_opt_sink_into_blocks(opt, function); /* leaves in each test only what it needs */
   if (copy_blocks(opt, function, true))

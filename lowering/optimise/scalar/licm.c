@@ -1,6 +1,6 @@
-/* Invariant arithmetic leaves its loop. Each hoisted value holds a register for the whole loop, so
-   only a few go, from blocks that run on every iteration; and from a loop with calls, only slow
-   ones. */
+/* Loop-invariant code motion (LICM), of arithmetic only. Each hoisted value holds a register for
+   the whole loop, so a loop gives up only a few, and only from blocks that run on every iteration.
+   A loop with a call gives up only slow operations. */
 #include "lowering/optimise/passes.h"
 #include "support/loops.h"
 

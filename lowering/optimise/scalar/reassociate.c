@@ -1,13 +1,13 @@
-/* Shorter chains of integer arithmetic. Each value's `number` estimates when it is ready, on the
-   second iteration of any loop, so that what a loop carries counts as late. An operand that is
-   later than the others is then combined last:
+/* Reassociation, to shorten the critical path of integer arithmetic. Each value's `number`
+   estimates the cycle in which it is ready, on the second iteration of any loop, so that what a
+   loop carries counts as late. An operand that is later than the others is then combined last:
 
      (late + b) + c      becomes   late + (b + c)
      (x * 31 + b) * 31   becomes   x * 961 + b * 31 */
 #include "lowering/optimise/passes.h"
 #include "lowering/optimise/scalar/simplify.h"
 
-/* Outside a loop we cannot see what the caller is waiting for, so the gain must be plain. */
+/* Outside a loop the critical path is only a guess, so regrouping must gain this many cycles. */
 enum { MARGIN_WITHOUT_LOOP = 4 };
 
 static uint32_t ready(const struct value *value)
@@ -52,7 +52,8 @@ static unsigned family(unsigned op)
   return op == DVT_OP_SUB ? DVT_OP_ADD : op;
 }
 
-/* VALUE is its argument SIDE combined with another; that argument is to give up its own late one.
+/* Rewrites `(late op early) op other` as `late op (early op other)`. The inner operation is VALUE's
+   argument SIDE. Returns whether it did.
  */
 static bool regroup(struct optimiser *opt, struct value *value, unsigned side, uint32_t margin)
 {
@@ -111,7 +112,7 @@ static bool shorten(struct optimiser *opt, struct value *value, uint32_t margin)
          (op == DVT_OP_MUL && value->type->kind <= opt->word->kind && distribute(opt, value));
 }
 
-/* Whether simplification has anything to say of a value that was just made. */
+/* Whether the simplifier could improve MADE, which regrouping has just made. */
 static bool will_fold(const struct value *made)
 {
   const struct value *left = made->args[0], *right = made->args[1];
@@ -127,15 +128,15 @@ void dvt_opt_reassociate(struct optimiser *opt, struct ssa_function *function)
       EACH_VALUE (value, block)
         timed(value);
     }
-  bool untidy = false;
+  bool needs_simplifying = false;
   EACH_BLOCK (block, function) {
     time_params(block, true);
     EACH_VALUE (value, block) {
       if (shorten(opt, value, function->has_loop ? 0 : MARGIN_WITHOUT_LOOP))
-        untidy |= will_fold(value->args[1]);
+        needs_simplifying |= will_fold(value->args[1]);
       timed(value);
     }
   }
-  if (untidy)
-    dvt_opt_tidy(opt, function);
+  if (needs_simplifying)
+    dvt_opt_simplify(opt, function);
 }

@@ -1,14 +1,14 @@
-/* The last word on where values stand, for the back end's sake. Each branch and select gets its own
-   comparison just before it, to be fused with. And a step such as `p + 8` waits until it is needed,
-   so that the old value is dead by then and one register does for both. */
+/* Scheduling within a block, for instruction selection and the register allocator. Each branch and
+   `select` gets its own comparison just before it, so that the two can be fused. A step such as
+   `p + 8` waits until its first use; `p` is often dead by then, and one register does for both. */
 #include "lowering/optimise/passes.h"
 
-static void give_comparison(struct optimiser *opt, struct value *user)
+static void copy_comparison(struct optimiser *opt, struct value *user)
 {
   struct value *shared = user->args[0];
-  if (!is_comparison(shared) || dvt_opt_is_tied(opt, shared))
+  if (!is_comparison(shared) || dvt_opt_is_gc_sensitive(opt, shared))
     return;
-  /* From afar, two operands would stay alive in the place of one truth value. */
+  /* Copying it from another block would keep two operands live in the place of one truth value. */
   if (shared->block == user->block ? shared->uses == 1 : !is_literal(shared->args[1]))
     return;
   user->args[0] =
@@ -24,7 +24,7 @@ static void give_comparison(struct optimiser *opt, struct value *user)
 static bool should_wait(const struct optimiser *opt, const struct value *value)
 {
   if (!is_arithmetic(value) || value->arg_count == 0 || value->arg_count > 2 ||
-      dvt_opt_is_tied(opt, value))
+      dvt_opt_is_gc_sensitive(opt, value))
     return false;
   if (is_comparison(value))
     return value->marked;
@@ -61,13 +61,14 @@ static struct value *move_check_last(struct value *branch)
 
 static void schedule_block(struct optimiser *opt, struct block *block)
 {
-  /* A comparison is marked if its user wants it, and no call lies between them. */
+  /* Marks each comparison that is to wait for its branch or `select`: those with no call between.
+   */
   uint32_t calls = 0;
   EACH_VALUE (value, block) {
     value->number = calls += value->op == DVT_OP_CALL;
     if (value->op != DVT_OP_BR && value->op != DVT_OP_SELECT)
       continue;
-    give_comparison(opt, value);
+    copy_comparison(opt, value);
     struct value *condition = value->args[0];
     if (condition == value->previous)
       condition->number = calls;
@@ -118,7 +119,7 @@ static void unpropagate(const struct optimiser *opt, struct edge *edge)
   } else if (holds || is_comparison(tested) || tested->op == OP_FLAG) {
     return;
   }
-  if (dvt_type_is_float(tested->type) || opt->moving || tested->op != OP_PARAM)
+  if (dvt_type_is_float(tested->type) || opt->moving_gc || tested->op != OP_PARAM)
     return;
   for (uint32_t i = 0; i < edge->to->params.count; i++)
     if (is_constant(edge->args[i]) && edge->args[i]->type == tested->type &&

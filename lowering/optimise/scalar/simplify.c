@@ -1,6 +1,7 @@
-/* One walk down the dominator tree that folds each value, finds an earlier one that is equal, and
-   decides the branches that it can. A branch that is decided kills its other edges at once, so
-   what follows from that is found on the same walk. */
+/* The simplifier: dominator-based global value numbering (GVN), with constant folding and branch
+   folding. One walk down the dominator tree rewrites each value, and looks for an equal value that
+   dominates it. A decided branch loses its other edges at once, so that the same walk finds what
+   follows from that. */
 #include "lowering/optimise/scalar/simplify.h"
 
 #include "lowering/optimise/passes.h"
@@ -66,8 +67,8 @@ static void grow_table(struct simplifier *simplifier)
       *find_slot(simplifier, old[i]) = old[i];
 }
 
-/* An equal value that dominates VALUE, or NULL. One that does not will dominate nothing that is
-   still to come, so VALUE takes its slot. */
+/* An equal value that dominates VALUE, or NULL. An equal value that does not dominate VALUE
+   dominates nothing later in the walk either, so VALUE replaces it in the table. */
 static struct value *find_earlier(struct simplifier *simplifier, struct value *value)
 {
   if (simplifier->table_count >= simplifier->table_capacity / 2)
@@ -83,8 +84,8 @@ static struct value *find_earlier(struct simplifier *simplifier, struct value *v
 static struct value *simplify_arithmetic(struct simplifier *simplifier, struct value *value)
 {
   struct optimiser *opt = simplifier->opt;
-  const bool tied = dvt_opt_is_tied(opt, value);
-  if (tied && value->op != DVT_OP_EXTRACT) /* a collector updates a field and a local alike */
+  const bool gc_sensitive = dvt_opt_is_gc_sensitive(opt, value);
+  if (gc_sensitive && value->op != DVT_OP_EXTRACT) /* safe: a collector updates fields too */
     return NULL;
   for (unsigned i = 0; i < MOST_REWRITES; i++) {
     struct value *better = dvt_opt_rewrite(opt, value);
@@ -93,7 +94,7 @@ static struct value *simplify_arithmetic(struct simplifier *simplifier, struct v
     if (better != value)
       return better;
   }
-  if (tied)
+  if (gc_sensitive)
     return NULL;
   if (is_comparison(value) && !dvt_type_is_float(value->args[0]->type)) {
     const enum verdict verdict =
@@ -107,8 +108,8 @@ static struct value *simplify_arithmetic(struct simplifier *simplifier, struct v
 static struct value *simplify_access(struct simplifier *simplifier, struct value *value)
 {
   struct optimiser *opt = simplifier->opt;
-  if (!opt->moving)
-    dvt_opt_rewrite(opt, value);
+  if (!opt->moving_gc)
+    dvt_opt_rewrite_access(value);
   if (is_volatile(value)) {
     simplifier->memory.count = 0;
     return NULL;
@@ -180,12 +181,13 @@ static struct value *simplify_call(struct simplifier *simplifier, struct value *
   make_direct(simplifier, call);
   const struct ssa_function *callee = dvt_opt_callee(simplifier->opt, call);
   const bool pure = callee && callee->pure && call->op == DVT_OP_CALL;
-  if (!pure || simplifier->opt->moving)
+  if (!pure || simplifier->opt->moving_gc)
     simplifier->memory.count = 0;
   /* Even a pure callee may trap or never return, and then what was stored can be seen. */
   for (uint32_t i = 0; i < simplifier->memory.count; i++)
     simplifier->memory.cells[i].unread_store = NULL;
-  struct value *earlier = pure && !simplifier->opt->moving ? find_earlier(simplifier, call) : NULL;
+  struct value *earlier =
+      pure && !simplifier->opt->moving_gc ? find_earlier(simplifier, call) : NULL;
   if (!earlier)
     return call->next;
   simplifier->repeated_calls++;
@@ -247,7 +249,8 @@ static struct value *value_in(const struct simplifier *simplifier, const struct 
                               struct value *used)
 {
   used = resolved(used);
-  if (used->op != DVT_OP_SELECT || used->block == block || dvt_opt_is_tied(simplifier->opt, used))
+  if (used->op != DVT_OP_SELECT || used->block == block ||
+      dvt_opt_is_gc_sensitive(simplifier->opt, used))
     return used;
   const enum verdict verdict = dvt_opt_truth(simplifier->opt, block, used->args[0]);
   return verdict == VERDICT_UNKNOWN ? used : used->args[verdict == VERDICT_TRUE ? 1 : 2];
@@ -365,7 +368,7 @@ static void simplify_block(struct simplifier *simplifier, struct block *block)
   block->memory->cells = dvt_arena_copy(scratch, memory->cells, memory->count, sizeof(struct cell));
 }
 
-uint32_t dvt_opt_tidy(struct optimiser *opt, struct ssa_function *function)
+uint32_t dvt_opt_simplify(struct optimiser *opt, struct ssa_function *function)
 {
   uint32_t repeated_calls = 0;
   for (unsigned round = 0; round < MOST_ROUNDS; round++) {

@@ -14,21 +14,19 @@ bool dvt_opt_overflows(unsigned op, const struct dvt_type *type, uint64_t left, 
 /* algebra.c. Applies one identity to VALUE. Returns another value to use in its place; or VALUE,
    rewritten; or NULL if none applies. */
 struct value *dvt_opt_rewrite(struct optimiser *opt, struct value *value);
-/* Adds to the offset of ACCESS, a load or a store, the constant index of its address, and returns
-   whether it could. */
-bool dvt_opt_absorb_offset(struct value *access);
+/* addresses.c. Simplifies the operands of VALUE, a load or a store. */
+void dvt_opt_rewrite_access(struct value *value);
+
+/* operators.c. */
 bool dvt_opt_is_commutative(unsigned op);
 /* Whether OP, on integers, is both associative and commutative; and if so, its identity element. */
 bool dvt_opt_is_associative(unsigned op);
 uint64_t dvt_opt_identity(unsigned op, const struct dvt_type *type);
 /* The comparison under which OP, a minimum or a maximum, chooses its first operand. */
-unsigned dvt_opt_order_chosen(unsigned op);
+unsigned dvt_opt_choosing_comparison(unsigned op);
 /* The comparison that holds with the operands exchanged; and, of integers, when OP does not. */
 unsigned dvt_opt_mirrored(unsigned op);
 unsigned dvt_opt_negated(unsigned op);
-
-/* idioms.c. A rotation, a byte swap or a wide load to use in the place of VALUE, or NULL. */
-struct value *dvt_opt_match_idiom(struct optimiser *opt, struct value *value);
 
 /* facts.c. The bits of an integer that may be set. */
 uint64_t dvt_opt_possible_bits(const struct value *value);

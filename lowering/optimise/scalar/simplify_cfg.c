@@ -1,5 +1,5 @@
-/* Fewer blocks: an edge skips a block that only jumps, a branch that goes one way becomes a jump,
-   and a block joins the only one that jumps to it. */
+/* CFG simplification. An edge skips a block that only jumps, a branch whose edges are all alike
+   becomes a jump, and a block is joined to its only predecessor if that ends in a jump. */
 #include "lowering/optimise/passes.h"
 
 /* Skipping a block gives each of its incoming edges the arguments of its outgoing one. */

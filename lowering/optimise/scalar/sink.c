@@ -67,7 +67,7 @@ static bool travels_free(const struct value *value)
 }
 
 /* The lowest block that dominates VALUE's users, and that VALUE may go to. */
-static struct block *lowest_place(const struct sinker *sinker, const struct value *value)
+static struct block *lowest_block(const struct sinker *sinker, const struct value *value)
 {
   struct block *const *blocks = sinker->function->blocks.items;
   const struct path *home = &sinker->paths[value->block->index];
@@ -90,7 +90,7 @@ static struct block *lowest_place(const struct sinker *sinker, const struct valu
 static bool can_sink(const struct optimiser *opt, const struct value *value)
 {
   return (is_arithmetic(value) || is_pure_load(value) || value->op == DVT_OP_ALLOCA) &&
-         !dvt_opt_is_tied(opt, value);
+         !dvt_opt_is_gc_sensitive(opt, value);
 }
 
 static void sink_block(const struct sinker *sinker, struct block *block)
@@ -105,7 +105,7 @@ static void sink_block(const struct sinker *sinker, struct block *block)
     writes -= may_write(value);
     if (value->users.first > block->index && value->users.first != UINT32_MAX &&
         can_sink(sinker->opt, value)) {
-      struct block *target = lowest_place(sinker, value);
+      struct block *target = lowest_block(sinker, value);
       const struct path *path = &sinker->paths[target->index];
       /* Past a call, two operands would need saving where one result did. */
       if (target != block && (value->op != DVT_OP_LOAD || path->writes_before == writes) &&

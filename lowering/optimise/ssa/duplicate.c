@@ -1,5 +1,6 @@
-/* Giving an edge its own copy of a block. A value of that block which is used elsewhere then has
-   two definitions, so it goes through a variable, and promotion finds where they meet. */
+/* Block duplication: giving an edge its own copy of its target. A value of that block then has two
+   definitions. If other blocks use it, it goes through a variable, and SSA construction adds
+   parameters where the definitions meet. */
 #include "lowering/optimise/passes.h"
 
 bool dvt_opt_can_duplicate(const struct block *block)
@@ -16,11 +17,11 @@ static void redirect_use(struct optimiser *opt, struct value **use, struct value
   struct value *value = *use = resolved(*use);
   if (is_literal(value) || !value->block->stamp || value->block == anchor->block)
     return;
-  if (!value->home) {
-    value->home = dvt_opt_variable(opt, value->type, value->name);
-    dvt_opt_insert_before(value->block->last, dvt_opt_set(opt, value->home, value));
+  if (!value->as_variable) {
+    value->as_variable = dvt_opt_variable(opt, value->type, value->name);
+    dvt_opt_insert_before(value->block->last, dvt_opt_set(opt, value->as_variable, value));
   }
-  dvt_opt_insert_before(anchor, *use = dvt_opt_get(opt, value->home));
+  dvt_opt_insert_before(anchor, *use = dvt_opt_get(opt, value->as_variable));
 }
 
 void dvt_opt_duplicate(struct optimiser *opt, struct ssa_function *function,
@@ -32,9 +33,9 @@ void dvt_opt_duplicate(struct optimiser *opt, struct ssa_function *function,
     struct block *block = edges[i]->to;
     block->stamp = true;
     for (uint32_t j = 0; j < block->params.count; j++)
-      block->params.items[j]->home = NULL;
+      block->params.items[j]->as_variable = NULL;
     EACH_VALUE (value, block)
-      value->home = NULL;
+      value->as_variable = NULL;
   }
   EACH_BLOCK (block, function) {
     EACH_VALUE (value, block)

@@ -1,6 +1,6 @@
-/* From the IR into SSA form. Within a block, a local stands for the value last assigned to it, so
-   copies vanish here. A local that crosses blocks becomes a variable, unless only the first block
-   assigns it. */
+/* SSA construction, from the IR. Within a block, a local stands for the value last assigned to it,
+   so copies vanish here. A local that is live across blocks becomes a variable for variables.c,
+   unless only the first block assigns it. */
 #include "lowering/optimise/calls/self_calls.h"
 #include "lowering/optimise/passes.h"
 #include "lowering/symbol.h"
@@ -55,11 +55,12 @@ static bool may_be_refused(const struct converter *converter, const struct dvt_i
 
 static void examine_call(const struct converter *converter, const struct dvt_instruction *call)
 {
-  /* A second return would find in memory what promotion had kept in a register. */
+  /* After a second return from setjmp, a promoted slot would have lost its value. */
   if (dvt_symbol_returns_twice(dvt_operand_function(&call->args[0])))
     converter->function->as_written = true;
   converter->function->pinned |= may_be_refused(converter, call);
-  /* Only a tail call can return one struct as another of its structure. */
+  /* A tail call may return a struct as another type with the same fields. A `ret` may not, so such
+     a call must not be inlined. */
   const struct dvt_signature *own = converter->source->signature;
   if (call->op == DVT_OP_TAIL)
     converter->function->pinned |=
@@ -154,8 +155,8 @@ static void save_variables(struct converter *converter, bool needed)
 }
 
 /* A switch gets one edge for each block that it names, however many cases do. */
-static const struct cases *import_cases(const struct converter *converter,
-                                        const struct dvt_instruction *last)
+static const struct cases *convert_cases(const struct converter *converter,
+                                         const struct dvt_instruction *last)
 {
   struct optimiser *opt = converter->opt;
   uint32_t edge_count = 0;
@@ -181,8 +182,8 @@ static const struct cases *import_cases(const struct converter *converter,
   return cases;
 }
 
-static void import_details(const struct converter *converter,
-                           const struct dvt_instruction *instruction, struct value *value)
+static void convert_details(const struct converter *converter,
+                            const struct dvt_instruction *instruction, struct value *value)
 {
   switch (instruction->op) {
   case DVT_OP_INDEX:
@@ -209,7 +210,7 @@ static void import_details(const struct converter *converter,
     value->signature = instruction->signature;
     break;
   case DVT_OP_SWITCH:
-    value->cases = import_cases(converter, instruction);
+    value->cases = convert_cases(converter, instruction);
     break;
   case DVT_OP_JUMP:
   case DVT_OP_BR:
@@ -223,8 +224,8 @@ static void import_details(const struct converter *converter,
   }
 }
 
-static void import_results(struct converter *converter, const struct dvt_instruction *instruction,
-                           const struct value *call)
+static void convert_results(struct converter *converter, const struct dvt_instruction *instruction,
+                            const struct value *call)
 {
   for (uint32_t i = 0; i < call->signature->result_count; i++) {
     struct value *result =
@@ -237,8 +238,8 @@ static void import_results(struct converter *converter, const struct dvt_instruc
   }
 }
 
-static void import_instruction(struct converter *converter,
-                               const struct dvt_instruction *instruction)
+static void convert_instruction(struct converter *converter,
+                                const struct dvt_instruction *instruction)
 {
   struct optimiser *opt = converter->opt;
   const bool is_copy = instruction->op == DVT_OP_COPY;
@@ -252,12 +253,12 @@ static void import_instruction(struct converter *converter,
       assign(converter, instruction->dests[i], value->args[i]);
     return;
   }
-  import_details(converter, instruction, value);
+  convert_details(converter, instruction, value);
   if (dvt_op_is_terminator(instruction->op))
     save_variables(converter, converter->block->edge_count > 0);
   dvt_opt_append(converter->block, value);
   if (instruction->op == DVT_OP_CALL) {
-    import_results(converter, instruction, value);
+    convert_results(converter, instruction, value);
   } else if (instruction->dest_count > 0) {
     value->type = instruction->dests[0]->type;
     value->name = instruction->dests[0]->name;
@@ -272,7 +273,7 @@ static void import_instruction(struct converter *converter,
   }
 }
 
-static void import_blocks(struct converter *converter, bool entry_is_target)
+static void convert_blocks(struct converter *converter, bool entry_is_target)
 {
   struct optimiser *opt = converter->opt;
   const struct dvt_function *source = converter->source;
@@ -299,11 +300,11 @@ static void import_blocks(struct converter *converter, bool entry_is_target)
     const struct dvt_block *block = source->blocks.items[i];
     converter->block = converter->blocks[i];
     for (uint32_t j = 0; j < block->code.count; j++)
-      import_instruction(converter, &block->code.items[j]);
+      convert_instruction(converter, &block->code.items[j]);
   }
 }
 
-static bool import_function(struct optimiser *opt, struct ssa_function *function)
+static bool convert_function(struct optimiser *opt, struct ssa_function *function)
 {
   const struct dvt_function *source = function->source;
   struct converter converter = {
@@ -315,7 +316,7 @@ static bool import_function(struct optimiser *opt, struct ssa_function *function
   const uint64_t size = examine(&converter, entry_is_target);
   if (function->as_written)
     return false;
-  import_blocks(&converter, entry_is_target);
+  convert_blocks(&converter, entry_is_target);
   const uint32_t block_count = function->blocks.count;
   if (!dvt_opt_promote(opt, function, size * STEPS_PER_INSTRUCTION + SPARE_STEPS))
     return false;
@@ -324,7 +325,7 @@ static bool import_function(struct optimiser *opt, struct ssa_function *function
 
 void dvt_opt_into_ssa(struct optimiser *opt, struct ssa_function *function)
 {
-  if (!dvt_opt_is_opaque(function->source) && import_function(opt, function))
+  if (!dvt_opt_is_opaque(function->source) && convert_function(opt, function))
     return;
   function->as_written = true;
   function->blocks.count = 0;

@@ -1,5 +1,5 @@
-/* From SSA form back to the IR. Each value gets a local of its own, with the name that it had in
-   the source, and an edge's arguments become one parallel copy, which the back end coalesces. */
+/* SSA destruction, back to the IR. Each value gets a local of its own, with the name that it had in
+   the source. An edge's arguments become one parallel copy, which the back end coalesces. */
 #include "lowering/optimise/calls/self_calls.h"
 #include "lowering/optimise/passes.h"
 
@@ -30,9 +30,9 @@ static struct dvt_local *new_local(struct converter *converter, const struct dvt
 /* `label` for a block of the function's own, and `callee.label` for one from elsewhere. */
 static const char *label_of(const struct converter *converter, const struct block *block)
 {
-  if (block->home->global.index == converter->output->global.index)
+  if (block->origin->global.index == converter->output->global.index)
     return block->label ? block->label : "start";
-  const char *callee = block->home->global.name;
+  const char *callee = block->origin->global.name;
   char *label = DVT_ARRAY(converter->arena, char,
                           strlen(callee) + (block->label ? strlen(block->label) : 0) + 3);
   char *end = label;
@@ -116,8 +116,8 @@ static uint32_t count_moves(const struct edge *edge)
 }
 
 /* Writes the copy that EDGE needs, and its jump. MARK, if not NULL, says which `tail` they were. */
-static void export_jump(struct converter *converter, const struct edge *edge,
-                        const struct value *mark)
+static void write_jump(struct converter *converter, const struct edge *edge,
+                       const struct value *mark)
 {
   const dvt_location *where = mark ? mark->where : edge->from->last->where;
   const uint32_t count = count_moves(edge);
@@ -134,7 +134,7 @@ static void export_jump(struct converter *converter, const struct edge *edge,
 }
 
 /* Where a branch must go to take EDGE: a block of its own, if it has copies to make. */
-static struct dvt_block *export_edge(struct converter *converter, const struct edge *edge)
+static struct dvt_block *write_edge(struct converter *converter, const struct edge *edge)
 {
   if (count_moves(edge) == 0)
     return edge->to->written;
@@ -143,23 +143,23 @@ static struct dvt_block *export_edge(struct converter *converter, const struct e
   stpcpy(stpcpy(label, "to."), target);
   struct dvt_block *block = new_block(converter, label, edge->from->last->where);
   place_block(converter, block);
-  export_jump(converter, edge, NULL);
+  write_jump(converter, edge, NULL);
   finish_block(converter, block);
   return block;
 }
 
-static void export_branches(struct converter *converter, const struct block *block)
+static void write_branches(struct converter *converter, const struct block *block)
 {
   struct dvt_instruction *last = &block->written->code.items[block->written->code.count - 1];
   if (last->op == DVT_OP_BR) {
-    last->targets[0] = export_edge(converter, &block->edges[0]);
-    last->targets[1] = export_edge(converter, &block->edges[1]);
+    last->targets[0] = write_edge(converter, &block->edges[0]);
+    last->targets[1] = write_edge(converter, &block->edges[1]);
     return;
   }
   struct dvt_block **targets =
       DVT_ARRAY(converter->opt->scratch, struct dvt_block *, block->edge_count);
   for (uint32_t i = 0; i < block->edge_count; i++)
-    targets[i] = export_edge(converter, &block->edges[i]);
+    targets[i] = write_edge(converter, &block->edges[i]);
   const struct cases *cases = block->last->cases;
   last->table = DVT_NEW(converter->arena, struct dvt_switch);
   last->table->otherwise = targets[0];
@@ -176,7 +176,7 @@ static bool is_by_name(const struct converter *converter, const struct value *ca
          converter->opt->functions[target->global->index].signature == call->signature;
 }
 
-static void export_call(struct converter *converter, struct value *call)
+static void write_call(struct converter *converter, struct value *call)
 {
   struct dvt_operand target = operand_of(converter, call->args[0]);
   if (is_literal(call->args[0]) && !is_by_name(converter, call)) {
@@ -203,7 +203,7 @@ static void export_call(struct converter *converter, struct value *call)
     instruction->dests[i] = result->local = new_local(converter, result->type, result->name);
 }
 
-static void export_plain(struct converter *converter, struct value *value)
+static void write_plain(struct converter *converter, struct value *value)
 {
   const uint32_t dest_count = checks_overflow(value) ? 2 : value->type != NULL;
   struct dvt_instruction *instruction =
@@ -228,7 +228,7 @@ static void export_plain(struct converter *converter, struct value *value)
   }
 }
 
-static void export_block(struct converter *converter, const struct block *block)
+static void write_block(struct converter *converter, const struct block *block)
 {
   const struct value *mark = NULL;
   place_block(converter, block->written);
@@ -238,15 +238,15 @@ static void export_block(struct converter *converter, const struct block *block)
     else if (value->op == OP_MERGED && !converter->to_print)
       add(converter, DVT_OP_COPY, 0, 0, value->where)->merged = value->merged;
     else if (value->op == DVT_OP_JUMP)
-      export_jump(converter, block->edges, mark);
+      write_jump(converter, block->edges, mark);
     else if (value->op == DVT_OP_CALL || value->op == DVT_OP_TAIL)
-      export_call(converter, value);
+      write_call(converter, value);
     else if (value->op != OP_RESULT && value->op != OP_FLAG && value->op != OP_MERGED)
-      export_plain(converter, value);
+      write_plain(converter, value);
   }
   finish_block(converter, block->written);
   if (block->last->op == DVT_OP_BR || block->last->op == DVT_OP_SWITCH)
-    export_branches(converter, block);
+    write_branches(converter, block);
 }
 
 static struct dvt_function *convert_function(struct converter converter,
@@ -266,7 +266,7 @@ static struct dvt_function *convert_function(struct converter converter,
     }
   }
   EACH_BLOCK (block, function)
-    export_block(&converter, block);
+    write_block(&converter, block);
   for (uint32_t i = 0; i < converter.zeros.count; i++)
     converter.zeros.items[i]->marked = false;
   output->locals.count = output->locals.capacity = converter.locals.count;

@@ -142,7 +142,7 @@ struct block *dvt_opt_block(struct optimiser *opt, struct ssa_function *function
                             const struct block *like)
 {
   struct block *block = DVT_NEW(opt->arena, struct block);
-  block->home = like ? like->home : function->source;
+  block->origin = like ? like->origin : function->source;
   block->label = like ? like->label : NULL;
   block->index = function->blocks.count;
   DVT_PUSH(opt->arena, function->blocks, block);
@@ -196,9 +196,9 @@ struct ssa_function *dvt_opt_callee(const struct optimiser *opt, const struct va
   return call->signature == callee->signature ? callee : NULL;
 }
 
-bool dvt_opt_is_tied(const struct optimiser *opt, const struct value *value)
+bool dvt_opt_is_gc_sensitive(const struct optimiser *opt, const struct value *value)
 {
-  if (!opt->moving)
+  if (!opt->moving_gc)
     return false;
   for (uint32_t i = 0; i < value->arg_count; i++)
     if (value->args[i]->type->kind >= DVT_PTR)
@@ -208,7 +208,7 @@ bool dvt_opt_is_tied(const struct optimiser *opt, const struct value *value)
 
 bool dvt_opt_can_speculate(const struct optimiser *opt, const struct value *value)
 {
-  if (!is_arithmetic(value) || dvt_opt_is_tied(opt, value))
+  if (!is_arithmetic(value) || dvt_opt_is_gc_sensitive(opt, value))
     return false;
   if (value->op == DVT_OP_FTOSI || value->op == DVT_OP_FTOUI)
     return false; /* undefined when out of range, and some machines trap */

@@ -30,7 +30,8 @@ enum {
 struct variable {
   const struct dvt_type *type;
   const char *name;
-  struct mention *sets, *reads; /* the blocks that set it, and those that get it before they do */
+  struct block_list *sets,
+      *reads; /* the blocks that set it, and those that get it before they do */
   struct value *current;
 };
 
@@ -77,7 +78,7 @@ struct value {
   union { /* any pass may use these, and must set them first */
     struct value *copy;
     struct fact *facts;
-    struct variable *home;
+    struct variable *as_variable;
     struct slot *cells;
     struct dvt_local *local;
     struct {
@@ -98,10 +99,10 @@ struct block {
   DVT_VECTOR(struct value *) params;
   struct edge *edges; /* of a `br`, the one for true comes first */
   uint32_t edge_count;
-  const struct dvt_function *home; /* where it was written */
-  const char *label;               /* or NULL */
+  const struct dvt_function *origin; /* where it was written */
+  const char *label;                 /* or NULL */
 
-  /* Set by dvt_opt_order. The block dominates those from its index up to END. */
+  /* Set by dvt_opt_order. The block dominates the blocks whose indexes run from INDEX up to END. */
   uint32_t index, end;
   struct block *dominator;
   struct edge *in;
@@ -115,7 +116,7 @@ struct block {
     struct block *copy;
     struct block *loop;
     struct memory *memory;
-    struct mention *frontier;
+    struct block_list *frontier;
     struct dvt_block *written;
   };
 };
@@ -134,11 +135,11 @@ struct ssa_function {
   DVT_VECTOR(struct block *) blocks; /* none if it is extern, dropped, or kept as written */
   bool as_written;                   /* the passes leave it alone */
   bool dropped;
-  /* It has a call that must stay, as one does that the back end may refuse at level 0. The
-     function keeps its branches, and is neither copied nor dropped. */
+  /* It has a call that the back end may refuse. Refusals must not depend on the level, so the
+     function keeps all its branches, and is neither copied nor dropped. */
   bool pinned;
   bool ordered; /* the blocks are as dvt_opt_order leaves them; clear it on changing an edge */
-  bool revisit; /* a call of its has become direct since calls were last looked at */
+  bool revisit; /* one of its calls has become direct since inlining last saw it */
 
   /* Set by dvt_opt_dce. */
   DVT_VECTOR(struct reference) references; /* to the functions that the module defines */
@@ -165,7 +166,7 @@ struct ssa_function {
   unsigned accumulating_op;
   struct ssa_function *accumulator;
 
-  /* For merging: its first block, within the function that is absorbing it. */
+  /* For contification: the function that is taking in its blocks, and its first block there. */
   struct ssa_function *host;
   struct block *hosted_entry;
 };
@@ -185,10 +186,11 @@ struct optimiser {
   const struct dvt_type *word; /* the integer as wide as a pointer */
   bool loads_unaligned;        /* see struct dvt_machine_traits */
   bool for_gcc;                /* the back end is libgccjit */
-  bool keep_calls;             /* a convention or a shuffle was chosen, so calls are to be seen */
-  bool moving;                 /* a collector may change any pointer at any call */
-  bool merged;                 /* merging has run */
-  int64_t allowance, reserve; /* how many instructions may yet be copied; and at least, by a pass */
+  bool keep_calls;             /* the user chose a convention or a shuffle, to measure the calls */
+  bool moving_gc;              /* a collector may change any pointer at any call */
+  bool contified;              /* contification has run */
+  int64_t allowance,
+      reserve; /* how many instructions may yet be copied; and the least a pass gets */
 
   struct ssa_function *functions; /* by the index of their functions */
   DVT_VECTOR(struct ssa_function *)
@@ -355,8 +357,9 @@ bool dvt_opt_same_types(const struct dvt_formal *left, const struct dvt_formal *
 struct ssa_function *dvt_opt_callee(const struct optimiser *opt, const struct value *call);
 /* Whether VALUE may run where the source would not have run it. */
 bool dvt_opt_can_speculate(const struct optimiser *opt, const struct value *value);
-/* Whether a moving collector ties VALUE to its place between two calls. */
-bool dvt_opt_is_tied(const struct optimiser *opt, const struct value *value);
+/* Whether VALUE involves a pointer that a moving collector may change at any call, so that VALUE
+   must be neither moved nor reused. */
+bool dvt_opt_is_gc_sensitive(const struct optimiser *opt, const struct value *value);
 /* Roughly how many instructions a value, or a block, becomes. */
 uint32_t dvt_opt_cost(const struct value *value);
 uint32_t dvt_opt_block_cost(const struct block *block);
@@ -377,7 +380,7 @@ struct value *dvt_opt_set(struct optimiser *opt, struct variable *variable, stru
 /* Replaces every get with the value that reaches it, or zero. After more than BUDGET steps it
    returns false, and the function is of no more use. */
 bool dvt_opt_promote(struct optimiser *opt, struct ssa_function *function, uint64_t budget);
-/* A pass that cannot give up promotes only in functions of so many blocks or fewer. */
+/* Promotion may take quadratic time. A pass that cannot undo its work skips larger functions. */
 enum { MOST_BLOCKS_TO_PROMOTE = 2000 };
 
 /* clone.c. Fills COPY, an empty block, with copies of what BLOCK holds. Each original's `copy` is

@@ -1,12 +1,11 @@
-/* From variables to SSA form, after Cytron and others: a variable becomes a parameter of the blocks
-   in the iterated dominance frontier of its sets, where it is live. SSA construction, the promotion
-   of allocas and the duplication of blocks all come through here. */
+/* Pruned SSA construction, by the algorithm of Cytron and others: a variable becomes a parameter (a
+   phi) of each block in the iterated dominance frontier of its sets, if it is live there. Locals,
+   promoted slots and the values of duplicated blocks all come through here. */
 #include "lowering/optimise/ssa/ssa.h"
 
-/* A list of blocks. */
-struct mention {
+struct block_list {
   struct block *block;
-  struct mention *next;
+  struct block_list *next;
 };
 
 struct undo {
@@ -53,21 +52,21 @@ struct value *dvt_opt_set(struct optimiser *opt, struct variable *variable, stru
   return set;
 }
 
-static bool starts_with(const struct mention *list, const struct block *block)
+static bool starts_with(const struct block_list *list, const struct block *block)
 {
   return list && list->block == block;
 }
 
-static void mention(struct promotion *promotion, struct mention **list, struct block *block)
+static void add_block(struct promotion *promotion, struct block_list **list, struct block *block)
 {
   if (starts_with(*list, block))
     return;
-  struct mention *added = DVT_NEW(promotion->opt->scratch, struct mention);
-  *added = (struct mention){block, *list};
+  struct block_list *added = DVT_NEW(promotion->opt->scratch, struct block_list);
+  *added = (struct block_list){block, *list};
   *list = added;
 }
 
-static void find_mentions(struct promotion *promotion)
+static void find_sets_and_gets(struct promotion *promotion)
 {
   EACH_BLOCK (block, promotion->function) {
     block->number = block->params.count; /* those from here on are ours */
@@ -75,11 +74,11 @@ static void find_mentions(struct promotion *promotion)
     block->frontier = NULL;
     EACH_VALUE (value, block) {
       if (value->op == OP_SET) {
-        mention(promotion, &value->variable->sets, block);
+        add_block(promotion, &value->variable->sets, block);
       } else if (value->op == OP_GET && !starts_with(value->variable->sets, block)) {
         if (!value->variable->reads)
           DVT_PUSH(promotion->opt->scratch, promotion->variables, value->variable);
-        mention(promotion, &value->variable->reads, block);
+        add_block(promotion, &value->variable->reads, block);
       }
     }
   }
@@ -106,7 +105,7 @@ static bool find_frontiers(struct promotion *promotion)
       for (struct block *above = edge->from;
            above != block->dominator && !starts_with(above->frontier, block);
            above = above->dominator) {
-        mention(promotion, &above->frontier, block);
+        add_block(promotion, &above->frontier, block);
         promotion->steps += 4;
       }
     if (promotion->steps > promotion->budget)
@@ -122,7 +121,7 @@ static bool needs_no_params(const struct variable *variable)
   if (variable->sets->next)
     return false;
   const struct block *setter = variable->sets->block;
-  for (const struct mention *read = variable->reads; read; read = read->next)
+  for (const struct block_list *read = variable->reads; read; read = read->next)
     if (read->block == setter || !dominates(setter, read->block))
       return false;
   return true;
@@ -131,9 +130,9 @@ static bool needs_no_params(const struct variable *variable)
 static void find_live(struct promotion *promotion, const struct variable *variable, uint32_t serial)
 {
   uint32_t count = 0;
-  for (const struct mention *set = variable->sets; set; set = set->next)
+  for (const struct block_list *set = variable->sets; set; set = set->next)
     promotion->sets[set->block->index] = serial;
-  for (const struct mention *read = variable->reads; read; read = read->next) {
+  for (const struct block_list *read = variable->reads; read; read = read->next) {
     promotion->live[read->block->index] = serial;
     promotion->pending[count++] = read->block->index;
   }
@@ -153,18 +152,18 @@ static void find_live(struct promotion *promotion, const struct variable *variab
 static void place_params(struct promotion *promotion, struct variable *variable, uint32_t serial)
 {
   uint32_t count = 0;
-  for (const struct mention *set = variable->sets; set; set = set->next)
+  for (const struct block_list *set = variable->sets; set; set = set->next)
     promotion->pending[count++] = set->block->index;
   struct block *const *blocks = promotion->function->blocks.items;
   while (count > 0)
-    for (const struct mention *join = blocks[promotion->pending[--count]]->frontier; join;
+    for (const struct block_list *join = blocks[promotion->pending[--count]]->frontier; join;
          join = join->next) {
       struct block *block = join->block;
       promotion->steps++;
       if (block->stamp == serial || promotion->live[block->index] != serial)
         continue;
       block->stamp = serial;
-      dvt_opt_param(promotion->opt, block, variable->type, variable->name)->home = variable;
+      dvt_opt_param(promotion->opt, block, variable->type, variable->name)->as_variable = variable;
       promotion->steps += 4 * (uint64_t)block->in_count;
       if (promotion->sets[block->index] != serial)
         promotion->pending[count++] = block->index;
@@ -192,8 +191,8 @@ static void pass_arguments(const struct promotion *promotion, struct edge *edge)
   if (target->params.count > target->number)
     edge->args = DVT_ARRAY(promotion->opt->arena, struct value *, target->params.count);
   for (uint32_t i = 0; i < target->params.count; i++)
-    edge->args[i] =
-        i < target->number ? resolved(old[i]) : current(promotion, target->params.items[i]->home);
+    edge->args[i] = i < target->number ? resolved(old[i])
+                                       : current(promotion, target->params.items[i]->as_variable);
 }
 
 static void rename_block(struct promotion *promotion, struct block *block)
@@ -206,7 +205,7 @@ static void rename_block(struct promotion *promotion, struct block *block)
     promotion->undo.count--;
   }
   for (uint32_t i = block->number; i < block->params.count; i++)
-    assign(promotion, block, block->params.items[i]->home, block->params.items[i]);
+    assign(promotion, block, block->params.items[i]->as_variable, block->params.items[i]);
   EACH_VALUE (value, block) {
     for (uint32_t i = 0; i < value->arg_count; i++)
       value->args[i] = resolved(value->args[i]);
@@ -232,7 +231,7 @@ bool dvt_opt_promote(struct optimiser *opt, struct ssa_function *function, uint6
                                 .pending = DVT_ARRAY(opt->scratch, uint32_t, count),
                                 .sets = DVT_ARRAY(opt->scratch, uint32_t, count),
                                 .live = DVT_ARRAY(opt->scratch, uint32_t, count)};
-  find_mentions(&promotion);
+  find_sets_and_gets(&promotion);
   for (uint32_t i = 0; i < promotion.variables.count; i++) {
     struct variable *variable = promotion.variables.items[i];
     if (needs_no_params(variable))
