@@ -9,7 +9,7 @@
 
 void dvt_listing_begin(struct lir_emitter *emitter)
 {
-  struct dvt_arena *arena = dvt_arena_new(emitter->unit->ctx);
+  struct dvt_arena *arena = emitter->unit->arena;
   emitter->listing = DVT_NEW(arena, struct lir_listing);
   emitter->listing->arena = arena;
 }
@@ -201,5 +201,4 @@ void dvt_listing_finish(struct lir_emitter *emitter, const struct lir_reach *rea
       write_branch(emitter, branch->name, branch, target);
   }
   emitter->listing = NULL;
-  dvt_arena_free(listing.arena);
 }
