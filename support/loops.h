@@ -4,12 +4,14 @@
 
 #include "support/graph.h"
 
-/* Both arrays are by block. */
+/* The arrays are by block. */
 struct dvt_loops {
   const bool *is_header;
   /* The header of the innermost loop around the block, not counting a loop that the block heads
      itself; 0 if there is none. A header comes before the blocks of its loop. */
   const uint32_t *enclosing;
+  /* Not 0 for a header whose loop is irreducible: an edge enters it at another block. */
+  const uint32_t *has_side_entry;
 };
 
 /* PREDECESSORS has an edge from each block to each of its predecessors. Block 0 is the entry, and

@@ -43,26 +43,6 @@ static bool has_back_edge(const struct lir_function *function)
   return false;
 }
 
-/* Returns, by header, whether an edge enters its loop at another block. */
-static const bool *find_side_entries(const struct lir_function *function,
-                                     const struct dvt_loops *loops)
-{
-  const uint32_t count = function->blocks.count;
-  bool *is_irreducible = DVT_ARRAY(function->arena, bool, count);
-  /* How far before the function's end is the earliest predecessor of any block in the loop. */
-  uint32_t *reach = DVT_ARRAY(function->arena, uint32_t, count);
-  for (uint32_t i = count; i-- > 1;) {
-    const struct lir_block *block = function->blocks.items[i];
-    is_irreducible[i] = reach[i] > count - i;
-    for (uint32_t j = 0; j < block->predecessors.count; j++)
-      if (count - block->predecessors.items[j]->index > reach[i])
-        reach[i] = count - block->predecessors.items[j]->index;
-    if (reach[i] > reach[loops->enclosing[i]])
-      reach[loops->enclosing[i]] = reach[i];
-  }
-  return is_irreducible;
-}
-
 void dvt_cfg_gather_loops(struct lir_function *function)
 {
   const uint32_t count = function->blocks.count;
@@ -79,7 +59,6 @@ void dvt_cfg_gather_loops(struct lir_function *function)
   for (uint32_t i = count; i-- > 1;)
     size[loops.enclosing[i]] += size[i] + 1;
   next[0] = 1;
-  const bool *is_irreducible = find_side_entries(function, &loops);
   for (uint32_t i = 1; i < count; i++) {
     struct lir_block *block = blocks[i];
     block->index = next[loops.enclosing[i]];
@@ -88,7 +67,7 @@ void dvt_cfg_gather_loops(struct lir_function *function)
     next[i] = block->index + 1;
     block->loop_depth = blocks[loops.enclosing[i]]->loop_depth;
     /* Among the cycles of an irreducible loop, none can be said to be the inner one. */
-    if (loops.is_header[i] && block->loop_depth < (is_irreducible[i] ? 1 : DEEPEST)) {
+    if (loops.is_header[i] && block->loop_depth < (loops.has_side_entry[i] ? 1 : DEEPEST)) {
       block->loop_depth++;
       block->loop_end = block->index + size[i] + 1;
     }
@@ -165,8 +144,9 @@ static float edge_weight(const struct lir_block *from, uint32_t edge,
   if (traits.cold)
     return 0.001F;
   float odds = branches ? condition_weight(lir_last(from), edge) : 1;
-  if (out->to->loop_depth - (out->to->loop_end > from->index && out->to->index > from->index) <
-      from->loop_depth)
+  const bool enters_loop = out->to->loop_end && out->to->index > from->index;
+  const bool is_evident = branches && condition_weight(lir_last(from), !edge) < 0.35F;
+  if (out->to->loop_depth - enters_loop < from->loop_depth && !is_evident)
     odds /= USUAL_ITERATIONS - 1;
   if (branches && is_reached_anyway(from, edge))
     return odds;

@@ -60,9 +60,6 @@ static void weigh_boundary(const struct walk *walk, struct lir_intervals *loop,
                            const struct lir_block *header)
 {
   const struct lir_open_edge *entry = dvt_edges_likeliest(&walk->edges, header);
-  for (const struct lir_open_edge *edge = walk->edges.starts[header->index].edges; edge;
-       edge = edge->next)
-    loop->entries += edge->frequency;
   for (uint32_t i = 0; entry && i < header->live_in.count; i++) {
     struct lir_interval *interval = &loop->of[header->live_in.items[i]];
     const struct lir_edge_value arriving = entry->values[i];
@@ -81,11 +78,17 @@ static void enter_region(struct walk *walk, const struct lir_block *block)
   struct lir_register_state *state = &walk->state;
   while (block->index >= walk->regions[walk->depth].intervals.end_block)
     walk->depth--;
-  if (block->loop_end) {
+  float entries = 0;
+  for (const struct lir_open_edge *edge = walk->edges.starts[block->index].edges;
+       edge && block->loop_end; edge = edge->next)
+    entries += edge->frequency;
+  /* A loop that hardly goes round would not repay the moves on its edges. */
+  if (block->loop_end && block->frequency > 2.5F * entries) {
     const struct lir_intervals *outer = &walk->regions[walk->depth].intervals;
     struct region *loop = &walk->regions[++walk->depth];
     loop->first_position = state->position;
     dvt_intervals_build_loop(&loop->intervals, outer, block);
+    loop->intervals.entries = entries;
     weigh_boundary(walk, &loop->intervals, block);
     loop->intervals.assigned_registers |= state->used;
     dvt_intervals_assign(&loop->intervals);

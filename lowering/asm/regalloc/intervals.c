@@ -296,7 +296,6 @@ void dvt_intervals_build_loop(struct lir_intervals *intervals, const struct lir_
   intervals->outer = outer;
   intervals->first_block = header->index;
   intervals->end_block = header->loop_end;
-  intervals->entries = 0;
   intervals->assigned_registers = outer->assigned_registers;
   intervals->constants = outer->constants;
   intervals->open_until = outer->open_until;
