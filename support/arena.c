@@ -1,5 +1,9 @@
-/* An arena is a list of chunks from calloc, and a cursor in the newest. Chunks double in size up
-   to a limit; a large object gets a chunk of its own. */
+/* Region allocation: an arena is a list of zeroed chunks, and a cursor in the newest. Chunks double
+   in size up to a limit, and a large object gets a chunk of its own.
+
+   Fresh pages cost a large module more than any pass does. So chunks of a huge page or more are
+   mapped directly, in huge pages, and those that are freed under a guard are kept for other arenas
+   until the outermost guard ends. */
 #include "support/arena.h"
 
 #include "support/context.h"
@@ -10,18 +14,19 @@
 
 enum { GRAIN = 8, FIRST_CHUNK = 4096, LARGEST_SMALL_CHUNK = 256 << 10, HUGE_PAGE = 2 << 20 };
 
-struct chunk {
-  struct chunk *older;
-  size_t size;
-  char bytes[];
+struct dvt_chunk {
+  struct dvt_chunk *older;
+  size_t size;   /* of BYTES */
+  size_t mapped; /* the length of its mapping, or 0 if it came from calloc */
+  _Alignas(GRAIN) char bytes[];
 };
 
 struct dvt_arena {
   struct dvt_context *ctx;
   struct dvt_arena *older, *newer;
   uint64_t serial;
-  struct chunk *chunks; /* the cursor is in the first */
-  struct chunk *large;
+  struct dvt_chunk *chunks; /* the cursor is in the first */
+  struct dvt_chunk *large;
   size_t used;
 };
 
@@ -29,6 +34,7 @@ struct dvt_guard *dvt_guard_begin(struct dvt_context *ctx, struct dvt_guard *gua
 {
   guard->ctx = ctx;
   guard->outer = ctx->guard;
+  guard->spare = NULL;
   guard->first_arena = ctx->arenas_made;
   ctx->guard = guard;
   if (!guard->outer)
@@ -39,6 +45,11 @@ struct dvt_guard *dvt_guard_begin(struct dvt_context *ctx, struct dvt_guard *gua
 void dvt_guard_end(struct dvt_guard *guard)
 {
   guard->ctx->guard = guard->outer;
+  while (guard->spare) {
+    struct dvt_chunk *chunk = guard->spare;
+    guard->spare = chunk->older;
+    munmap(chunk, chunk->mapped);
+  }
   if (!guard->outer)
     dvt_environment_leave(&guard->callers);
 }
@@ -79,12 +90,27 @@ struct dvt_arena *dvt_arena_new(struct dvt_context *ctx)
   return arena;
 }
 
-static void free_chunks(struct chunk *chunk)
+/* The list of spare mappings, or NULL outside any guard. */
+static struct dvt_chunk **spare_chunks(const struct dvt_context *ctx)
 {
-  while (chunk) {
-    struct chunk *older = chunk->older;
-    free(chunk);
-    chunk = older;
+  struct dvt_guard *guard = ctx->guard;
+  while (guard && guard->outer)
+    guard = guard->outer;
+  return guard ? &guard->spare : NULL;
+}
+
+static void free_chunks(const struct dvt_context *ctx, struct dvt_chunk *chunk)
+{
+  for (struct dvt_chunk *older; chunk; chunk = older) {
+    struct dvt_chunk **spare = chunk->mapped ? spare_chunks(ctx) : NULL;
+    older = chunk->older;
+    if (spare) {
+      chunk->older = *spare;
+      *spare = chunk;
+    } else if (chunk->mapped)
+      munmap(chunk, chunk->mapped);
+    else
+      free(chunk);
   }
 }
 
@@ -98,17 +124,17 @@ void dvt_arena_free(struct dvt_arena *arena)
     arena->newer->older = arena->older;
   else
     arena->ctx->newest_arena = arena->older;
-  free_chunks(arena->chunks);
-  free_chunks(arena->large);
+  free_chunks(arena->ctx, arena->chunks);
+  free_chunks(arena->ctx, arena->large);
   free(arena);
 }
 
 void dvt_arena_reset(struct dvt_arena *arena)
 {
-  free_chunks(arena->large);
+  free_chunks(arena->ctx, arena->large);
   arena->large = NULL;
   if (arena->chunks) {
-    free_chunks(arena->chunks->older);
+    free_chunks(arena->ctx, arena->chunks->older);
     arena->chunks->older = NULL;
     memset(arena->chunks->bytes, 0, arena->used);
   }
@@ -120,23 +146,54 @@ struct dvt_context *dvt_arena_context(const struct dvt_arena *arena)
   return arena->ctx;
 }
 
-/* Page faults cost more than all else that a large module needs, so a chunk that can hold huge
-   pages asks for them. The very largest may be sparse, and are left to calloc. */
-static struct chunk *allocate_chunk(size_t size)
+/* Takes LENGTH bytes from the end of the smallest spare mapping that has them, or returns NULL. */
+static struct dvt_chunk *take_spare(struct dvt_chunk **spare, size_t length)
 {
-  const size_t whole = sizeof(struct chunk) + size;
-  void *chunk;
-  if (whole < HUGE_PAGE || whole > 32 * (size_t)HUGE_PAGE)
-    return calloc(1, whole);
-  if (posix_memalign(&chunk, HUGE_PAGE, whole) != 0)
+  struct dvt_chunk **best = NULL;
+  for (; spare && *spare && !(best && (*best)->mapped == length); spare = &(*spare)->older)
+    if ((*spare)->mapped >= length && (!best || (*spare)->mapped < (*best)->mapped))
+      best = spare;
+  if (!best)
     return NULL;
-  (void)madvise(chunk, whole, MADV_HUGEPAGE);
-  return memset(chunk, 0, whole);
+  struct dvt_chunk *chunk = *best;
+  chunk->mapped -= length;
+  if (!chunk->mapped)
+    *best = chunk->older;
+  return (struct dvt_chunk *)((char *)chunk + chunk->mapped);
 }
 
-static char *add_chunk(struct dvt_arena *arena, struct chunk **list, size_t size)
+/* Maps LENGTH bytes that start at a huge page's boundary, or returns NULL. */
+static struct dvt_chunk *map_chunk(size_t length)
 {
-  struct chunk *chunk = allocate_chunk(size);
+  char *mapping =
+      mmap(NULL, length + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapping == MAP_FAILED)
+    return NULL;
+  const size_t before = -(uintptr_t)mapping % HUGE_PAGE;
+  if (before)
+    munmap(mapping, before);
+  munmap(mapping + before + length, HUGE_PAGE - before);
+  (void)madvise(mapping + before, length, MADV_HUGEPAGE);
+  return (struct dvt_chunk *)(mapping + before);
+}
+
+/* The very largest chunks may be sparse, and are left to calloc. */
+static struct dvt_chunk *allocate_chunk(const struct dvt_context *ctx, size_t size)
+{
+  const size_t whole = sizeof(struct dvt_chunk) + size;
+  if (whole < HUGE_PAGE / 2 || whole > 32 * (size_t)HUGE_PAGE)
+    return calloc(1, whole);
+  const size_t length = (whole + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+  struct dvt_chunk *chunk = take_spare(spare_chunks(ctx), length);
+  chunk = chunk ? memset(chunk, 0, whole) : map_chunk(length);
+  if (chunk)
+    chunk->mapped = length;
+  return chunk;
+}
+
+static char *add_chunk(struct dvt_arena *arena, struct dvt_chunk **list, size_t size)
+{
+  struct dvt_chunk *chunk = allocate_chunk(arena->ctx, size);
   if (!chunk) {
     dvt_error_out_of_memory(arena->ctx);
     return NULL;
@@ -160,7 +217,7 @@ void *dvt_arena_try(struct dvt_arena *arena, size_t count, size_t size)
       return add_chunk(arena, &arena->large, bytes);
     size_t next = arena->chunks ? arena->chunks->size : FIRST_CHUNK / 2;
     do
-      next = next < LARGEST_SMALL_CHUNK ? next * 2 : HUGE_PAGE - sizeof(struct chunk);
+      next = next < LARGEST_SMALL_CHUNK ? next * 2 : HUGE_PAGE - sizeof(struct dvt_chunk);
     while (next < bytes);
     if (!add_chunk(arena, &arena->chunks, next))
       return NULL;

@@ -24,12 +24,14 @@
 
 struct dvt_context;
 struct dvt_arena;
+struct dvt_chunk;
 
 struct dvt_guard {
   jmp_buf landing;
   struct dvt_context *ctx;
   struct dvt_guard *outer;
   uint64_t first_arena;           /* the serial number of the first arena made under this guard */
+  struct dvt_chunk *spare;        /* in the outermost guard: freed memory, kept for other arenas */
   struct dvt_environment callers; /* kept by the outermost guard */
 };
 

@@ -47,15 +47,15 @@ struct dvt_loops dvt_find_loops(struct dvt_arena *arena, const struct dvt_graph 
                                 const uint32_t *dominated_end)
 {
   const uint32_t count = predecessors->node_count;
-  struct finder finder = {
-      .arena = arena,
-      .is_header = DVT_ARRAY(arena, bool, count),
-      .enclosing = DVT_ARRAY(arena, uint32_t, count),
-      .collapsed = dvt_sets_make(arena, count),
-      .work = DVT_ARRAY(arena, uint32_t, count),
-      .first_side_entry = DVT_ARRAY(arena, uint32_t, count),
-      .most_side_entries =
-          dominated_end ? 0 : (size_t)predecessors->first[count] * SIDE_ENTRIES_PER_EDGE};
+  struct finder finder = {.arena = arena,
+                          .is_header = DVT_ARRAY(arena, bool, count),
+                          .enclosing = DVT_ARRAY(arena, uint32_t, count),
+                          .collapsed = dvt_sets_make(arena, count),
+                          .work = DVT_ARRAY(arena, uint32_t, count),
+                          .first_side_entry = DVT_ARRAY(arena, uint32_t, count),
+                          .most_side_entries = dominated_end ? 0
+                                                             : (size_t)predecessors->first[count] *
+                                                                   SIDE_ENTRIES_PER_EDGE};
 
   for (uint32_t header = count; header-- > 1;) {
     const uint32_t end = dominated_end ? dominated_end[header] : count;

@@ -74,12 +74,13 @@ static void check(const struct lir_function *function, const struct lir_referenc
 }
 
 static bool compile_function(struct lir_emitter *emitter, struct dvt_arena *arena,
-                             const struct dvt_function *source)
+                             struct dvt_arena *temporary, const struct dvt_function *source)
 {
   const struct dvt_job *job = emitter->unit->job;
   struct lir_function *function = dvt_lower(emitter->unit, arena, source);
   if (!function)
     return false;
+  function->temporary = temporary;
   const size_t errors = dvt_context_error_count(job->ctx);
   const struct lir_reference *reference = NULL;
   for (const struct pass *pass = passes; pass != passes + DVT_LENGTH(passes); pass++) {
@@ -90,6 +91,7 @@ static bool compile_function(struct lir_emitter *emitter, struct dvt_arena *aren
     if (job->report && pass->run == dvt_place_blocks)
       dvt_explain_function(function);
     pass->run(function);
+    dvt_arena_reset(temporary);
     dump(function, pass);
     if (is_checked && dvt_context_error_count(job->ctx) == errors)
       check(function, reference, pass);
@@ -113,13 +115,15 @@ bool dvt_asm_compile(struct dvt_job *job)
 
   /* After an error the other functions are still tried, so that one run reports them all. */
   struct dvt_arena *arena = dvt_arena_new(job->ctx);
+  struct dvt_arena *temporary = dvt_arena_new(job->ctx);
   bool compiled = true;
   for (uint32_t i = 0; i < unit.module->functions.count; i++) {
     const struct dvt_function *function = unit.module->functions.items[i];
     if (function->blocks.count)
-      compiled &= compile_function(&emitter, arena, function);
+      compiled &= compile_function(&emitter, arena, temporary, function);
     dvt_arena_reset(arena);
   }
+  dvt_arena_free(temporary);
   dvt_arena_free(arena);
   if (!compiled)
     return false;

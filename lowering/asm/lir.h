@@ -327,6 +327,7 @@ struct lir_variable {
 
 struct lir_function {
   struct dvt_arena *arena;
+  struct dvt_arena *temporary; /* for a pass after lowering, and emptied when the pass ends */
   struct lir_unit *unit;
   const struct dvt_machine *machine;
   const struct dvt_function *source;

@@ -51,7 +51,7 @@ struct candidate {
 /* Returns the block that follows each in its chain, or 0. */
 static const uint32_t *make_chains(const struct lir_function *function, bool *is_follower)
 {
-  struct dvt_arena *arena = function->arena;
+  struct dvt_arena *arena = function->temporary;
   const uint32_t count = function->blocks.count;
   struct candidate *candidates = DVT_ARRAY(arena, struct candidate, (size_t)count * 2);
   uint64_t *keys = DVT_ARRAY(arena, uint64_t, (size_t)count * 2);
@@ -92,7 +92,7 @@ static bool ends_in_trap(const struct lir_block *block)
 static const bool *find_cold_blocks(const struct lir_function *function)
 {
   const float rare = 0.01F;
-  bool *is_cold = DVT_ARRAY(function->arena, bool, function->blocks.count);
+  bool *is_cold = DVT_ARRAY(function->temporary, bool, function->blocks.count);
   for (uint32_t i = 1; i < function->blocks.count; i++)
     is_cold[i] = true;
   for (uint32_t i = 0; i < function->blocks.count; i++) {
@@ -114,9 +114,9 @@ void dvt_place_blocks(struct lir_function *function)
   dvt_cfg_gather_loops(function);
 
   const uint32_t count = function->blocks.count;
-  struct lir_block **sorted =
-      dvt_arena_copy(function->arena, function->blocks.items, count, sizeof(struct lir_block *));
-  bool *is_follower = DVT_ARRAY(function->arena, bool, count);
+  struct lir_block **sorted = dvt_arena_copy(function->temporary, function->blocks.items, count,
+                                             sizeof(struct lir_block *));
+  bool *is_follower = DVT_ARRAY(function->temporary, bool, count);
   const uint32_t *next = make_chains(function, is_follower);
 
   /* Chains keep their order, but those that hardly run go last. */

@@ -32,7 +32,7 @@ static void search_from(struct search *search, struct lir_block *root)
 
 void dvt_cfg_sort(struct lir_function *function)
 {
-  struct dvt_arena *arena = function->arena;
+  struct dvt_arena *arena = function->temporary;
   const uint32_t count = function->blocks.count;
   struct lir_block **blocks = function->blocks.items;
   struct search search = {DVT_ARRAY(arena, struct lir_block *, count),
@@ -51,7 +51,7 @@ void dvt_cfg_sort(struct lir_function *function)
   }
   for (uint32_t i = 0; i < search.finished_count; i++)
     for (uint32_t edge = 0; edge < blocks[i]->successors.count; edge++)
-      DVT_PUSH(arena, blocks[i]->successors.items[edge].to->predecessors, blocks[i]);
+      DVT_PUSH(function->arena, blocks[i]->successors.items[edge].to->predecessors, blocks[i]);
 
   /* A table goes with the block that dispatches through it. */
   uint32_t kept = 0;

@@ -171,13 +171,13 @@ void dvt_frame_lay_out(struct lir_function *function)
   const struct dvt_machine *machine = function->machine;
   const lir_registers link =
       function->convention->above_frame ? 0 : lir_bit(machine->link_register);
-  frame->saved =
-      (changed_registers(function) & function->preserved) | (frame->makes_calls ? link : 0);
+  frame->saved = (changed_registers(function) & function->preserved) |
+                 (frame->makes_calls || function->has_continuations ? link : 0);
   if (!solve(function))
     return;
   frame->is_far = machine->near_frame &&
                   frame->inbound + frame->inbound_size - frame->low_end > machine->near_frame;
-  if (!frame->is_far || frame->makes_calls)
+  if (!frame->is_far || frame->saved & link)
     return;
   frame->saved |= link;
   solve(function);

@@ -21,9 +21,11 @@ enum {
 
 static struct dvt_loops find_loops(const struct lir_function *function)
 {
-  struct dvt_arena *arena = function->arena;
+  struct dvt_arena *arena = function->temporary;
   struct lir_block *const *blocks = function->blocks.items;
   DVT_VECTOR(struct dvt_edge) edges = {0};
+  edges.capacity = 2 * function->blocks.count;
+  edges.items = DVT_ARRAY(arena, struct dvt_edge, edges.capacity);
   for (uint32_t i = 0; i < function->blocks.count; i++)
     for (uint32_t j = 0; j < blocks[i]->predecessors.count; j++)
       DVT_PUSH(arena, edges, (struct dvt_edge){i, blocks[i]->predecessors.items[j]->index});
@@ -50,7 +52,7 @@ void dvt_cfg_gather_loops(struct lir_function *function)
     function->blocks.items[i]->loop_depth = function->blocks.items[i]->loop_end = 0;
   if (!has_back_edge(function))
     return;
-  struct dvt_arena *arena = function->arena;
+  struct dvt_arena *arena = function->temporary;
   const struct dvt_loops loops = find_loops(function);
   struct lir_block **blocks =
       dvt_arena_copy(arena, function->blocks.items, count, sizeof(struct lir_block *));
@@ -86,7 +88,7 @@ static const struct block_traits *find_traits(const struct lir_function *functio
   const struct lir_operand itself = dvt_unit_symbol(
       function->unit, function->unit->functions[function->source->global.index].entry);
   struct block_traits *traits =
-      DVT_ARRAY(function->arena, struct block_traits, function->blocks.count);
+      DVT_ARRAY(function->temporary, struct block_traits, function->blocks.count);
   for (uint32_t i = function->blocks.count; i--;) {
     const struct lir_block *block = function->blocks.items[i];
     const enum lir_op end = lir_last(block)->op;
@@ -242,8 +244,9 @@ static void estimate(struct estimator *estimator, uint32_t first, uint32_t end)
 void dvt_estimate_frequencies(struct lir_function *function)
 {
   dvt_cfg_gather_loops(function);
-  struct estimator estimator = {
-      .blocks = function->blocks.items, .traits = find_traits(function), .arena = function->arena};
+  struct estimator estimator = {.blocks = function->blocks.items,
+                                .traits = find_traits(function),
+                                .arena = function->temporary};
   function->blocks.items[0]->frequency = 1;
   estimate(&estimator, 0, function->blocks.count);
 }

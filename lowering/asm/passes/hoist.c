@@ -173,8 +173,8 @@ void dvt_hoist_constants(struct lir_function *function)
   struct hoister hoister = {
       .function = function,
       .value_count = function->values.count,
-      .spans_blocks = DVT_ARRAY(function->arena, bool, function->values.count),
-      .renamed = DVT_ARRAY(function->arena, uint32_t, function->values.count)};
+      .spans_blocks = DVT_ARRAY(function->temporary, bool, function->values.count),
+      .renamed = DVT_ARRAY(function->temporary, uint32_t, function->values.count)};
   for (uint32_t i = 0; i < function->blocks.count; i++)
     for (uint32_t j = 0; j < function->blocks.items[i]->live_in.count; j++)
       hoister.spans_blocks[function->blocks.items[i]->live_in.items[j]] = true;

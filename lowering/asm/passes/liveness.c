@@ -11,7 +11,7 @@ enum { BUDGET_FOR_EACH_INSTRUCTION = 48, LEAST_BUDGET = 100000 };
 /* Node 2v leads to the blocks that read value v first, and node 2v + 1 to those that set it. */
 static struct dvt_graph find_mentions(const struct lir_function *function, size_t *size)
 {
-  struct dvt_arena *arena = function->arena;
+  struct dvt_arena *arena = function->temporary;
   uint32_t *read_in = DVT_ARRAY(arena, uint32_t, function->values.count);
   uint32_t *set_in = DVT_ARRAY(arena, uint32_t, function->values.count);
   DVT_VECTOR(struct dvt_edge) mentions = {0};
@@ -38,7 +38,7 @@ static struct dvt_graph find_mentions(const struct lir_function *function, size_
 /* Returns whether any value had to be pinned. */
 static bool follow_values(struct lir_function *function)
 {
-  struct dvt_arena *arena = function->arena;
+  struct dvt_arena *arena = function->temporary;
   struct lir_block **blocks = function->blocks.items;
   size_t size = 0;
   const struct dvt_graph mentions = find_mentions(function, &size);
@@ -72,7 +72,7 @@ static bool follow_values(struct lir_function *function)
     function->values.items[value].pinned = pin;
     pinned_any |= pin;
     for (uint32_t i = 0; i < count && !pin; i++)
-      DVT_PUSH(arena, blocks[found[i]]->live_in, value);
+      DVT_PUSH(function->arena, blocks[found[i]]->live_in, value);
   }
   return pinned_any;
 }
@@ -173,12 +173,12 @@ static const struct lir_operand *make_slots(struct lir_function *function)
 {
   struct lir_block *entry = function->blocks.items[0];
   const struct lir_instruction *parameters = &entry->code.items[0];
-  bool *is_parameter = DVT_ARRAY(function->arena, bool, function->values.count);
+  bool *is_parameter = DVT_ARRAY(function->temporary, bool, function->values.count);
   for (uint32_t i = 0; i < parameters->def_count; i++)
     is_parameter[parameters->operands[i].number] = true;
 
   struct lir_operand *slots =
-      DVT_ARRAY(function->arena, struct lir_operand, function->values.count);
+      DVT_ARRAY(function->temporary, struct lir_operand, function->values.count);
   for (uint32_t value = 0; value < function->values.count; value++) {
     const struct lir_value *pinned = &function->values.items[value];
     if (!pinned->pinned)

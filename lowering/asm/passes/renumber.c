@@ -75,7 +75,7 @@ static uint32_t rename_node(struct renumbering *ranges, uint32_t node, bool is_p
 
 void dvt_renumber(struct lir_function *function)
 {
-  struct dvt_arena *arena = function->arena;
+  struct dvt_arena *arena = function->temporary;
   struct renumbering ranges = {.function = function,
                                .first_live = DVT_ARRAY(arena, uint32_t, function->blocks.count),
                                .current = DVT_ARRAY(arena, uint32_t, function->values.count),
@@ -90,7 +90,7 @@ void dvt_renumber(struct lir_function *function)
   /* Every live range has a definition. Selection adds a few values more. */
   function->values.count = 0;
   function->values.capacity = definitions + definitions / 4 + 4;
-  function->values.items = DVT_ARRAY(arena, struct lir_value, function->values.capacity);
+  function->values.items = DVT_ARRAY(function->arena, struct lir_value, function->values.capacity);
   for (uint32_t i = 0; i < function->blocks.count; i++) {
     const struct lir_block *block = function->blocks.items[i];
     for (uint32_t j = 0; j < block->live_in.count; j++)

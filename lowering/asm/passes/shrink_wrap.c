@@ -32,8 +32,8 @@ static bool needs_frame(const struct lir_function *function, const struct lir_bl
 static void spread(const struct lir_function *function)
 {
   const uint32_t count = function->blocks.count;
-  struct lir_block **work = DVT_ARRAY(function->arena, struct lir_block *, count);
-  float *framed_arrivals = DVT_ARRAY(function->arena, float, count);
+  struct lir_block **work = DVT_ARRAY(function->temporary, struct lir_block *, count);
+  float *framed_arrivals = DVT_ARRAY(function->temporary, float, count);
   uint32_t pending = 0;
   bool takes_address = false;
   for (uint32_t i = 0; i < count; i++) {

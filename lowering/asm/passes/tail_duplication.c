@@ -103,8 +103,8 @@ static void drop_unreachable(struct lir_function *function)
 {
   const uint32_t count = function->blocks.count;
   struct lir_block **blocks = function->blocks.items;
-  bool *is_reached = DVT_ARRAY(function->arena, bool, count);
-  const struct lir_block **work = DVT_ARRAY(function->arena, const struct lir_block *, count);
+  bool *is_reached = DVT_ARRAY(function->temporary, bool, count);
+  const struct lir_block **work = DVT_ARRAY(function->temporary, const struct lir_block *, count);
   uint32_t pending = 0;
   for (uint32_t i = 0; i < count; i++) {
     blocks[i]->index = i;

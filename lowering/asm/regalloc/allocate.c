@@ -5,6 +5,8 @@
 #include "lowering/asm/regalloc/edges.h"
 #include "lowering/asm/regalloc/rewrite.h"
 
+#include <string.h>
+
 struct region {
   struct lir_intervals intervals;
   uint32_t first_position; /* in the function */
@@ -15,7 +17,8 @@ struct walk {
   struct lir_edges edges;
   struct region regions[LIR_DEEPEST_LOOP + 1]; /* the function, and the loops around the block */
   uint32_t depth;
-  DVT_VECTOR(uint32_t) next_uses; /* for every operand in the block */
+  DVT_VECTOR(struct lir_instruction) code; /* the block as it was, while it is rewritten */
+  DVT_VECTOR(uint32_t) next_uses;          /* for every operand in the block */
 };
 
 /* Leaves each live-in value's first use in its location. Returns the index of the block's first
@@ -28,7 +31,7 @@ static uint32_t find_next_uses(struct walk *walk, const struct lir_block *block)
   if (operands >= walk->next_uses.capacity) {
     walk->next_uses.capacity = operands + operands / 2 + 16;
     walk->next_uses.items =
-        DVT_ARRAY(walk->state.function->arena, uint32_t, walk->next_uses.capacity);
+        DVT_ARRAY(walk->state.function->temporary, uint32_t, walk->next_uses.capacity);
   }
   struct lir_location *at = walk->state.at;
   for (uint32_t edge = 0; edge < block->successors.count; edge++) {
@@ -119,9 +122,14 @@ static void leave(struct walk *walk, const struct lir_instruction *jump)
 static void walk_block(struct walk *walk, struct lir_block *block)
 {
   struct lir_register_state *state = &walk->state;
-  struct dvt_arena *arena = state->function->arena;
-  const struct lir_instruction *code = block->code.items;
   const uint32_t count = block->code.count;
+  if (count > walk->code.capacity) {
+    walk->code.capacity = count + count / 2;
+    walk->code.items =
+        DVT_ARRAY(state->function->temporary, struct lir_instruction, walk->code.capacity);
+  }
+  const struct lir_instruction *code =
+      memcpy(walk->code.items, block->code.items, count * sizeof *code);
   enter_region(walk, block);
   const uint32_t first_call = find_next_uses(walk, block);
   state->block = block;
@@ -131,13 +139,11 @@ static void walk_block(struct walk *walk, struct lir_block *block)
   state->end_position = state->position + (count - 1) * LIR_POSITIONS;
   state->ends_in_tail = code[count - 1].op == LIR_TAIL;
   block->code.count = 0;
-  block->code.capacity = count + count / 4 + 2;
-  block->code.items = DVT_ARRAY(arena, struct lir_instruction, block->code.capacity);
   const uint32_t *next_uses = walk->next_uses.items;
   for (uint32_t i = 0; i < count; i++) {
     state->where = code[i].where;
     if (code[i].op == LIR_JUMP) {
-      DVT_PUSH(arena, block->code, code[i]);
+      DVT_PUSH(state->function->arena, block->code, code[i]);
       lir_last(block)->def_count = lir_last(block)->operand_count = 0;
     } else if (lir_is_transfer(code[i].op))
       dvt_rewrite_transfer(state, code[i], next_uses);
@@ -151,7 +157,7 @@ static void walk_block(struct walk *walk, struct lir_block *block)
 
 void dvt_allocate_registers(struct lir_function *function)
 {
-  struct dvt_arena *arena = function->arena;
+  struct dvt_arena *arena = function->temporary;
   struct walk *walk = DVT_NEW(arena, struct walk);
   struct lir_intervals *whole = &walk->regions[0].intervals;
   dvt_intervals_build(whole, function);
@@ -165,8 +171,8 @@ void dvt_allocate_registers(struct lir_function *function)
   walk->state.constants = whole->constants;
   walk->state.used = whole->assigned_registers;
   walk->state.at = DVT_ARRAY(arena, struct lir_location, values);
-  walk->edges = (struct lir_edges){DVT_ARRAY(arena, struct lir_block_start, blocks),
-                                   DVT_ARRAY(arena, uint32_t, values)};
+  walk->edges = (struct lir_edges){.starts = DVT_ARRAY(arena, struct lir_block_start, blocks),
+                                   .copied = DVT_ARRAY(arena, uint32_t, values)};
   for (uint32_t i = 0; i < values; i++)
     walk->state.at[i].reg = LIR_NO_REGISTER;
   for (uint32_t i = 0; i < blocks; i++)

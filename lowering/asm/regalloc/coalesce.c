@@ -211,13 +211,13 @@ void dvt_intervals_coalesce(struct lir_intervals *intervals)
   const struct lir_function *function = intervals->function;
   const uint32_t count = intervals->affinities.count;
   struct coalescer coalescer = {
-      intervals, dvt_sets_make(function->arena, function->values.count),
+      intervals, dvt_sets_make(function->temporary, function->values.count),
       (int64_t)intervals->positions * BUDGET_FOR_EACH_POSITION + LEAST_BUDGET, false};
   /* They were found backwards. */
-  uint64_t *keys = DVT_ARRAY(function->arena, uint64_t, count);
+  uint64_t *keys = DVT_ARRAY(function->temporary, uint64_t, count);
   for (uint32_t i = 0; i < count; i++)
     keys[count - 1 - i] = dvt_heaviest_first(intervals->affinities.items[i].weight, i);
-  dvt_sort_keys(function->arena, keys, count);
+  dvt_sort_keys(function->temporary, keys, count);
 
   uint32_t failed = 0;
   for (uint32_t i = 0; i < count; i++)
@@ -236,7 +236,7 @@ void dvt_intervals_coalesce(struct lir_intervals *intervals)
     intervals->of[dest].partner = source + 1;
     intervals->of[source].partner = dest + 1;
   }
-  uint32_t *listed_in = DVT_ARRAY(function->arena, uint32_t, function->values.count);
+  uint32_t *listed_in = DVT_ARRAY(function->temporary, uint32_t, function->values.count);
   for (uint32_t i = 0; i < function->blocks.count; i++)
     rename_values(&coalescer, function->blocks.items[i], listed_in);
 }

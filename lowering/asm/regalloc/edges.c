@@ -27,38 +27,39 @@ static struct lir_operand source_on(struct lir_register_state *state,
   return source.kind == LIR_VALUE ? dvt_state_in_memory(state, source) : source;
 }
 
-static void add_move(struct lir_function *function, struct lir_shuffle *shuffle, uint32_t most,
-                     struct lir_move move)
+static void add_move(struct lir_shuffle *shuffle, struct lir_move move)
 {
   /* A narrower value may come from a narrower slot. */
   if (move.from.kind == LIR_SLOT)
     move.to.type = move.from.type;
-  if (!shuffle->moves)
-    shuffle->moves = DVT_ARRAY(function->arena, struct lir_move, most);
   shuffle->moves[shuffle->count++] = move;
 }
 
 /* The moves that take EDGE's values to where NEXT starts with them. */
-static struct lir_shuffle find_moves(struct lir_register_state *state,
+static struct lir_shuffle find_moves(struct lir_edges *edges, struct lir_register_state *state,
                                      const struct lir_open_edge *edge, const struct lir_block *next,
                                      const struct lir_edge_value *wanted)
 {
   struct lir_function *function = state->function;
   const struct lir_instruction *last = lir_last(edge->from);
-  struct lir_shuffle shuffle = {.free = lir_spare_registers(state, edge->shunned),
+  if (2 * next->live_in.count > edges->most_moves) {
+    edges->most_moves = 3 * next->live_in.count;
+    edges->moves = DVT_ARRAY(function->temporary, struct lir_move, edges->most_moves);
+  }
+  struct lir_shuffle shuffle = {.moves = edges->moves,
+                                .free = lir_spare_registers(state, edge->shunned),
                                 .tail = last->op == LIR_JUMP ? last->transfer : NULL,
                                 .where = last->where};
   for (uint32_t i = 0; i < next->live_in.count; i++) {
-    const uint32_t value = next->live_in.items[i], most = 2 * (next->live_in.count - i);
+    const uint32_t value = next->live_in.items[i];
     const struct lir_edge_value from = edge->values[i], to = wanted[i];
     const char *carries = from.copied && shuffle.tail ? shuffle.tail->carries[from.copied] : NULL;
     if (to.is_dead)
       continue;
     const struct lir_operand itself = value_operand(state, value);
     if (to.reg != LIR_NO_REGISTER && (to.reg != from.reg || carries)) {
-      add_move(function, &shuffle, most,
-               (struct lir_move){lir_register(itself.type, to.reg),
-                                 source_on(state, edge, from, value), carries, false});
+      add_move(&shuffle, (struct lir_move){lir_register(itself.type, to.reg),
+                                           source_on(state, edge, from, value), carries, false});
       carries = NULL;
     } else
       shuffle.free &= ~lir_bit(to.reg);
@@ -66,20 +67,20 @@ static struct lir_shuffle find_moves(struct lir_register_state *state,
       const struct lir_operand slot = dvt_state_in_memory(state, itself);
       const struct lir_operand source = from.stored ? slot : source_on(state, edge, from, value);
       if (carries || !lir_same(slot, source))
-        add_move(function, &shuffle, most, (struct lir_move){slot, source, carries, false});
+        add_move(&shuffle, (struct lir_move){slot, source, carries, false});
     }
   }
   return shuffle;
 }
 
 /* The moves go before a jump, or else in a block of their own. */
-static void resolve(struct lir_register_state *state, const struct lir_open_edge *edge,
-                    const struct lir_edge_value *wanted)
+static void resolve(struct lir_edges *edges, struct lir_register_state *state,
+                    const struct lir_open_edge *edge, const struct lir_edge_value *wanted)
 {
   struct lir_function *function = state->function;
   struct lir_block *block = edge->from;
   const struct lir_shuffle shuffle =
-      find_moves(state, edge, block->successors.items[edge->index].to, wanted);
+      find_moves(edges, state, edge, block->successors.items[edge->index].to, wanted);
   struct lir_instruction jump = {.op = LIR_JUMP, .where = shuffle.where};
   if (!shuffle.count)
     return;
@@ -98,7 +99,7 @@ static struct lir_open_edge *note_edge(const struct lir_edges *edges,
   const struct lir_edge *out = &state->block->successors.items[index];
   const uint32_t count = out->to->live_in.count;
   struct lir_open_edge *edge =
-      dvt_arena_alloc(state->function->arena, 1, sizeof *edge + count * sizeof *edge->values);
+      dvt_arena_alloc(state->function->temporary, 1, sizeof *edge + count * sizeof *edge->values);
   /* Moves on an edge out of a branch bring a jump with them. */
   *edge = (struct lir_open_edge){.from = state->block,
                                  .index = index,
@@ -126,7 +127,7 @@ void dvt_edges_leave(struct lir_edges *edges, struct lir_register_state *state,
     struct lir_block_start *start = &edges->starts[state->block->successors.items[i].to->index];
     struct lir_open_edge *edge = note_edge(edges, state, i, jump);
     if (start->values)
-      resolve(state, edge, start->values);
+      resolve(edges, state, edge, start->values);
     else {
       edge->next = start->edges;
       start->edges = edge;
@@ -286,7 +287,7 @@ void dvt_edges_enter(struct lir_edges *edges, struct lir_register_state *state,
   if (first_call || block->loop_depth)
     state->shunned = 0;
 
-  start->values = DVT_ARRAY(function->arena, struct lir_edge_value, block->live_in.count);
+  start->values = DVT_ARRAY(function->temporary, struct lir_edge_value, block->live_in.count);
   for (uint32_t i = 0; i < block->live_in.count; i++) {
     const uint32_t value = block->live_in.items[i];
     if (state->at[value].next_use == LIR_DEAD)
@@ -301,7 +302,7 @@ void dvt_edges_enter(struct lir_edges *edges, struct lir_register_state *state,
   if (!is_header && !inherits)
     settle_conflicts(state, start->values);
   for (const struct lir_open_edge *edge = start->edges; edge && !inherits; edge = edge->next)
-    resolve(state, edge, start->values);
+    resolve(edges, state, edge, start->values);
 
   for (uint32_t i = 0; i < block->live_in.count; i++) {
     const uint32_t value = block->live_in.items[i];

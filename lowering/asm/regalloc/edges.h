@@ -31,6 +31,8 @@ struct lir_block_start {
 struct lir_edges {
   struct lir_block_start *starts; /* by block */
   uint32_t *copied;               /* scratch, by value */
+  struct lir_move *moves;         /* scratch, for one edge */
+  uint32_t most_moves;
 };
 
 /* Notes the state on each edge out of the current block, whose terminator has been added. JUMP is

@@ -20,12 +20,12 @@ static void add_range(struct builder *builder, uint32_t value, uint32_t start, u
     interval->calls += (float)(builder->calls_before[(end + 1) / LIR_POSITIONS] -
                                builder->calls_before[(start + 1) / LIR_POSITIONS]);
   if (!interval->ranges)
-    DVT_PUSH(intervals->function->arena, intervals->values, value);
+    DVT_PUSH(intervals->function->temporary, intervals->values, value);
   else if (intervals->ranges.items[interval->ranges].start <= end) {
     intervals->ranges.items[interval->ranges].start = start;
     return;
   }
-  DVT_PUSH(intervals->function->arena, intervals->ranges,
+  DVT_PUSH(intervals->function->temporary, intervals->ranges,
            (struct lir_range){start, end, interval->ranges});
   interval->ranges = intervals->ranges.count - 1;
   interval->range_count++;
@@ -65,7 +65,7 @@ static void note_hints(struct lir_intervals *intervals, const struct lir_instruc
       continue;
     const bool either = lir_is_commutative(instruction->op) && source[1].kind == LIR_VALUE;
     const float weight = is_copy ? frequency : frequency * 0.9F;
-    DVT_PUSH(intervals->function->arena, intervals->affinities,
+    DVT_PUSH(intervals->function->temporary, intervals->affinities,
              (struct lir_affinity){operands[i].number, source->number, source[either].number,
                                    weight, is_copy});
   }
@@ -87,7 +87,7 @@ static void note_definition(struct lir_intervals *intervals,
     intervals->definitions.items[interval->definitions].next = added;
   }
   interval->definitions = added;
-  DVT_PUSH(intervals->function->arena, intervals->definitions, definition);
+  DVT_PUSH(intervals->function->temporary, intervals->definitions, definition);
 }
 
 static void step_back(struct builder *builder, const struct lir_instruction *instruction,
@@ -154,7 +154,8 @@ static double *sum_calls(const struct lir_intervals *intervals)
     for (uint32_t j = 0; j < block->code.count; j++, at++) {
       const bool calls = block->code.items[j].op == LIR_CALL;
       if (calls && !before)
-        before = DVT_ARRAY(intervals->scratch, double, intervals->positions / LIR_POSITIONS + 1);
+        before = DVT_ARRAY(intervals->function->temporary, double,
+                           intervals->positions / LIR_POSITIONS + 1);
       if (before)
         before[at + 1] = before[at] + (calls ? block->frequency : 0);
     }
@@ -166,16 +167,18 @@ static void build(struct lir_intervals *intervals)
 {
   struct lir_block *const *blocks = intervals->function->blocks.items + intervals->first_block;
   const uint32_t count = intervals->end_block - intervals->first_block;
-  uint32_t *starts = intervals->block_starts = DVT_ARRAY(intervals->scratch, uint32_t, count + 1);
+  uint32_t *starts = intervals->block_starts =
+      DVT_ARRAY(intervals->function->temporary, uint32_t, count + 1);
   for (uint32_t i = 0; i < count; i++)
     starts[i + 1] = starts[i] + blocks[i]->code.count * LIR_POSITIONS;
   intervals->positions = starts[count];
   intervals->ranges.count = 1;
-  dvt_occupancy_start(&intervals->busy, intervals->scratch, intervals->positions);
+  dvt_occupancy_start(&intervals->busy, intervals->function->temporary, intervals->positions);
 
   struct builder builder = {intervals, intervals->open_until, sum_calls(intervals)};
   if (builder.calls_before)
-    dvt_occupancy_start(&intervals->call_clobbers, intervals->scratch, intervals->positions);
+    dvt_occupancy_start(&intervals->call_clobbers, intervals->function->temporary,
+                        intervals->positions);
   for (uint32_t i = count; i--;)
     walk_block(&builder, blocks[i], starts[i + 1]);
 }
@@ -186,13 +189,12 @@ static const struct lir_interval no_interval = {
 static void start(struct lir_intervals *intervals, struct lir_function *function, uint32_t ranges)
 {
   intervals->function = function;
-  intervals->scratch = function->arena;
-  intervals->of = DVT_ARRAY(function->arena, struct lir_interval, function->values.count);
+  intervals->of = DVT_ARRAY(function->temporary, struct lir_interval, function->values.count);
   for (uint32_t i = 0; i < function->values.count; i++)
     intervals->of[i] = no_interval;
   intervals->values.capacity = intervals->ranges.capacity = ranges + 8;
-  intervals->values.items = DVT_ARRAY(function->arena, uint32_t, ranges + 8);
-  intervals->ranges.items = DVT_ARRAY(function->arena, struct lir_range, ranges + 8);
+  intervals->values.items = DVT_ARRAY(function->temporary, uint32_t, ranges + 8);
+  intervals->ranges.items = DVT_ARRAY(function->temporary, struct lir_range, ranges + 8);
 }
 
 void dvt_intervals_build(struct lir_intervals *intervals, struct lir_function *function)
@@ -200,11 +202,11 @@ void dvt_intervals_build(struct lir_intervals *intervals, struct lir_function *f
   *intervals = (struct lir_intervals){
       .end_block = function->blocks.count,
       .entries = 1,
-      .open_until = DVT_ARRAY(function->arena, uint32_t, function->values.count)};
+      .open_until = DVT_ARRAY(function->temporary, uint32_t, function->values.count)};
   start(intervals, function, function->values.count);
   intervals->definitions.capacity = function->values.count + function->values.count / 4 + 8;
   intervals->definitions.items =
-      DVT_ARRAY(function->arena, struct lir_definition, intervals->definitions.capacity);
+      DVT_ARRAY(function->temporary, struct lir_definition, intervals->definitions.capacity);
   build(intervals);
 }
 
@@ -255,7 +257,7 @@ static void weigh(struct lir_intervals *intervals)
 static void find_constants(const struct lir_intervals *intervals)
 {
   const struct lir_function *function = intervals->function;
-  bool *is_settled = DVT_ARRAY(intervals->scratch, bool, function->values.count);
+  bool *is_settled = DVT_ARRAY(intervals->function->temporary, bool, function->values.count);
   for (uint32_t i = 0; i < function->blocks.count; i++) {
     const struct lir_block *block = function->blocks.items[i];
     bool flags_live = false;
@@ -280,7 +282,7 @@ static void find_constants(const struct lir_intervals *intervals)
 
 void dvt_intervals_weigh(struct lir_intervals *intervals)
 {
-  intervals->constants = DVT_ARRAY(intervals->function->arena, const struct lir_operand *,
+  intervals->constants = DVT_ARRAY(intervals->function->temporary, const struct lir_operand *,
                                    intervals->function->values.count);
   find_constants(intervals);
   weigh(intervals);

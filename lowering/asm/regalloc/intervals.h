@@ -44,7 +44,6 @@ struct lir_affinity {
 
 struct lir_intervals {
   struct lir_function *function;
-  struct dvt_arena *scratch;         /* for what is needed only while the region is allocated */
   const struct lir_intervals *outer; /* the region around a loop; NULL for the function */
   uint32_t first_block, end_block;
   float entries; /* how often the region is entered */

@@ -4,6 +4,7 @@
 #include "lowering/asm/machine.h"
 #include "lowering/asm/unit.h"
 #include "lowering/moves/moves.h"
+#include "support/sort.h"
 
 enum { CELL = 8 };
 
@@ -149,13 +150,13 @@ static void add_steps(struct lir_function *function, struct lir_block *block,
 static void order(struct lir_function *function, const struct lir_shuffle *shuffle,
                   struct dvt_shuffle *resolved)
 {
-  dvt_move *moves = DVT_ARRAY(function->arena, dvt_move, shuffle->count);
+  dvt_move *moves = DVT_ARRAY(function->temporary, dvt_move, shuffle->count);
   for (uint32_t i = 0; i < shuffle->count; i++) {
     const struct lir_move *move = &shuffle->moves[i];
     moves[i] =
         (dvt_move){place_of(function, move, move->to), place_of(function, move, move->from), i, 0};
   }
-  if (!dvt_shuffle_order(resolved, function->arena, moves, shuffle->count))
+  if (!dvt_shuffle_order(resolved, function->temporary, moves, shuffle->count))
     dvt_guard_escape(function->unit->ctx);
 }
 
@@ -237,7 +238,7 @@ static void go_by_the_stack(struct lir_function *function, struct lir_block *blo
   const struct lir_operand pushed =
       dvt_lir_shared_slot(function, &function->pushed, (uint64_t)shuffle->count * CELL, CELL);
   struct lir_shuffle half = *shuffle;
-  half.moves = DVT_ARRAY(function->arena, struct lir_move, shuffle->count);
+  half.moves = DVT_ARRAY(function->temporary, struct lir_move, shuffle->count);
   for (int popping = 0; popping < 2; popping++) {
     for (uint32_t i = 0; i < shuffle->count; i++) {
       struct lir_move *move = &half.moves[i];
@@ -274,6 +275,47 @@ static bool add_if_independent(struct lir_function *function, struct lir_block *
   return !(read & written);
 }
 
+/* A number for a register or a slot that a move reads. */
+static uint32_t source_key(struct lir_operand source)
+{
+  if (source.kind == LIR_REGISTER)
+    return source.number;
+  return source.number == LIR_SLOT_VFP ? (uint32_t)(source.constant / 4) | 1U << 31
+                                       : LIR_MAX_REGISTERS + source.number;
+}
+
+/* The resolver may take a value from another of its destinations, so one that is read both whole
+   and in part must be moved whole. Returns false if a part goes to memory, where there is no room.
+ */
+static bool widen_shared_sources(const struct lir_function *function,
+                                 const struct lir_shuffle *shuffle)
+{
+  struct lir_move *moves = shuffle->moves;
+  unsigned sizes = 0;
+  for (uint32_t i = 0; i < shuffle->count; i++)
+    sizes |= lir_size(moves[i].to.type);
+  if (sizes != (4 | 8))
+    return true;
+  uint64_t *keys = DVT_ARRAY(function->temporary, uint64_t, shuffle->count);
+  uint32_t count = 0;
+  for (unsigned size = 8; size >= 4; size -= 4)
+    for (uint32_t i = 0; i < shuffle->count; i++)
+      if (lir_size(moves[i].to.type) == size && !lir_same(moves[i].to, moves[i].from) &&
+          (moves[i].from.kind == LIR_REGISTER || moves[i].from.kind == LIR_SLOT))
+        keys[count++] = (uint64_t)source_key(moves[i].from) << 32 | i;
+  dvt_sort_keys(function->temporary, keys, count);
+  for (uint32_t i = 1; i < count; i++) {
+    const struct lir_move *wider = &moves[(uint32_t)keys[i - 1]];
+    struct lir_move *move = &moves[(uint32_t)keys[i]];
+    if (!lir_same(move->from, wider->from) || lir_size(move->to.type) == lir_size(wider->to.type))
+      continue;
+    if (move->to.kind != LIR_REGISTER)
+      return false;
+    move->to.type = wider->to.type;
+  }
+  return true;
+}
+
 void dvt_shuffle_emit(struct lir_function *function, struct lir_block *block,
                       const struct lir_shuffle *shuffle)
 {
@@ -282,9 +324,11 @@ void dvt_shuffle_emit(struct lir_function *function, struct lir_block *block,
   const uint32_t first = block->code.count;
   bool by_the_stack = strategy == DVT_SHUFFLE_PUSH_POP;
   if (!by_the_stack && !add_if_independent(function, block, shuffle)) {
+    const bool is_uniform = widen_shared_sources(function, shuffle);
     struct dvt_shuffle resolved;
     order(function, shuffle, &resolved);
-    by_the_stack = strategy == DVT_SHUFFLE_PUSH_OVERLAP && resolved.plan.overwrites_source;
+    by_the_stack = (strategy == DVT_SHUFFLE_PUSH_OVERLAP && resolved.plan.overwrites_source) ||
+                   (!is_uniform && resolved.plan.cycles);
     if (!by_the_stack)
       finish(function, block, shuffle, &resolved);
   }

@@ -32,7 +32,7 @@ void dvt_state_put(struct lir_register_state *state, uint32_t value, int reg, bo
   if (state->function->unit->settings->frame_tables && !at->listed &&
       value_of(state, value)->is_pointer && !state->constants[value]) {
     at->listed = true;
-    DVT_PUSH(state->function->arena, state->pointers, value);
+    DVT_PUSH(state->function->temporary, state->pointers, value);
   }
 }
 
@@ -67,7 +67,7 @@ static uint32_t take_slot(struct lir_register_state *state, uint32_t value)
   const uint32_t slot = is_new
                             ? dvt_lir_new_slot(state->function, LIR_AREA_SPILLS, size, size).number
                             : (uint32_t)slots->keys.items[0];
-  put_key(slots, state->function->arena, (uint64_t)last->end << 32 | slot, is_new);
+  put_key(slots, state->function->temporary, (uint64_t)last->end << 32 | slot, is_new);
   return slot;
 }
 
