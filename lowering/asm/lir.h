@@ -69,8 +69,8 @@ enum lir_condition {
   LIR_NOT_FLT, /* true for a NaN, as is LIR_NOT_FLE */
   LIR_FLE,
   LIR_NOT_FLE,
-  /* These compare nothing: a and b are LIR_NONE. They read the flags of the checked operation just
-     before, which has the first of the pair as its own condition. */
+  /* These compare nothing: a and b are LIR_NONE. They read the flags of the last checked
+     operation, which has the first of the pair as its own condition. */
   LIR_OVERFLOW, /* of a signed sum or difference */
   LIR_NO_OVERFLOW,
   LIR_CARRY, /* of an unsigned sum */
@@ -126,8 +126,8 @@ enum lir_op {
   LIR_ROTL, /* d, a, b: the count is as for a shift */
   LIR_ROTR,
   LIR_COPYSIGN,
-  /* d, a, b: the wrapped result, and flags for the LIR_SET or LIR_BRANCH that follows. Only moves
-     between registers and slots come between. A product is signed as IS_SIGNED says. If a machine
+  /* d, a, b: the wrapped result, and flags for the LIR_SET or LIR_BRANCH that follows. Only loads,
+     stores and moves of values come between. A product is signed as IS_SIGNED says. If a machine
      that has_carry claims the sum or the difference at LIR_I64, it is given an LIR_ADD_HIGH or an
      LIR_SUB_HIGH with a condition, which must then set the flags too. */
   LIR_ADD_CHECKED,
@@ -457,7 +457,8 @@ static inline bool lir_reads_flags(enum lir_condition condition)
   return condition >= LIR_OVERFLOW;
 }
 
-/* Whether the next instruction that is not a move reads the flags that this one sets. */
+/* Whether the next instruction that is not a move, a load or a store reads the flags that this one
+ * sets. */
 static inline bool lir_sets_flags(const struct lir_instruction *instruction)
 {
   return instruction->op == LIR_ADD_LOW || instruction->op == LIR_SUB_LOW ||

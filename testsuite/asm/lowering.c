@@ -1,5 +1,6 @@
 /* Runs the functions that lowering.exp generates, and holds each to what C computes. That file
    lists them in cases.h, a macro call for each. */
+#include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -54,6 +55,13 @@ static void divides(uint64_t (*function)(uint64_t), const char *name, int bits, 
                extended(is_remainder ? dividend - quotient * divisor : quotient, bits, false),
            name);
   }
+}
+
+static const double floats[] = {-1, -0.0, 0.0, 2, NAN};
+
+static bool is_identical(double one, double other)
+{
+  return isnan(one) ? isnan(other) : one == other && !signbit(one) == !signbit(other);
 }
 
 union cell {
@@ -144,6 +152,13 @@ static void moves(void (*function)(void *, const void *, int, int), const char *
 #define COMPARES(name, ...)                                                                        \
   int name(const union cell *);                                                                    \
   compares(name, #name, __VA_ARGS__);
+#define CHOOSES(name, relation, swaps)                                                             \
+  double name(double, double);                                                                     \
+  for (size_t i = 0; i < LENGTH(floats) * LENGTH(floats); i++) {                                   \
+    const double pair[] = {floats[i / LENGTH(floats)], floats[i % LENGTH(floats)]};                \
+    expect(is_identical(name(pair[0], pair[1]), pair[(pair[0] relation pair[1]) == (swaps)]),      \
+           #name);                                                                                 \
+  }
 #define UPDATES(name, bits)                                                                        \
   void name(union cell *, uint64_t);                                                               \
   updates(name, #name, bits);

@@ -52,6 +52,9 @@ struct lir_builder {
   bool calls_setjmp;
   enum lir_frame_use frame_use;
   bool failed;
+  /* A later division in this block that has the same operands as one already lowered. */
+  const struct dvt_instruction *shares_quotient;
+  struct lir_operand quotient[2];
   /* Values made on demand, and set on entry. */
   struct lir_operand got, result_address, extras, extra_count;
   /* Slots made on demand, each of which serves one instruction at a time. */

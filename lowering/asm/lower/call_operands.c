@@ -1,6 +1,6 @@
 /* Splits each argument or result into the parts that its convention places, and makes those the
-   operands of a call, an entry or an exit. A part that is one scalar travels as a value. Any other
-   is assembled in a staging slot. */
+   operands of a call, an entry or an exit. A part that is one scalar travels as a value. Several
+   in one register are packed with shifts, and anything else is assembled in a staging slot. */
 #include "lowering/asm/lower/call_operands.h"
 
 #include "lowering/target.h"
@@ -173,6 +173,80 @@ static void send_to_register(struct lir_builder *builder, struct lir_call_operan
     dvt_call_operands_add(builder, call_operands, operand, place, carries);
 }
 
+static bool lies_within(const struct lir_part *part, const struct lir_argument_part *argument_part)
+{
+  return part->offset < argument_part->offset + argument_part->size &&
+         part->offset + part->size > argument_part->offset;
+}
+
+/* Whether a register that holds several of an object's parts can be put together and taken apart
+   with shifts. Through memory, its load would have to wait for the narrower stores. */
+static bool packs_by_shifts(const struct lir_builder *builder, const struct lir_object *object,
+                            const struct lir_argument_part *argument_part)
+{
+  if (argument_part->part >= 0 || !argument_part->reg || !object->parts ||
+      is_special(builder, argument_part->reg))
+    return false;
+  const uint32_t size = lir_size(container_type(argument_part));
+  if (size > builder->machine->word || (size == 4 && builder->machine->sign_extends_i32))
+    return false;
+  for (uint32_t i = 0; i < object->count; i++) {
+    const struct lir_part *part = &object->parts[i];
+    if (lies_within(part, argument_part) &&
+        (part->offset < argument_part->offset ||
+         part->offset + part->size > argument_part->offset + argument_part->size))
+      return false;
+  }
+  return argument_part->size <= size;
+}
+
+/* The lowest of PART's bits, in a register that was loaded from the argument part's bytes. */
+static int64_t position_of(const struct lir_builder *builder, const struct lir_part *part,
+                           const struct lir_argument_part *argument_part)
+{
+  const int64_t before = part->offset - argument_part->offset;
+  const int64_t after = lir_size(container_type(argument_part)) - before - part->size;
+  return (builder->unit->target->big_endian ? after : before) * 8;
+}
+
+static struct lir_operand pack(struct lir_builder *builder, const struct lir_object *object,
+                               const struct lir_argument_part *argument_part)
+{
+  const enum lir_type type = lir_size(container_type(argument_part)) == 8 ? LIR_I64 : LIR_I32;
+  struct lir_operand packed = lir_constant(type, 0);
+  for (uint32_t i = 0; i < object->count; i++) {
+    const struct lir_part *part = &object->parts[i];
+    if (!lies_within(part, argument_part))
+      continue;
+    struct lir_operand bits =
+        lir_is_float(part->type) ? recast(builder, object->held[i]) : object->held[i];
+    bits = dvt_build_resize(builder, type, bits, part->size, false);
+    bits =
+        dvt_build_with_constant(builder, LIR_SHL, bits, position_of(builder, part, argument_part));
+    packed = dvt_build_binary(builder, LIR_OR, bits, packed);
+  }
+  return dvt_build_in_register(builder, packed);
+}
+
+static void unpack(struct lir_builder *builder, const struct lir_object *object,
+                   const struct lir_argument_part *argument_part, struct lir_operand packed,
+                   bool *is_set)
+{
+  if (lir_is_float(packed.type))
+    packed = recast(builder, packed);
+  for (uint32_t i = 0; i < object->count; i++) {
+    const struct lir_part *part = &object->parts[i];
+    if (!lies_within(part, argument_part))
+      continue;
+    struct lir_operand bits = dvt_build_with_constant(builder, LIR_LSHR, packed,
+                                                      position_of(builder, part, argument_part));
+    bits = dvt_build_resize(builder, part->size == 8 ? LIR_I64 : LIR_I32, bits, 8, false);
+    dvt_build_move(builder, object->held[i],
+                   lir_is_float(part->type) ? recast(builder, bits) : bits);
+    is_set[i] = true;
+  }
+}
+
 void dvt_call_operands_send(struct lir_builder *builder, struct lir_call_operands *call_operands,
                             const struct lir_object *object, const dvt_placement *placement,
                             struct lir_overflow overflow)
@@ -183,6 +257,11 @@ void dvt_call_operands_send(struct lir_builder *builder, struct lir_call_operand
   for (uint32_t i = 0; i < argument_parts.count; i++) {
     const struct lir_argument_part *argument_part = &argument_parts.items[i];
     const struct lir_operand at = lir_offset(overflow.origin, argument_part->at);
+    if (packs_by_shifts(builder, object, argument_part)) {
+      send_to_register(builder, call_operands, pack(builder, object, argument_part),
+                       argument_part->reg, object->name);
+      continue;
+    }
     if (argument_part->part < 0 && image.kind == LIR_NONE)
       dvt_object_store(builder, object, image = staging_for(builder, object));
     const struct lir_operand bytes = lir_offset(image, argument_part->offset);
@@ -325,13 +404,18 @@ void dvt_call_operands_collect(struct lir_builder *builder,
 {
   const struct lir_object *object = arrival->reference ? arrival->reference : arrival->object;
   struct lir_operand image = object->address;
-  bool *came_whole = DVT_ARRAY(builder->arena, bool, object->count);
+  bool *is_set = DVT_ARRAY(builder->arena, bool, object->count);
   for (uint32_t i = 0; i < arrival->argument_parts.count; i++) {
     const struct lir_argument_part *argument_part = &arrival->argument_parts.items[i];
     if (argument_part->part >= 0) {
       narrow_into(builder, object->held[argument_part->part],
                   fetch(builder, call_operands, arrival, object, argument_part));
-      came_whole[argument_part->part] = true;
+      is_set[argument_part->part] = true;
+      continue;
+    }
+    if (packs_by_shifts(builder, object, argument_part)) {
+      unpack(builder, object, argument_part,
+             fetch(builder, call_operands, arrival, object, argument_part), is_set);
       continue;
     }
     if (image.kind == LIR_NONE)
@@ -345,7 +429,7 @@ void dvt_call_operands_collect(struct lir_builder *builder,
                            argument_part->size, copy_align(object, argument_part));
   }
   for (uint32_t i = 0; i < object->count; i++)
-    if (!came_whole[i])
+    if (!is_set[i])
       dvt_build_load_into(builder, object->held[i], lir_offset(image, object->parts[i].offset),
                           object->parts[i].size);
   if (arrival->reference)

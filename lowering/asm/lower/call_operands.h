@@ -6,7 +6,7 @@
 #include "lowering/asm/lower/object.h"
 
 /* What goes to one register or stack place: one of the object's parts if a part fits the place, and
-   otherwise a range of the object's bytes, which passes through memory. */
+   otherwise a range of the object's bytes. */
 struct lir_argument_part {
   const dvt_register *reg; /* or NULL, and then AT is from the overflow block's origin */
   int64_t at;

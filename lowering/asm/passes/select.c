@@ -59,6 +59,20 @@ static bool is_zero(struct lir_operand operand)
   return operand.kind == LIR_CONSTANT && operand.constant == 0;
 }
 
+/* Whether the flags that SET reads are still there for USER, later in the block. They do not
+   outlast the loading of a constant, which a select may need. */
+static bool flags_reach(const struct lir_instruction *set, const struct lir_instruction *user)
+{
+  for (const struct lir_instruction *between = set + 1; between < user; between++) {
+    const enum lir_op op = between->op;
+    if (op != LIR_NOTHING && op != LIR_LOAD &&
+        ((op != LIR_MOVE && op != LIR_STORE) ||
+         between->operands[between->def_count].kind != LIR_VALUE))
+      return false;
+  }
+  return user->op != LIR_SELECT;
+}
+
 static void fold_condition(struct lir_selector *selector, struct lir_instruction *user)
 {
   struct lir_operand *compared = user->operands + user->def_count;
@@ -66,10 +80,7 @@ static void fold_condition(struct lir_selector *selector, struct lir_instruction
     struct lir_instruction *definition = lir_foldable(selector, compared[0]);
     if (!definition)
       return;
-    /* Flags do not outlast the next instruction, nor the constants that a select may load. */
-    if (lir_reads_flags(definition->condition) &&
-        (user->op == LIR_SELECT ||
-         selector->usage[compared[0].number].set_at != selector->clock - 1))
+    if (lir_reads_flags(definition->condition) && !flags_reach(definition, user))
       return;
     if (definition->op == LIR_SET && (definition->condition < LIR_FEQ || user->op != LIR_SELECT ||
                                       selector->machine->selects_on_floats))

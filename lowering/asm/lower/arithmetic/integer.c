@@ -93,6 +93,71 @@ static struct lir_pair divide(struct lir_builder *builder, enum lir_op op,
   return dvt_integer_of(builder, &result, false);
 }
 
+static bool is_same(const struct dvt_operand *one, const struct dvt_operand *other)
+{
+  if (one->kind != other->kind || one->type != other->type)
+    return false;
+  return one->kind == DVT_OPERAND_LOCAL ? one->local == other->local : one->bits == other->bits;
+}
+
+/* The remainder that goes with a quotient, or the reverse, if it comes soon after DIVISION and
+   before any call, which might return twice. */
+static const struct dvt_instruction *find_partner(const struct dvt_instruction *division)
+{
+  static const uint8_t partners[] = {DVT_OP_SREM, DVT_OP_UREM, DVT_OP_SDIV, DVT_OP_UDIV};
+  const struct dvt_operand *args = division->args;
+  const int most_between = 16;
+  for (const struct dvt_instruction *next = division;
+       next - division <= most_between && !dvt_op_is_terminator(next->op) &&
+       next->op != DVT_OP_CALL;
+       next++) {
+    if (next->op == partners[division->op - DVT_OP_SDIV] && is_same(&next->args[0], &args[0]) &&
+        is_same(&next->args[1], &args[1]))
+      return next;
+    for (uint32_t i = 0; i < next->dest_count; i++)
+      for (int j = 0; j < 2; j++)
+        if (args[j].kind == DVT_OPERAND_LOCAL && args[j].local == next->dests[i])
+          return NULL;
+  }
+  return NULL;
+}
+
+/* A quotient and a remainder of the same operands take one division between them. */
+static void lower_division(struct lir_builder *builder, const struct dvt_instruction *division,
+                           const struct lir_object *left, const struct lir_object *right)
+{
+  const struct lir_object *to = lir_dest(builder, division, 0);
+  const enum lir_op op = operations[division->op];
+  const bool is_signed = op == LIR_SDIV || op == LIR_SREM;
+  const bool is_mask = !is_signed && right->held[0].kind == LIR_CONSTANT &&
+                       (division->args[1].bits & (division->args[1].bits - 1)) == 0;
+  if (builder->shares_quotient == division)
+    builder->shares_quotient = NULL;
+  else {
+    const bool may_share = builder->unit->settings->level && !builder->shares_quotient && !is_mask;
+    const struct dvt_instruction *partner = may_share ? find_partner(division) : NULL;
+    if (!partner) {
+      dvt_integer_set(builder, to, divide(builder, op, left, right));
+      return;
+    }
+    const struct lir_pair quotient = divide(builder, is_signed ? LIR_SDIV : LIR_UDIV, left, right);
+    builder->shares_quotient = partner;
+    builder->quotient[0] = quotient.low;
+    builder->quotient[1] = quotient.high;
+  }
+  struct lir_pair result = {builder->quotient[0], builder->quotient[1]};
+  if (op == LIR_SREM || op == LIR_UREM) {
+    const struct lir_pair dividend = dvt_integer_of(builder, left, is_signed);
+    const struct lir_pair product =
+        dvt_integer_binary(builder, LIR_MUL, result, dvt_integer_of(builder, right, is_signed));
+    result = dvt_integer_binary(builder, LIR_SUB, dividend, product);
+  }
+  if (lir_is_pair(result))
+    dvt_lower_set_pair(builder, to, result);
+  else
+    dvt_build_move(builder, to->held[0], result.low);
+}
+
 static struct lir_operand shift(struct lir_builder *builder, enum lir_op op,
                                 const struct lir_object *left, struct lir_operand count)
 {
@@ -116,7 +181,7 @@ void dvt_lower_arithmetic(struct lir_builder *builder, const struct dvt_instruct
   const struct lir_operand result = to->held[0];
   const bool is_integer = !lir_is_float(result.type);
   if (is_integer && is_division(op))
-    dvt_integer_set(builder, to, divide(builder, op, &left, &right));
+    lower_division(builder, instruction, &left, &right);
   else if (to->count == 2)
     dvt_lower_set_pair(builder, to,
                        dvt_lower_wide(builder, op, lir_pair_of(&left), lir_pair_of(&right)));
