@@ -9,6 +9,8 @@ libcore_la_SOURCES += \
   lowering/optimise/calls/inline.c \
   lowering/optimise/calls/parameters.c \
   lowering/optimise/calls/recursion.c \
+  lowering/optimise/calls/returns_twice.c \
+  lowering/optimise/calls/returns_twice.h \
   lowering/optimise/calls/self_calls.c \
   lowering/optimise/calls/self_calls.h \
   lowering/optimise/memory/constant_data.c \

@@ -369,7 +369,7 @@ static void examine_function(struct promoter *promoter, const struct ssa_functio
 
 bool dvt_opt_mem2reg(struct optimiser *opt, struct ssa_function *function)
 {
-  if (function->blocks.count > MOST_BLOCKS_TO_PROMOTE)
+  if (function->blocks.count > MOST_BLOCKS_TO_PROMOTE || function->calls_setjmp)
     return false;
   struct promoter promoter = {.opt = opt};
   examine_function(&promoter, function);

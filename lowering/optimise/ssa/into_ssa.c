@@ -1,6 +1,7 @@
 /* SSA construction, from the IR. Within a block, a local stands for the value last assigned to it,
    so copies vanish here. A local that is live across blocks becomes a variable for variables.c,
    unless only the first block assigns it. */
+#include "lowering/optimise/calls/returns_twice.h"
 #include "lowering/optimise/calls/self_calls.h"
 #include "lowering/optimise/passes.h"
 #include "lowering/symbol.h"
@@ -15,7 +16,9 @@ struct local_state {
   bool crosses;      /* some block reads it before assigning it */
   bool varies;       /* it is assigned in a block that may run after the first has */
   bool unsaved;      /* this block has assigned it, and must set the variable */
+  uint32_t assignments;
   struct variable *variable;
+  struct value *slot; /* the alloca that holds it instead, if it must survive a longjmp */
 };
 
 struct converter {
@@ -25,7 +28,8 @@ struct converter {
   struct local_state *locals;
   struct block **blocks;
   struct block *block;
-  uint32_t serial; /* of that block */
+  uint32_t serial;           /* of that block */
+  const dvt_location *where; /* of the instruction being converted */
   DVT_VECTOR(struct local_state *) unsaved;
 };
 
@@ -55,9 +59,8 @@ static bool may_be_refused(const struct converter *converter, const struct dvt_i
 
 static void examine_call(const struct converter *converter, const struct dvt_instruction *call)
 {
-  /* After a second return from setjmp, a promoted slot would have lost its value. */
   if (dvt_symbol_returns_twice(dvt_operand_function(&call->args[0])))
-    converter->function->as_written = true;
+    converter->function->calls_setjmp = converter->function->pinned = true;
   converter->function->pinned |= may_be_refused(converter, call);
   /* A tail call may return a struct as another type with the same fields. A `ret` may not, so such
      a call must not be inlined. */
@@ -86,6 +89,7 @@ static uint64_t examine(const struct converter *converter, bool entry_is_target)
       }
       for (uint32_t k = 0; k < instruction->dest_count; k++) {
         assigned_in[instruction->dests[k]->index] = i + 1;
+        converter->locals[instruction->dests[k]->index].assignments++;
         converter->locals[instruction->dests[k]->index].varies |= i > 0 || entry_is_target;
       }
       if (instruction->op == DVT_OP_CALL || instruction->op == DVT_OP_TAIL)
@@ -115,6 +119,44 @@ static struct variable *variable_of(const struct converter *converter,
   return state->variable;
 }
 
+/* Appends a load of the local in SLOT, which has TYPE; or a store, if CONTENT is not NULL. */
+static struct value *access_slot(const struct converter *converter, struct value *slot,
+                                 const struct dvt_type *type, struct value *content)
+{
+  struct value *access = content ? dvt_opt_value(converter->opt->arena, DVT_OP_STORE, NULL, 2, NULL)
+                                 : dvt_opt_value(converter->opt->arena, DVT_OP_LOAD, type, 1, NULL);
+  access->where = converter->where;
+  access->name = slot->name;
+  access->args[0] = content;
+  access->args[access->arg_count - 1] = slot;
+  dvt_opt_append(converter->block, access);
+  return access;
+}
+
+/* A second return from setjmp follows no edge, so SSA form cannot say which value a local then has.
+   Each local that is live across the call goes in a slot, unless it has only one value. */
+static void demote_locals(const struct converter *converter)
+{
+  struct optimiser *opt = converter->opt;
+  const struct dvt_function *source = converter->source;
+  const bool *across = dvt_locals_across_setjmp(opt->scratch, source);
+  for (uint32_t i = 0; i < source->locals.count; i++) {
+    struct local_state *state = &converter->locals[i];
+    const struct dvt_local *local = source->locals.items[i];
+    const bool is_param = i < source->signature->param_count;
+    if (!across[i] || (!state->varies && state->assignments + is_param <= 1))
+      continue;
+    state->slot = dvt_opt_value(opt->arena, DVT_OP_ALLOCA, &dvt_scalar_types[DVT_PTR], 0, NULL);
+    state->slot->where = converter->where;
+    state->slot->name = local->name;
+    state->slot->slot.size = local->type->size[opt->model];
+    state->slot->slot.align = local->type->align[opt->model];
+    dvt_opt_append(converter->block, state->slot);
+    if (!is_param)
+      access_slot(converter, state->slot, local->type, dvt_opt_constant(opt, local->type, 0));
+  }
+}
+
 static struct value *read_operand(const struct converter *converter,
                                   const struct dvt_operand *operand)
 {
@@ -123,6 +165,8 @@ static struct value *read_operand(const struct converter *converter,
   if (operand->kind == DVT_OPERAND_GLOBAL)
     return dvt_opt_address(converter->opt, operand->global);
   struct local_state *state = &converter->locals[operand->local->index];
+  if (state->slot)
+    return access_slot(converter, state->slot, operand->local->type, NULL);
   if (state->varies && state->known_in != converter->serial) {
     state->value = dvt_opt_get(converter->opt, variable_of(converter, operand->local));
     state->known_in = converter->serial;
@@ -134,6 +178,10 @@ static struct value *read_operand(const struct converter *converter,
 static void assign(struct converter *converter, const struct dvt_local *local, struct value *value)
 {
   struct local_state *state = &converter->locals[local->index];
+  if (state->slot) {
+    access_slot(converter, state->slot, local->type, value);
+    return;
+  }
   state->value = value;
   state->known_in = converter->serial;
   if (state->varies && state->crosses && !state->unsaved) {
@@ -224,17 +272,17 @@ static void convert_details(const struct converter *converter,
   }
 }
 
-static void convert_results(struct converter *converter, const struct dvt_instruction *instruction,
-                            const struct value *call)
+/* Appends the values that stand straight after VALUE: a call's results, or an overflow flag. */
+static void add_results(const struct converter *converter, struct value *value)
 {
-  for (uint32_t i = 0; i < call->signature->result_count; i++) {
-    struct value *result =
-        dvt_opt_value(converter->opt->arena, OP_RESULT, call->signature->results[i].type, 0, call);
-    dvt_opt_append(converter->block, result);
-    if (instruction->dest_count > 0) {
-      result->name = instruction->dests[i]->name;
-      assign(converter, instruction->dests[i], result);
-    }
+  struct dvt_arena *arena = converter->opt->arena;
+  for (uint32_t i = 0; value->op == DVT_OP_CALL && i < value->signature->result_count; i++)
+    dvt_opt_append(converter->block,
+                   dvt_opt_value(arena, OP_RESULT, value->signature->results[i].type, 0, value));
+  if (checks_overflow(value)) {
+    struct value *flag = dvt_opt_value(arena, OP_FLAG, &dvt_scalar_types[DVT_I32], 1, value);
+    flag->args[0] = value;
+    dvt_opt_append(converter->block, flag);
   }
 }
 
@@ -245,7 +293,7 @@ static void convert_instruction(struct converter *converter,
   const bool is_copy = instruction->op == DVT_OP_COPY;
   struct value *value = dvt_opt_value(is_copy ? opt->scratch : opt->arena, instruction->op, NULL,
                                       instruction->arg_count, NULL);
-  value->where = &instruction->where;
+  value->where = converter->where = &instruction->where;
   for (uint32_t i = 0; i < instruction->arg_count; i++)
     value->args[i] = read_operand(converter, &instruction->args[i]);
   if (is_copy) {
@@ -257,19 +305,14 @@ static void convert_instruction(struct converter *converter,
   if (dvt_op_is_terminator(instruction->op))
     save_variables(converter, converter->block->edge_count > 0);
   dvt_opt_append(converter->block, value);
-  if (instruction->op == DVT_OP_CALL) {
-    convert_results(converter, instruction, value);
-  } else if (instruction->dest_count > 0) {
+  add_results(converter, value);
+  if (instruction->op == DVT_OP_CALL)
+    value = value->next;
+  else if (instruction->dest_count > 0)
     value->type = instruction->dests[0]->type;
-    value->name = instruction->dests[0]->name;
-    assign(converter, instruction->dests[0], value);
-  }
-  if (checks_overflow(value)) {
-    struct value *flag = dvt_opt_value(opt->arena, OP_FLAG, instruction->dests[1]->type, 1, value);
-    flag->name = instruction->dests[1]->name;
-    flag->args[0] = value;
-    dvt_opt_append(converter->block, flag);
-    assign(converter, instruction->dests[1], flag);
+  for (uint32_t i = 0; i < instruction->dest_count; i++, value = value->next) {
+    value->name = instruction->dests[i]->name;
+    assign(converter, instruction->dests[i], value);
   }
 }
 
@@ -286,6 +329,9 @@ static void convert_blocks(struct converter *converter, bool entry_is_target)
   }
   converter->block = converter->function->blocks.items[0];
   converter->serial = 1;
+  converter->where = &source->global.where;
+  if (converter->function->calls_setjmp)
+    demote_locals(converter);
   for (uint32_t i = 0; i < source->signature->param_count; i++) {
     const struct dvt_local *local = source->locals.items[i];
     assign(converter, local, dvt_opt_param(opt, converter->block, local->type, local->name));
@@ -314,7 +360,8 @@ static bool convert_function(struct optimiser *opt, struct ssa_function *functio
       .locals = DVT_ARRAY(opt->scratch, struct local_state, source->locals.count)};
   const bool entry_is_target = is_entry_target(source);
   const uint64_t size = examine(&converter, entry_is_target);
-  if (function->as_written)
+  /* GCC sees to setjmp by itself, and a collector would not trace a pointer in a slot. */
+  if (function->calls_setjmp && (opt->for_gcc || opt->moving_gc))
     return false;
   convert_blocks(&converter, entry_is_target);
   const uint32_t block_count = function->blocks.count;

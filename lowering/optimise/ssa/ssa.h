@@ -138,8 +138,9 @@ struct ssa_function {
   /* It has a call that the back end may refuse. Refusals must not depend on the level, so the
      function keeps all its branches, and is neither copied nor dropped. */
   bool pinned;
-  bool ordered; /* the blocks are as dvt_opt_order leaves them; clear it on changing an edge */
-  bool revisit; /* one of its calls has become direct since inlining last saw it */
+  bool calls_setjmp; /* or the like: it is pinned, and its slots stay in memory */
+  bool ordered;      /* the blocks are as dvt_opt_order leaves them; clear it on changing an edge */
+  bool revisit;      /* one of its calls has become direct since inlining last saw it */
 
   /* Set by dvt_opt_dce. */
   DVT_VECTOR(struct reference) references; /* to the functions that the module defines */
