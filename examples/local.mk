@@ -1,7 +1,9 @@
 # Small complete programs.
 
 if WITH_GCCJIT
-noinst_PROGRAMS += examples/vm_before examples/vm_after
+noinst_PROGRAMS += examples/repl examples/vm_before examples/vm_after
+examples_repl_LDADD = libdovetail.la $(GCCJIT_LIBS)
+examples_repl_LDFLAGS = -no-install
 examples_vm_before_LDADD = $(GCCJIT_LIBS)
 examples_vm_after_LDADD = libdovetail.la $(GCCJIT_LIBS)
 examples_vm_after_LDFLAGS = -no-install

@@ -2,10 +2,13 @@
    a tail call to the next, which Dovetail guarantees. vm_before.c is the same VM without it;
    doc/guide/layer.md walks through the difference.
 
-   usage: vm_after LEVEL N     prints 1 + 2 + ... + N, compiling the VM at -OLEVEL */
+   usage: vm_after LEVEL N [c]
+
+   It prints 1 + 2 + ... + N, compiling the VM at -OLEVEL. With `c`, the handlers keep the C ABI. */
 #include <dovetail/gccjit.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* An instruction is two longs: an opcode and an operand. */
 enum opcode { PUSH, GET, SET, ADD, JUMP_IF, HALT, OPCODES };
@@ -19,6 +22,7 @@ struct vm {
   gcc_jit_context *jit;
   dvt_gccjit *layer;
   dvt_gccjit_signature *signature;
+  bool keeps_c_abi;
   gcc_jit_type *word, *types[STATES], *handler_type;
   gcc_jit_lvalue *table;
 };
@@ -137,8 +141,9 @@ static gcc_jit_rvalue *write_handler(const struct vm *vm, enum opcode opcode)
   struct handler handler = {.vm = vm};
   const char *name = opcode_names[opcode];
   dvt_gccjit_function *function = dvt_gccjit_function_new(
-      vm->layer, NULL, GCC_JIT_FUNCTION_INTERNAL, vm->signature, name, state_names);
-  dvt_gccjit_entry_new(vm->layer, NULL, GCC_JIT_FUNCTION_EXPORTED, function, name);
+      vm->layer, NULL, GCC_JIT_FUNCTION_EXPORTED, vm->signature, name, state_names);
+  if (!vm->keeps_c_abi)
+    dvt_gccjit_entry_new(vm->layer, NULL, GCC_JIT_FUNCTION_EXPORTED, function, name);
   for (int i = 0; i < STATES; i++)
     handler.state[i] = dvt_gccjit_function_param(function, i);
   handler.block = dvt_gccjit_function_block(function);
@@ -146,16 +151,19 @@ static gcc_jit_rvalue *write_handler(const struct vm *vm, enum opcode opcode)
   return dvt_gccjit_function_address(function);
 }
 
-static gcc_jit_result *compile_vm(int level)
+static gcc_jit_result *compile_vm(int level, bool keeps_c_abi)
 {
-  struct vm vm = {.jit = gcc_jit_context_acquire()};
+  struct vm vm = {.jit = gcc_jit_context_acquire(), .keeps_c_abi = keeps_c_abi};
   gcc_jit_context_set_int_option(vm.jit, GCC_JIT_INT_OPTION_OPTIMIZATION_LEVEL, level);
   vm.word = gcc_jit_context_get_type(vm.jit, GCC_JIT_TYPE_LONG);
   for (int i = 0; i < STATES; i++)
     vm.types[i] = i == TOP ? vm.word : gcc_jit_type_get_pointer(vm.word);
   dvt_context *ctx = dvt_context_new();
   vm.layer = dvt_gccjit_new(ctx, vm.jit);
-  vm.signature = dvt_gccjit_signature_new(vm.layer, NULL, vm.word, STATES, vm.types);
+  if (keeps_c_abi)
+    vm.signature = dvt_gccjit_signature_new_c(vm.layer, NULL, vm.word, STATES, vm.types);
+  else
+    vm.signature = dvt_gccjit_signature_new(vm.layer, NULL, vm.word, STATES, vm.types);
   vm.handler_type = dvt_gccjit_signature_pointer_type(vm.signature);
 
   gcc_jit_type *table_type = gcc_jit_context_new_array_type(vm.jit, NULL, vm.handler_type, OPCODES);
@@ -167,6 +175,7 @@ static gcc_jit_result *compile_vm(int level)
       vm.table, gcc_jit_context_new_array_constructor(vm.jit, NULL, table_type, OPCODES, handlers));
 
   gcc_jit_result *result = gcc_jit_context_compile(vm.jit);
+  dvt_context_print_errors(ctx, stderr, false);
   gcc_jit_context_release(vm.jit);
   dvt_context_release(ctx);
   return result;
@@ -176,12 +185,13 @@ typedef long handler_code(long *pc, long *sp, long top, long *variables);
 
 int main(int argc, char **argv)
 {
-  long count = argc == 3 ? strtol(argv[2], NULL, 10) : 0;
+  bool keeps_c_abi = argc == 4 && strcmp(argv[3], "c") == 0;
+  long count = argc == 3 || keeps_c_abi ? strtol(argv[2], NULL, 10) : 0;
   if (count < 1) {
-    fprintf(stderr, "usage: %s LEVEL N, where N is at least 1\n", argv[0]);
+    fprintf(stderr, "usage: %s LEVEL N [c], where N is at least 1\n", argv[0]);
     return 2;
   }
-  gcc_jit_result *result = compile_vm((int)strtol(argv[1], NULL, 10));
+  gcc_jit_result *result = compile_vm((int)strtol(argv[1], NULL, 10), keeps_c_abi);
   if (!result)
     return 1;
 

@@ -65,6 +65,50 @@ static void test_children(void)
   close_bench(&parent);
 }
 
+/* Each layer has a function "back", and they share nothing but the context and a linked name. */
+static void test_unrelated_layers(void)
+{
+  enum { MANY = 40 };
+  struct bench first = open_bench(1), second = first;
+  define_bounce(&first);
+  for (int i = 0; i < MANY; i++) {
+    second.layer = dvt_gccjit_new(first.ctx, first.jit);
+    dvt_gccjit_function *back = internal(&second, words(&second, 1), "back");
+    dvt_gccjit_return(second.layer, dvt_gccjit_function_block(back), NULL, param(back, 0));
+  }
+  struct bench child = {.ctx = dvt_context_new(),
+                        .jit = gcc_jit_context_new_child_context(first.jit),
+                        .word = first.word};
+  child.layer = dvt_gccjit_new(child.ctx, child.jit);
+  define_client(&child, declare(&child, GCC_JIT_FUNCTION_IMPORTED, WIDE, "call/cc"), 4);
+  CHECK(compile_and_run(&child, LAPS) == client_answer(4),
+        "many layers over one context, and a new one over its child");
+  close_bench(&child);
+  close_bench(&first);
+}
+
+/* In a process's first compilation, libgccjit 12 itself would not assign one to the other. */
+static void test_long_is_what_it_is(void)
+{
+  struct bench bench = open_bench(0);
+  gcc_jit_type *alike[] = {basic(&bench, GCC_JIT_TYPE_UNSIGNED_LONG), bench.layer->uintptr_type};
+  dvt_gccjit_function *pair[2];
+  for (size_t i = 0; i < 2; i++)
+    pair[i] = internal(&bench, signature_of(&bench, alike[i], 1, &alike[i]), "alike");
+  gcc_jit_rvalue *argument = param(pair[0], 0);
+  dvt_gccjit_tail_call(bench.layer, dvt_gccjit_function_block(pair[0]), NULL, pair[1], 1,
+                       &argument);
+  dvt_gccjit_return(bench.layer, dvt_gccjit_function_block(pair[1]), NULL, param(pair[1], 0));
+  gcc_jit_block *block = plain(&bench, GCC_JIT_FUNCTION_EXPORTED, "run", &argument);
+  argument = cast(&bench, argument, alike[1]);
+  gcc_jit_block_end_with_return(
+      block, NULL,
+      cast(&bench, dvt_gccjit_call(bench.layer, block, NULL, pair[0], 1, &argument), bench.word));
+  CHECK(compile_and_run(&bench, UINTPTR_MAX - 1) == UINTPTR_MAX - 1,
+        "long is the integer of its true size");
+  close_bench(&bench);
+}
+
 static void test_earlier_result(void)
 {
   struct bench first = open_bench(0);
@@ -169,7 +213,9 @@ static void test_modules(int level)
 
 int main(void)
 {
+  test_long_is_what_it_is();
   test_children();
+  test_unrelated_layers();
   test_earlier_result();
   test_import();
   test_plain_functions_are_inlined();

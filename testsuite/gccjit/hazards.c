@@ -141,16 +141,16 @@ static bool full_registers_and_aligned_frame(const struct bench *bench)
   gcc_jit_lvalue_set_alignment(aligned, 256);
   gcc_jit_block_add_assignment(block, NULL, aligned, param(spin, 0));
   dvt_gccjit_return(bench->layer, if_zero(bench, &block, param(spin, 0)), NULL,
-                    cast(bench, param(spin, ALL - 1), bench->word));
+                    small_cast(bench, param(spin, ALL - 1), bench->word));
   gcc_jit_rvalue *arguments[ALL] = {plus(bench, cast(bench, get(aligned), bench->word), -1)};
   for (size_t i = 1; i < ALL; i++)
-    arguments[i] = cast(bench, param(spin, i % (ALL - 1) + 1), types[i]);
+    arguments[i] = small_cast(bench, param(spin, i % (ALL - 1) + 1), types[i]);
   dvt_gccjit_tail_call_pointer(bench->layer, block, NULL, signature,
                                dvt_gccjit_function_address(spin), ALL, arguments);
 
   block = plain(bench, GCC_JIT_FUNCTION_EXPORTED, "run", &arguments[0]);
   for (size_t i = 1; i < ALL; i++)
-    arguments[i] = cast(bench, word(bench, i), types[i]);
+    arguments[i] = small_cast(bench, word(bench, i), types[i]);
   gcc_jit_block_end_with_return(block, NULL,
                                 dvt_gccjit_call(bench->layer, block, NULL, spin, ALL, arguments));
   return compile_and_run(bench, LAPS) == (ALL - 2 + LAPS) % (ALL - 1) + 1;
@@ -293,9 +293,8 @@ static bool results_of_bit_fields(const struct bench *bench)
   static const struct {
     enum gcc_jit_types type;
     int count;
-  } structs[] = {{GCC_JIT_TYPE_INT, 1},         {GCC_JIT_TYPE_INT, 3},
-                 {GCC_JIT_TYPE_SIGNED_CHAR, 3}, {GCC_JIT_TYPE_UINT16_T, 4},
-                 {GCC_JIT_TYPE_INT64_T, 2},     {GCC_JIT_TYPE_INT64_T, 3}};
+  } structs[] = {{GCC_JIT_TYPE_INT, 1},      {GCC_JIT_TYPE_INT, 3},  {GCC_JIT_TYPE_SIGNED_CHAR, 3},
+                 {GCC_JIT_TYPE_UINT16_T, 4}, {GCC_JIT_TYPE_LONG, 2}, {GCC_JIT_TYPE_LONG, 3}};
   gcc_jit_rvalue *laps, *sum = word(bench, 0);
   gcc_jit_block *block = plain(bench, GCC_JIT_FUNCTION_EXPORTED, "run", &laps);
   for (size_t i = 0; i < LENGTH(structs); i++)
@@ -391,7 +390,7 @@ static bool no_result(const struct bench *bench)
   return compile_and_run(bench, LAPS) == (WIDE - 1) * LAPS;
 }
 
-/* usage: hazards [LEVELS], such as `hazards 02` for -O0 and -O2 */
+/* usage: hazards [LEVELS [GCC-OPTION...]], such as `hazards 02` for -O0 and -O2 */
 int main(int argc, char **argv)
 {
   static const struct {
@@ -419,8 +418,10 @@ int main(int argc, char **argv)
     for (size_t i = 0; i < 2 * LENGTH(hazards); i++) {
       struct bench bench = open_bench(*level - '0');
       bench.keeps_c_abi = i % 2;
-      CHECK(hazards[i / 2].holds(&bench), "%s at -O%c%s", hazards[i / 2].name, *level,
-            bench.keeps_c_abi ? ", with the C ABI" : "");
+      for (int j = 2; j < argc; j++)
+        gcc_jit_context_add_command_line_option(bench.jit, argv[j]);
+      CHECK(hazards[i / 2].holds(&bench), "%s at -O%c%s%s", hazards[i / 2].name, *level,
+            argc > 2 ? ", with options" : "", bench.keeps_c_abi ? ", with the C ABI" : "");
       close_bench(&bench);
     }
   }

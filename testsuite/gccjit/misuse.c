@@ -147,6 +147,116 @@ static void module_that_is_refused(struct scene *scene)
                         dvt_module_parse(scene->bench.ctx, "g.dvt", text, strlen(text)));
 }
 
+/* Until it has compiled once, libgccjit 12 takes long for four bytes, and so for an int. Where long
+   does have four, this is long long. */
+static gcc_jit_type *wide_integer(const struct scene *scene)
+{
+  return basic(&scene->bench,
+               sizeof(long) > sizeof(int) ? GCC_JIT_TYPE_LONG : GCC_JIT_TYPE_LONG_LONG);
+}
+
+static dvt_gccjit_function *typed(struct scene *scene, gcc_jit_type *result, gcc_jit_type *only)
+{
+  return internal(&scene->bench, signature_of(&scene->bench, result, 1, &only), "g");
+}
+
+static void hand_on(struct scene *scene, dvt_gccjit_function *caller, dvt_gccjit_function *callee)
+{
+  dvt_gccjit_tail_call(scene->layer, dvt_gccjit_function_block(caller), scene->where, callee, 1,
+                       (gcc_jit_rvalue *[]){param(caller, 0)});
+}
+
+static void long_calls_int(struct scene *scene)
+{
+  gcc_jit_type *narrow = basic(&scene->bench, GCC_JIT_TYPE_INT);
+  dvt_gccjit_function *caller = typed(scene, wide_integer(scene), narrow);
+  hand_on(scene, caller, typed(scene, narrow, narrow));
+}
+
+static void pointer_to_int_for_long(struct scene *scene)
+{
+  gcc_jit_type *narrow = basic(&scene->bench, GCC_JIT_TYPE_INT);
+  dvt_gccjit_function *caller = typed(scene, narrow, gcc_jit_type_get_pointer(narrow));
+  hand_on(scene, caller, typed(scene, narrow, gcc_jit_type_get_pointer(wide_integer(scene))));
+}
+
+static void c_calls_own_convention(struct scene *scene)
+{
+  scene->bench.keeps_c_abi = true;
+  hand_on(scene, typed(scene, scene->bench.word, scene->bench.word), scene->function);
+}
+
+static gcc_jit_function *plain_function(struct scene *scene)
+{
+  gcc_jit_rvalue *unused;
+  return gcc_jit_block_get_function(plain(&scene->bench, GCC_JIT_FUNCTION_EXPORTED, "g", &unused));
+}
+
+static void c_pointer_with_own_signature(struct scene *scene)
+{
+  dvt_gccjit_tail_call_pointer(scene->layer, scene->block, scene->where, scene->signature,
+                               gcc_jit_function_get_address(plain_function(scene), NULL), 1,
+                               &scene->argument);
+}
+
+static void own_pointer_as_c(struct scene *scene)
+{
+  dvt_gccjit_tail_call_c_pointer(scene->layer, scene->block, scene->where,
+                                 dvt_gccjit_function_address(scene->function), 1, &scene->argument);
+}
+
+static void body_as_c(struct scene *scene)
+{
+  dvt_gccjit_tail_call_c(scene->layer, scene->block, scene->where,
+                         dvt_gccjit_function_body(scene->function), 1, &scene->argument);
+}
+
+static void too_many_for_c(struct scene *scene)
+{
+  dvt_gccjit_tail_call_c(scene->layer, scene->block, scene->where, plain_function(scene), 2,
+                         (gcc_jit_rvalue *[]){scene->argument, scene->argument});
+}
+
+static dvt_gccjit_function *declare_g(const struct scene *scene, const struct bench *bench,
+                                      enum gcc_jit_function_kind kind, size_t arity)
+{
+  return dvt_gccjit_function_new(bench->layer, scene->where, kind, words(bench, arity), "g", NULL);
+}
+
+static void two_signatures(struct scene *scene)
+{
+  declare_g(scene, &scene->bench, GCC_JIT_FUNCTION_EXPORTED, 1);
+  declare_g(scene, &scene->bench, GCC_JIT_FUNCTION_IMPORTED, 2);
+}
+
+static void two_signatures_after_child(struct scene *scene)
+{
+  struct bench child = open_child(&scene->bench), grandchild = open_child(&child);
+  declare_g(scene, &grandchild, GCC_JIT_FUNCTION_IMPORTED, 2);
+  declare_g(scene, &scene->bench, GCC_JIT_FUNCTION_EXPORTED, 1);
+  close_child(&grandchild);
+  close_child(&child);
+}
+
+static void other_signature_than_compiled(struct scene *scene)
+{
+  struct bench earlier = open_bench(0);
+  dvt_gccjit_function *function = dvt_gccjit_function_new(
+      earlier.layer, NULL, GCC_JIT_FUNCTION_EXPORTED, words(&earlier, 2), "g", NULL);
+  dvt_gccjit_return(earlier.layer, dvt_gccjit_function_block(function), NULL, param(function, 1));
+  gcc_jit_result *result = gcc_jit_context_compile(earlier.jit);
+  close_bench(&earlier);
+  dvt_gccjit_function_from_result(scene->layer, scene->where, scene->signature, result, "g");
+  gcc_jit_result_release(result);
+}
+
+static void entry_with_c_functions_name(struct scene *scene)
+{
+  scene->bench.keeps_c_abi = true;
+  dvt_gccjit_entry_new(scene->layer, scene->where, GCC_JIT_FUNCTION_EXPORTED,
+                       declare_g(scene, &scene->bench, GCC_JIT_FUNCTION_EXPORTED, 1), "g");
+}
+
 struct misuse {
   void (*commit)(struct scene *scene);
   const char *message;
@@ -180,9 +290,34 @@ static void try_misuse(const struct misuse *misuse)
   close_bench(&scene.bench);
 }
 
+static void test_unfilled_block(void)
+{
+  struct bench bench = open_bench(0);
+  gcc_jit_context_set_bool_print_errors_to_stderr(bench.jit, false);
+  internal(&bench, words(&bench, 0), "list->vector");
+  CHECK(!gcc_jit_context_compile(bench.jit) &&
+            strstr(gcc_jit_context_get_first_error(bench.jit),
+                   "the first block of list->vector (fill and end"),
+        "an unfilled first block is reported with its function and the fix");
+  close_bench(&bench);
+}
+
 int main(void)
 {
   static const struct misuse misuses[] = {
+      /* These two must come before anything has been compiled. */
+      {long_calls_int, "g returns int, but its caller returns long", LINE},
+      {pointer_to_int_for_long, "argument 1 of g has type int *", LINE},
+      {c_calls_own_convention, "its caller keeps the C ABI", LINE},
+      {c_pointer_with_own_signature, "make the signature with dvt_gccjit_signature_new_c", LINE},
+      {own_pointer_as_c, "which is no function pointer type", LINE},
+      {body_as_c, "use dvt_gccjit_tail_call", LINE},
+      {too_many_for_c, "g takes 1 argument, but is given 2", LINE},
+      {two_signatures, "g is declared here as", LINE},
+      {two_signatures_after_child, "g is declared here as", LINE},
+      {other_signature_than_compiled,
+       "g is declared here as i64 (i64), but was compiled as i64 (i64, i64)", LINE},
+      {entry_with_c_functions_name, "g is already exported", LINE},
       {too_few_arguments, "f takes 1 argument, but is given 0", LINE},
       {wrong_argument, "argument 1 of f has type double", LINE},
       {null_argument, "an argument is NULL", LINE},
@@ -206,6 +341,7 @@ int main(void)
   };
   for (size_t i = 0; i < LENGTH(misuses); i++)
     try_misuse(&misuses[i]);
+  test_unfilled_block();
 
   dvt_context *ctx = dvt_context_new();
   dvt_gccjit *layer = dvt_gccjit_new(ctx, NULL);

@@ -77,6 +77,14 @@ static inline gcc_jit_rvalue *cast(const struct bench *bench, gcc_jit_rvalue *va
   return gcc_jit_context_new_cast(bench->jit, NULL, value, type);
 }
 
+/* A cast of a value that fits a long. On armhf, libgccjit converts between floats and wider
+   integers rightly only in the first compilation of a process. */
+static inline gcc_jit_rvalue *small_cast(const struct bench *bench, gcc_jit_rvalue *value,
+                                         gcc_jit_type *type)
+{
+  return cast(bench, cast(bench, value, basic(bench, GCC_JIT_TYPE_LONG)), type);
+}
+
 static inline gcc_jit_rvalue *as_word(const struct bench *bench, gcc_jit_rvalue *pointer)
 {
   return cast(bench, dvt_gccjit_bitcast(bench->layer, pointer, bench->layer->uintptr_type),

@@ -19,6 +19,8 @@
 #include <string.h>
 #include <unistd.h>
 
+enum { REAL_BITS = sizeof(long) < sizeof(double) ? 31 : 53 };
+
 static const uint64_t multiplier = 0x9e3779b97f4a7c15;
 
 static unsigned below(struct web *web, unsigned bound)
@@ -127,7 +129,7 @@ static void make_kinds(struct web *web)
   add_number(web, GCC_JIT_TYPE_LONG_LONG, "long long", 64, true);
   add_number(web, GCC_JIT_TYPE_VOID_PTR, "void *", 8 * sizeof(void *), false);
   const struct kind *single = add_number(web, GCC_JIT_TYPE_FLOAT, "float", 24, true);
-  const struct kind *real = add_number(web, GCC_JIT_TYPE_DOUBLE, "double", 53, true);
+  const struct kind *real = add_number(web, GCC_JIT_TYPE_DOUBLE, "double", REAL_BITS, true);
   for (unsigned i = 0; i < LENGTH(web->bit_fields); i++) {
     web->bit_fields[i] = *integer;
     web->bit_fields[i].is_bit_field = true;
@@ -138,7 +140,7 @@ static void make_kinds(struct web *web)
   for (unsigned i = 0; i < 3; i++)
     add_compound(web);
 #if LDBL_MANT_DIG <= 64 /* libgccjit crashes on a conversion to a 128-bit float */
-  add_number(web, GCC_JIT_TYPE_LONG_DOUBLE, "long double", 53, true);
+  add_number(web, GCC_JIT_TYPE_LONG_DOUBLE, "long double", REAL_BITS, true);
 #endif
 #ifdef __SIZEOF_INT128__
   add_number(web, GCC_JIT_TYPE_INT128_T, "__int128", 64, true);
@@ -273,6 +275,13 @@ static gcc_jit_rvalue *scramble(const struct writer *writer, gcc_jit_rvalue *val
   return apply(writer->bench, value, GCC_JIT_BINARY_OP_MULT, word(writer->bench, multiplier));
 }
 
+/* VALUE is a number of KIND, or is to become one. */
+static gcc_jit_rvalue *convert(const struct bench *bench, const struct kind *kind,
+                               gcc_jit_rvalue *value, gcc_jit_type *type)
+{
+  return kind->bits <= REAL_BITS ? small_cast(bench, value, type) : cast(bench, value, type);
+}
+
 static gcc_jit_rvalue *next_scalar(const struct writer *writer, const struct kind *kind)
 {
   const struct bench *bench = writer->bench;
@@ -281,7 +290,7 @@ static gcc_jit_rvalue *next_scalar(const struct writer *writer, const struct kin
   gcc_jit_rvalue *bits = gcc_jit_context_new_binary_op(
       bench->jit, NULL, GCC_JIT_BINARY_OP_RSHIFT, wide, cast(bench, get(writer->seed), wide),
       cast(bench, word(bench, 64 - kind->bits), wide));
-  return kind->form == POINTER ? as_pointer(bench, bits) : cast(bench, bits, kind->type);
+  return kind->form == POINTER ? as_pointer(bench, bits) : convert(bench, kind, bits, kind->type);
 }
 
 static gcc_jit_lvalue *part_of(const struct writer *writer, gcc_jit_lvalue *whole,
@@ -325,8 +334,8 @@ static void hash(const struct writer *writer, gcc_jit_lvalue *place, const struc
   if (kind->form == POINTER)
     mix(writer, as_word(bench, get(place)));
   else if (kind->form == NUMBER)
-    mix(writer,
-        cast(bench, cast(bench, get(place), basic(bench, GCC_JIT_TYPE_INT64_T)), bench->word));
+    mix(writer, cast(bench, convert(bench, kind, get(place), basic(bench, GCC_JIT_TYPE_INT64_T)),
+                     bench->word));
   for (unsigned i = 0; i < kind->count; i++)
     hash(writer, part_of(writer, place, kind, i), kind->parts[kind->form == STRUCT ? i : 0]);
 }
@@ -581,8 +590,8 @@ static void try_web(enum convention convention, unsigned seed, char *const *comp
   struct web web = {
       .convention = convention, .bench = open_bench(level), .state = seed * multiplier};
   web.bench.keeps_c_abi = convention == KEEPS_C;
-  if (convention == PINNED)
-    dvt_gccjit_pin_registers(web.bench.layer);
+  if (convention == PINNED && !dvt_gccjit_pin_registers(web.bench.layer))
+    web.convention = convention = OWN;
   make_kinds(&web);
   choose_functions(&web);
   void *relays = *compiler ? load_relays(&web, compiler) : NULL;

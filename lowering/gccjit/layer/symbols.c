@@ -47,18 +47,21 @@ static const char *signature_symbol(const dvt_gccjit *layer, const struct dvt_gc
       dvt_symbol_label(layer->scratch, link->name, link->is_c ? "c" : layer->abi));
 }
 
+/* Text alone, for a child's types are freed with its gcc_jit_context. */
+struct declared {
+  const char *structure, *text;
+};
+
 static void check_one(dvt_gccjit *layer, const dvt_gccjit *relative,
-                      const struct dvt_gccjit_link *link, const char *symbol)
+                      const struct dvt_gccjit_link *link, const char *symbol,
+                      const struct declared *ours)
 {
-  const dvt_gccjit_signature *other = dvt_gccjit_recall(&relative->symbols, symbol, strlen(symbol));
-  if (other && other != link->signature &&
-      strcmp(dvt_gccjit_signature_structure(layer, other),
-             dvt_gccjit_signature_structure(layer, link->signature)) != 0)
+  const struct declared *other = dvt_gccjit_recall(&relative->symbols, symbol, strlen(symbol));
+  if (other && strcmp(other->structure, ours->structure) != 0)
     dvt_gccjit_misuse(layer, link->where,
                       "%s is declared here as %s, and elsewhere as %s; give both one signature, or "
                       "one of them another name",
-                      link->name, dvt_gccjit_signature_text(layer->scratch, link->signature),
-                      dvt_gccjit_signature_text(layer->scratch, other));
+                      link->name, ours->text, other->text);
 }
 
 /* The layer after AT in a preorder walk of TOP and its descendants, or NULL. */
@@ -74,18 +77,20 @@ static const dvt_gccjit *next_below(const dvt_gccjit *top, const dvt_gccjit *at)
 void dvt_gccjit_declare_link(dvt_gccjit *layer, const struct dvt_gccjit_link *link, bool is_export)
 {
   const char *symbol = signature_symbol(layer, link);
+  struct declared *ours = DVT_NEW(layer->arena, struct declared);
+  ours->structure =
+      dvt_arena_string(layer->arena, dvt_gccjit_signature_structure(layer, link->signature));
+  ours->text = dvt_gccjit_signature_text(layer->arena, link->signature);
   for (const dvt_gccjit *relative = layer->parent; relative; relative = relative->parent)
-    check_one(layer, relative, link, symbol);
+    check_one(layer, relative, link, symbol, ours);
   for (const dvt_gccjit *relative = layer; relative; relative = next_below(layer, relative))
-    check_one(layer, relative, link, symbol);
-  dvt_gccjit_remember(layer->arena, &layer->symbols, symbol, strlen(symbol),
-                      (dvt_gccjit_signature *)link->signature);
+    check_one(layer, relative, link, symbol, ours);
+  dvt_gccjit_remember(layer->arena, &layer->symbols, symbol, strlen(symbol), ours);
   if (is_export)
     dvt_gccjit_add_directives(layer,
                               ".ifndef\t%s\n\t.pushsection\t.rodata\n\t.weak\t%s\n%s:\n"
                               "\t.asciz\t\"%s\"\n\t.popsection\n\t.endif",
-                              symbol, symbol, symbol,
-                              dvt_gccjit_signature_structure(layer, link->signature));
+                              symbol, symbol, symbol, ours->structure);
 }
 
 /* Not by gcc_jit_result_get_global, which complains on stderr of a plain function's having none. */
