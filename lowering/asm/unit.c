@@ -207,8 +207,7 @@ bool dvt_unit_begin(struct lir_unit *unit, struct dvt_job *job)
                             .job = job,
                             .settings = settings,
                             .target = settings->target,
-                            .machine = settings->target->machine,
-                            .first_report = job->report ? job->report->tails.count : 0};
+                            .machine = settings->target->machine};
   unit->c = look_up(unit, "c", DVT_NOWHERE);
   unit->tail =
       look_up(unit, settings->tail_convention ? settings->tail_convention : DVT_DEFAULT_CONVENTION,

@@ -41,8 +41,7 @@ struct lir_unit {
 
   DVT_VECTOR(struct lir_symbol) symbols; /* the data's come first, by index */
   struct lir_unit_function *functions;
-  uint32_t labels;       /* how many have been given out */
-  uint32_t first_report; /* the report may hold other modules' tail calls already */
+  uint32_t labels; /* how many have been given out */
 
   /* Float constants in read-only data: an open hash table. */
   struct lir_pooled_float *pool;
