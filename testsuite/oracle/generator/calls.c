@@ -35,6 +35,21 @@ static const char *take_parameter(struct plan *plan, const struct shape *shape, 
   return NULL;
 }
 
+/* Now and then, one i64 is passed several times and at several widths, so that the moves of a call
+   or a return read one register in different ways. Returns that local, or NULL. */
+static const char *choose_repeated(struct plan *plan)
+{
+  return chance(plan, 25) ? local_operand(plan, SCALAR(plan, DVT_I64)) : NULL;
+}
+
+/* REPEATED as a value of SHAPE, or NULL if something else is to be passed. */
+static const char *repeat(struct plan *plan, const char *repeated, const struct shape *shape)
+{
+  if (!repeated || !is_integer(shape) || chance(plan, 55))
+    return NULL;
+  return shape->kind == DVT_I64 ? repeated : compute(plan, shape, "trunc %s", repeated);
+}
+
 static const char *arguments_for(struct plan *plan, const struct function *callee, const char *fuel,
                                  const char *handler)
 {
@@ -43,6 +58,7 @@ static const char *arguments_for(struct plan *plan, const struct function *calle
   unsigned own = caller ? caller->params.count : 0;
   unsigned shift = passing != PASS_SHIFTED ? 0 : chance(plan, 50) ? 1 : own - 1;
   bool *taken = DVT_ARRAY(plan->arena, bool, own + 1);
+  const char *repeated = choose_repeated(plan);
   struct dvt_text text = {.arena = plan->arena};
   for (unsigned i = 0; i < callee->params.count; i++) {
     const struct shape *shape = callee->params.items[i];
@@ -51,7 +67,9 @@ static const char *arguments_for(struct plan *plan, const struct function *calle
       argument = fuel;
     else if ((int)i == callee->handler_at)
       argument = handler;
-    else if (passing != PASS_ANYTHING && chance(plan, 90))
+    else
+      argument = repeat(plan, repeated, shape);
+    if (!argument && passing != PASS_ANYTHING && chance(plan, 90))
       argument = take_parameter(plan, shape,
                                 passing == PASS_PERMUTED ? below(plan, own) : i + shift, taken);
     /* Constants are distinct, so they show a mix-up that a few repeated variables would hide. */
@@ -274,11 +292,14 @@ static void write_return(struct plan *plan, const struct web *web)
     write_cut(plan, "%handler");
     begin_block(plan, "return");
   }
+  const char *repeated = choose_repeated(plan);
   struct dvt_text text = {.arena = plan->arena};
   for (unsigned i = 0; i < web->results.count; i++) {
     const struct shape *shape = web->results.items[i];
-    dvt_text_printf(&text, "%s%s", i ? ", " : " ",
-                    chance(plan, i ? 20 : 60) ? from_hash(plan, shape) : operand(plan, shape));
+    const char *result = repeat(plan, repeated, shape);
+    if (!result)
+      result = chance(plan, i ? 20 : 60) ? from_hash(plan, shape) : operand(plan, shape);
+    dvt_text_printf(&text, "%s%s", i ? ", " : " ", result);
   }
   emit(plan, "ret%s", dvt_text_string(&text));
 }
