@@ -18,7 +18,7 @@ check-release: dist
 # make check-systems SYSTEMS='--quick arm64'
 EXTRA_DIST += build-aux/check-systems
 PHONY += check-systems
-check-systems: dist
+check-systems: dist check-programs
 	@$(SHELL) $(srcdir)/build-aux/check-systems $(distdir).tar.gz $(SYSTEMS)
 
 CLEANFILES += dovetail.log dovetail.sum

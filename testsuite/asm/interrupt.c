@@ -12,8 +12,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <sys/time.h>
 #include <ucontext.h>
+#include <unistd.h>
 #include <unwind.h>
 
 /* PRESERVED is the DWARF numbers of C's callee-saved integer registers. */
@@ -147,12 +149,27 @@ static void crash(int number, siginfo_t *info, void *data)
   exit(1);
 }
 
+#ifdef __i386__
+/* Not even C can be unwound through the signal return in qemu 10's vDSO. This one has no unwind
+   table, so libgcc knows it by its instructions. */
+void return_from_signal(void);
+__asm__(".pushsection .text\n nop\nreturn_from_signal: movl $173, %eax\n int $0x80\n.popsection");
+
+static void handle(int number, void (*handler)(int, siginfo_t *, void *))
+{
+  enum { HAS_RESTORER = 0x4000000, MASK_BYTES = 8 };
+  const uintptr_t action[5] = {(uintptr_t)handler, SA_SIGINFO | SA_ONSTACK | HAS_RESTORER,
+                               (uintptr_t)return_from_signal};
+  syscall(SYS_rt_sigaction, number, action, NULL, MASK_BYTES);
+}
+#else
 static void handle(int number, void (*handler)(int, siginfo_t *, void *))
 {
   sigaction(number,
             &(struct sigaction){.sa_sigaction = handler, .sa_flags = SA_SIGINFO | SA_ONSTACK},
             NULL);
 }
+#endif
 
 __attribute__((noipa)) static int32_t enter(void)
 {
