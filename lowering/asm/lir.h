@@ -457,8 +457,7 @@ static inline bool lir_reads_flags(enum lir_condition condition)
   return condition >= LIR_OVERFLOW;
 }
 
-/* Whether the next instruction that is not a move, a load or a store reads the flags that this one
- * sets. */
+/* Whether a later instruction reads the flags that this one sets. */
 static inline bool lir_sets_flags(const struct lir_instruction *instruction)
 {
   return instruction->op == LIR_ADD_LOW || instruction->op == LIR_SUB_LOW ||

@@ -29,7 +29,7 @@ static void count_operands(struct lir_selector *selector, struct lir_instruction
       usage->is_not_only_base |= !is_base(instruction, i);
       continue;
     }
-    DVT_PUSH(selector->function->arena, selector->definitions,
+    DVT_PUSH(selector->function->temporary, selector->definitions,
              (struct lir_definition){instruction, i, usage->first_definition});
     usage->first_definition = selector->definitions.count - 1;
     usage->definitions++;
@@ -40,10 +40,10 @@ static void count_operands(struct lir_selector *selector, struct lir_instruction
 static void count_usage(struct lir_selector *selector)
 {
   const struct lir_function *function = selector->function;
-  selector->usage = DVT_ARRAY(function->arena, struct lir_usage, function->values.count);
+  selector->usage = DVT_ARRAY(function->temporary, struct lir_usage, function->values.count);
   selector->definitions.capacity = function->values.count + function->values.count / 4 + 1;
   selector->definitions.items =
-      DVT_ARRAY(function->arena, struct lir_definition, selector->definitions.capacity);
+      DVT_ARRAY(function->temporary, struct lir_definition, selector->definitions.capacity);
   selector->definitions.count = 1;
   for (uint32_t i = 0; i < function->blocks.count; i++) {
     const struct lir_block *block = function->blocks.items[i];
