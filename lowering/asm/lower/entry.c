@@ -7,6 +7,7 @@
    can then store its arguments in any order. */
 #include "lowering/asm/lower/arguments.h"
 #include "lowering/asm/lower/instructions.h"
+#include "lowering/optimise/calls/returns_twice.h"
 
 enum { GRAIN = 4 };
 
@@ -190,7 +191,7 @@ static void pin(struct lir_builder *builder, struct lir_operand value)
 }
 
 /* Under the copy-args strategy, parameters are copied to the frame and only the copies are used.
-   After a second return from setjmp, whatever lives across calls must be as it was last set. */
+   A value that is live across setjmp is kept in the frame, where longjmp cannot disturb it. */
 static void pin_values(struct lir_builder *builder)
 {
   const struct dvt_function *source = builder->function->source;
@@ -199,8 +200,10 @@ static void pin_values(struct lir_builder *builder)
   const uint32_t count = builder->calls_setjmp ? source->locals.count
                          : copies_arguments    ? source->signature->param_count
                                                : 0;
+  const bool *across =
+      builder->calls_setjmp ? dvt_locals_across_setjmp(builder->arena, source) : NULL;
   for (uint32_t i = 0; i < count; i++)
-    for (uint32_t j = 0; j < builder->locals[i].count; j++)
+    for (uint32_t j = 0; j < builder->locals[i].count && (!across || across[i]); j++)
       pin(builder, builder->locals[i].held[j]);
   const struct lir_operand hidden[] = {builder->got, builder->result_address, builder->extras,
                                        builder->extra_count};
