@@ -123,9 +123,7 @@ static bool split_params(struct optimiser *opt, struct block *block)
       DVT_PUSH(opt->arena, block->params, params[i]);
   for (struct edge *edge = block->in; edge; edge = edge->next_in) {
     struct value **args = DVT_ARRAY(opt->arena, struct value *, block->params.count), **next = args;
-    struct value *anchor = edge->from->last;
-    if (anchor->previous && anchor->previous->op == OP_MERGED)
-      anchor = anchor->previous;
+    struct value *anchor = end_of_body(edge->from);
     for (uint32_t i = 0; i < count; i++) {
       if (!params[i]->same)
         *next++ = edge->args[i];

@@ -115,32 +115,59 @@ static bool takes_copy(const struct value *user, uint32_t position)
          (position == 0 && user->op == DVT_OP_INDEX) || is_access(user);
 }
 
+/* Whether BASE is at hand throughout the function, or else costs nothing to make. */
+static bool is_fixed(const struct value *base)
+{
+  return base->op == OP_GLOBAL || base->op == DVT_OP_ALLOCA ||
+         (base->op == OP_PARAM && base->block->index == 0);
+}
+
 /* An address's `number` counts the uses that could take a copy of it. One that has others stays in
    a register, and then its base might be kept alive for nothing. */
 static bool is_worth_copying(const struct value *address)
 {
-  const struct value *base = address->args[0];
-  return address->number == address->uses || base->op == OP_GLOBAL || base->op == DVT_OP_ALLOCA ||
-         (base->op == OP_PARAM && base->block->index == 0);
+  return address->number == address->uses || is_fixed(address->args[0]);
 }
 
-static void copy_address(struct optimiser *opt, struct value *user, uint32_t position)
+static struct value *copy_before(struct optimiser *opt, struct value *anchor,
+                                 const struct value *address)
+{
+  struct value *copy =
+      insert_index(opt, anchor, address->args[0], address->args[1], address->element);
+  copy->name = address->name;
+  return copy;
+}
+
+/* Accounts for a use of ADDRESS that has become a use of its base. */
+static void move_use(struct value *address)
+{
+  address->number--;
+  if (--address->uses == 0)
+    dvt_opt_unlink(address);
+  else
+    address->args[0]->uses++;
+}
+
+static void copy_to_user(struct optimiser *opt, struct value *user, uint32_t position)
 {
   struct value *address = user->args[position];
   if (!is_access(user) || position + 1 < user->arg_count || !absorb_offset(user)) {
     if (address->block == user->block)
       return;
-    struct value *copy =
-        dvt_opt_insert(opt, user, DVT_OP_INDEX, address->type, address->args[0], address->args[1]);
-    copy->element = address->element;
-    copy->name = address->name;
-    user->args[position] = copy;
+    user->args[position] = copy_before(opt, user, address);
   }
-  address->args[0]->uses++;
-  address->number--;
-  if (--address->uses == 0) {
-    address->args[0]->uses--;
-    dvt_opt_unlink(address);
+  move_use(address);
+}
+
+/* To pass an address to a block's parameter takes one instruction too. */
+static void copy_to_edge(struct optimiser *opt, struct edge *edge)
+{
+  for (uint32_t i = 0; i < edge->to->params.count; i++) {
+    struct value *address = edge->args[i];
+    if (is_offset(address) && is_fixed(address->args[0]) && address->block != edge->from) {
+      edge->args[i] = copy_before(opt, end_of_body(edge->from), address);
+      move_use(address);
+    }
   }
 }
 
@@ -165,6 +192,10 @@ void dvt_opt_sink_addresses(struct optimiser *opt, struct ssa_function *function
   for (uint32_t i = 0; i < uses.count; i++) {
     const struct use use = uses.items[i];
     if (is_worth_copying(use.user->args[use.position]))
-      copy_address(opt, use.user, use.position);
+      copy_to_user(opt, use.user, use.position);
   }
+  EACH_BLOCK (block, function)
+    EACH_EDGE (edge, block)
+      if (block->edge_count <= 2)
+        copy_to_edge(opt, edge);
 }

@@ -71,9 +71,7 @@ void dvt_opt_licm(struct optimiser *opt, struct ssa_function *function)
         header_of(loops, header->dominator) != header->loop)
       continue;
     struct loop *loop = &loops[header->index];
-    struct value *anchor = header->dominator->last;
-    if (anchor->previous && anchor->previous->op == OP_MERGED)
-      anchor = anchor->previous;
+    struct value *anchor = end_of_body(header->dominator);
     EACH_VALUE (value, block)
       if (is_arithmetic(value) && is_invariant(value, header) && is_worth_hoisting(value, loop) &&
           dvt_opt_can_speculate(opt, value)) {

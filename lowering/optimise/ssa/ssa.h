@@ -313,6 +313,14 @@ static inline bool dominates(const struct block *above, const struct block *belo
   return above->index <= below->index && below->index < above->end;
 }
 
+/* Where to add a value at the end of BLOCK: before its terminator, and any OP_MERGED that marks it.
+ */
+static inline struct value *end_of_body(const struct block *block)
+{
+  struct value *before = block->last->previous;
+  return before && before->op == OP_MERGED ? before : block->last;
+}
+
 /* A value in no block, with room for its arguments. It takes its place in the source from LIKE. */
 struct value *dvt_opt_value(struct dvt_arena *arena, unsigned op, const struct dvt_type *type,
                             uint32_t arg_count, const struct value *like);
