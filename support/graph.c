@@ -1,3 +1,4 @@
+/* Graphs in compressed rows, and Tarjan's strongly connected components with an explicit stack. */
 #include "support/graph.h"
 
 struct dvt_graph dvt_graph_make(struct dvt_arena *arena, uint32_t node_count,

@@ -1,4 +1,4 @@
-/* Disjoint sets of numbers. */
+/* Disjoint sets of numbers: union-find. */
 #ifndef DVT_SUPPORT_SETS_H
 #define DVT_SUPPORT_SETS_H
 

@@ -86,7 +86,7 @@ static bool compile_function(struct lir_emitter *emitter, struct dvt_arena *aren
   for (const struct pass *pass = passes; pass != passes + DVT_LENGTH(passes); pass++) {
     const bool is_checked = job->settings->verify_passes && pass->check != LIR_CHECK_NOTHING;
     if (is_checked && !reference)
-      reference = dvt_check_keep(function);
+      reference = dvt_reference_keep(function);
     /* Later passes copy and drop blocks, and the report describes each tail call once. */
     if (job->report && pass->run == dvt_place_blocks)
       dvt_explain_function(function);

@@ -1,4 +1,5 @@
-/* Made with the public constructors alone, as a user's would be. */
+/* The built-in conventions that all targets share. They are made with the public constructors
+   alone, as a user's would be. */
 #include "lowering/asm/conventions.h"
 
 struct maker {

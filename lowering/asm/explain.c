@@ -1,3 +1,5 @@
+/* What --explain says of each tail call on this back end: its moves, read from the allocated code,
+   and pictures of the frame before and after. */
 #include "lowering/asm/explain.h"
 
 #include "lowering/asm/lower/call_abi.h"

@@ -1,6 +1,7 @@
-/* The graph has a node for each function of each module, and node 0 for "whatever a pointer holds".
-   A tail call is an edge, as is the step from a declaration to its definition; node 0 leads to
-   every function whose address is taken. */
+/* The padding that each function needs: the largest argument block that it can reach in the graph
+   of tail calls. The graph has a node for each function of each module, and node 0 for "whatever a
+   pointer holds". A tail call is an edge, as is the step from a declaration to its definition; node
+   0 leads to every function whose address is taken. */
 #include "lowering/asm/padding.h"
 
 #include "lowering/asm/machine.h"

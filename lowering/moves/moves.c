@@ -1,4 +1,5 @@
-/* The resolver's public face: it checks what it is given, and runs the passes under a guard. */
+/* The public functions of the parallel-move resolver. Each checks what it is given, and runs the
+ * passes under a guard. */
 #include "lowering/moves/moves.h"
 
 #include "support/context.h"

@@ -1,4 +1,4 @@
-/* The order in which blocks are written. After Pettis and Hansen: edges are taken from the most
+/* Block placement, by the bottom-up chains of Pettis and Hansen: edges are taken from the most
    frequent down, and each joins two chains of blocks if it can. */
 #include "lowering/asm/passes/cfg.h"
 #include "support/sort.h"

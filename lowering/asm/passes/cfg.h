@@ -1,4 +1,4 @@
-/* The shape of a function's control flow. */
+/* The passes that work on the shape of a function's control-flow graph. */
 #ifndef DVT_LOWERING_ASM_PASSES_CFG_H
 #define DVT_LOWERING_ASM_PASSES_CFG_H
 
@@ -17,8 +17,7 @@ void dvt_cfg_gather_loops(struct lir_function *function);
 /* Gathers the loops, and estimates how often each block and edge runs. */
 void dvt_estimate_frequencies(struct lir_function *function);
 
-/* Moves the finding of the GOT from the entry to the blocks that need it, if they run less often.
- */
+/* Computes the GOT pointer in the blocks that read it, if they run less often than the entry. */
 void dvt_sink_got(struct lir_function *function);
 
 /* Moves the making of constants out of the gathered loops. */

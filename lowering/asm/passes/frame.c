@@ -1,4 +1,5 @@
-/* Each area's slots become one block, and the convention's layout composes the blocks. */
+/* Frame layout. The slots of each area (stack data, continuations, spills) and the saved registers
+   are packed into blocks, and the convention's layout solves for the offsets of the blocks. */
 #include "lowering/asm/passes/frame.h"
 
 #include "lowering/asm/machine.h"

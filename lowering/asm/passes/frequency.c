@@ -122,6 +122,9 @@ static float condition_weight(const struct lir_instruction *branch, uint32_t edg
   if (right.kind == LIR_CONSTANT && ((condition == LIR_SLT && right.constant == 0) ||
                                      (condition == LIR_SLE && right.constant == -1)))
     return 0.4F;
+  /* A comparison with one particular number often checks a tag, and finds it as expected. */
+  if (condition == LIR_EQ && right.kind == LIR_CONSTANT && right.constant > 1)
+    return 1.05F;
   return condition == LIR_EQ || condition == LIR_FEQ || condition == LIR_TEST_ZERO ? 0.6F : 1;
 }
 

@@ -1,5 +1,6 @@
-/* Lowering finds the GOT on entry. If only rare blocks need it, each finds it for itself instead:
-   the common path then pays nothing, and needs no register to keep it in. */
+/* Code sinking for the pointer to the global offset table, which lowering computes on entry. If
+   only rare blocks read the pointer, each of them computes it instead. The common path then pays
+   nothing, and keeps no register for it. */
 #include "lowering/asm/passes/cfg.h"
 
 enum { MOST_COPIES = 16 };

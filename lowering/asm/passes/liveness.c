@@ -1,6 +1,7 @@
-/* Liveness, one value at a time: from each block that reads a value before setting it, walk back
-   to the blocks that set it. The work is the total size of the answer, which has a budget, so that
-   thousands of values live across thousands of blocks cannot take quadratic time. */
+/* Liveness analysis by path exploration, one value at a time: from each block that reads a value
+   before setting it, walk back to the blocks that set it. The work is the total size of the answer,
+   which has a budget, so that thousands of values live across thousands of blocks cannot take
+   quadratic time. */
 #include "lowering/asm/passes/liveness.h"
 
 #include "lowering/asm/machine.h"

@@ -161,7 +161,10 @@ void dvt_lir_print_instruction(struct dvt_text *text, const struct lir_function 
     dvt_text_printf(text, ".%s", condition_names[instruction->condition]);
   if (instruction->width)
     dvt_text_printf(text, ".%u", instruction->width);
-  dvt_text_add(text, instruction->is_signed ? ".signed" : "");
+  dvt_text_add(text, instruction->is_signed && (op == LIR_LOAD || op == LIR_MUL_CHECKED ||
+                                                (op >= LIR_EXTEND && op <= LIR_FLOAT_TO_INT))
+                         ? ".signed"
+                         : "");
   dvt_text_add(text, instruction->is_volatile ? ".volatile" : "");
   dvt_text_add(text, instruction->is_unaligned ? ".unaligned" : "");
   if (op == LIR_CALL || op == LIR_TAIL) {

@@ -1,6 +1,12 @@
-/* Shrink-wrapping. A block is framed if it calls, or uses a slot or a preserved register; and so is
-   what follows it, unless that is a meeting of paths that mostly come without a frame and keeps
-   nothing in one. A prologue or an epilogue goes on each edge between the two kinds. */
+/* Shrink-wrapping: the frame is made only on the paths that need it.
+
+   A block needs the frame if it makes a call, or uses a slot or a preserved register. The blocks
+   after it keep the frame, except at a join that needs no frame itself and is mostly reached
+   without one: there the rarer paths unmake their frame first. Each edge from an unframed block to
+   a framed one gets a prologue, and each edge the other way gets an epilogue.
+
+     entry -> fast -----------------------> return      no frame
+          \-> prologue, slow, epilogue --/ */
 #include "lowering/asm/machine.h"
 #include "lowering/asm/passes/cfg.h"
 #include "lowering/asm/passes/frame.h"
@@ -8,7 +14,8 @@
 
 enum { MOST_PROLOGUES = 16, FEW_SAVED = 2 };
 
-/* Sets *TAKES_ADDRESS if something in the frame may outlive the block unseen. */
+/* Also sets *TAKES_ADDRESS if the block names the address of a slot. A pointer to the slot may then
+   be live anywhere afterwards, so the frame must stay until the function leaves. */
 static bool needs_frame(const struct lir_function *function, const struct lir_block *block,
                         bool *takes_address)
 {
@@ -29,7 +36,8 @@ static bool needs_frame(const struct lir_function *function, const struct lir_bl
   return needs;
 }
 
-static void spread(const struct lir_function *function)
+/* Marks the blocks that need the frame, and those that keep it from them. */
+static void mark_framed_blocks(const struct lir_function *function)
 {
   const uint32_t count = function->blocks.count;
   struct lir_block **work = DVT_ARRAY(function->temporary, struct lir_block *, count);
@@ -48,10 +56,10 @@ static void spread(const struct lir_function *function)
     for (uint32_t edge = 0; edge < block->successors.count; edge++) {
       struct lir_block *next = block->successors.items[edge].to;
       framed_arrivals[next->index] += block->successors.items[edge].frequency;
-      const bool may_leave = !takes_address && next->predecessors.count > 1 &&
-                             (is_cheap || !next->loop_depth) &&
-                             framed_arrivals[next->index] < next->frequency / 2;
-      if (!next->framed && !may_leave) {
+      const bool may_unmake = !takes_address && next->predecessors.count > 1 &&
+                              (is_cheap || !next->loop_depth) &&
+                              framed_arrivals[next->index] < next->frequency / 2;
+      if (!next->framed && !may_unmake) {
         next->framed = true;
         work[pending++] = next;
       }
@@ -70,7 +78,8 @@ static uint32_t count_prologues(const struct lir_function *function)
   return prologues;
 }
 
-static bool is_always_crossed_into(const struct lir_block *block)
+/* Whether every edge into BLOCK makes the frame, or every edge unmakes it. */
+static bool differs_from_predecessors(const struct lir_block *block)
 {
   for (uint32_t i = 0; i < block->predecessors.count; i++)
     if (block->predecessors.items[i]->framed == block->framed)
@@ -78,12 +87,13 @@ static bool is_always_crossed_into(const struct lir_block *block)
   return true;
 }
 
-static void mark_crossings(struct lir_function *function)
+/* A prologue or an epilogue starts its block if all edges in need it, or else splits its edge. */
+static void place_prologues(struct lir_function *function)
 {
   const uint32_t count = function->blocks.count;
   for (uint32_t i = 1; i < count; i++) {
     struct lir_block *block = function->blocks.items[i];
-    if (!block->is_continuation && is_always_crossed_into(block))
+    if (!block->is_continuation && differs_from_predecessors(block))
       *(block->framed ? &block->has_prologue : &block->has_epilogue) = true;
   }
   for (uint32_t i = 0; i < count; i++) {
@@ -110,12 +120,12 @@ void dvt_shrink_wrap(struct lir_function *function)
                     frame->low_end <= -LIR_PAGE;
   if (!everywhere) {
     dvt_cfg_sort(function);
-    spread(function);
+    mark_framed_blocks(function);
     everywhere = count_prologues(function) > MOST_PROLOGUES;
   }
   for (uint32_t i = 0; everywhere && i < function->blocks.count; i++)
     function->blocks.items[i]->framed = true;
   if (!everywhere)
-    mark_crossings(function);
+    place_prologues(function);
   function->blocks.items[0]->has_prologue = function->blocks.items[0]->framed;
 }

@@ -57,7 +57,7 @@ static uint32_t cost_of_dispatch(const struct lir_block *block)
     next = edge->to;
     size += next->code.count;
   }
-  const float rare = 1.0F / 16;
+  const float rare = 1.0F / 64;
   if (lir_last(next)->op != LIR_DISPATCH || !next->loop_depth ||
       block->loop_depth < next->loop_depth ||
       block->frequency * (float)next->successors.count < next->frequency * rare)

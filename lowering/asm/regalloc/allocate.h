@@ -1,10 +1,15 @@
-/* Register allocation, in three steps.
+/* Register allocation: priority-based assignment for the function and again for each loop, and a
+   forward walk that rewrites the code, as in second-chance binpacking.
 
-   lives.c and coalesce.c find where each value is live, and merge those that a copy joins.
-   homes.c gives each value a home for the whole function: a register, or else a frame slot.
-   assign.c walks the code and puts values in registers. A value is at home wherever paths meet;
-   in between it may stay where it arrived, step aside for a call, or be cached in a spare
-   register. So live ranges are split where it pays, and the walk cannot fail. */
+   1. intervals.c finds each value's live interval and spill weight. coalesce.c merges values that
+      a copy joins.
+   2. assign.c assigns each interval a register, or leaves it in memory.
+   3. allocate.c walks the blocks, and repeats step 2 on entering a loop. The assignment is only a
+      preference: a value may stay where it arrived, be stored around a call, or be loaded into a
+      spare register. That is how live ranges are split, and why the walk cannot fail.
+   4. edges.c adds moves where the two ends of an edge disagree on a value's location.
+
+   doc/internals/regalloc.md has the design. */
 #ifndef DVT_LOWERING_ASM_REGALLOC_ALLOCATE_H
 #define DVT_LOWERING_ASM_REGALLOC_ALLOCATE_H
 

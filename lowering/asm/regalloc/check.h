@@ -4,7 +4,7 @@
 #ifndef DVT_LOWERING_ASM_REGALLOC_CHECK_H
 #define DVT_LOWERING_ASM_REGALLOC_CHECK_H
 
-#include "lowering/asm/lir.h"
+#include "lowering/asm/regalloc/reference.h"
 
 /* How much is known of the frame, and so can be checked. */
 enum lir_check_stage {
@@ -13,10 +13,6 @@ enum lir_check_stage {
   LIR_CHECK_FRAME,     /* slots have offsets, and the frame is made on entry */
   LIR_CHECK_PROLOGUES  /* blocks say where it is made and unmade */
 };
-
-/* A copy of a function that is about to be allocated. */
-struct lir_reference;
-const struct lir_reference *dvt_check_keep(const struct lir_function *function);
 
 /* What is wrong with FUNCTION, as a string in its arena; or NULL. */
 const char *dvt_check_allocation(const struct lir_function *function,

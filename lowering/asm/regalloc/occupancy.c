@@ -1,3 +1,4 @@
+/* Occupancy as a tree of unions with a fan-out of 16, so that a query takes logarithmic time. */
 #include "lowering/asm/regalloc/occupancy.h"
 
 enum { FAN = 16 };

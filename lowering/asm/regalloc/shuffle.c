@@ -1,4 +1,5 @@
-/* No two of a shuffle's places overlap in part, so each is shown to the resolver as one cell. */
+/* Parallel moves of the low IR, and the strategies that the user may choose for a tail call's. No
+   two of a shuffle's places overlap in part, so each is shown to the resolver as one cell. */
 #include "lowering/asm/regalloc/shuffle.h"
 
 #include "lowering/asm/machine.h"

@@ -1,3 +1,5 @@
+/* The register state during the walk: choosing a register, spilling by furthest next use as Belady
+   does, and sharing spill slots among intervals that do not overlap. */
 #include "lowering/asm/regalloc/state.h"
 
 #include "lowering/asm/machine.h"

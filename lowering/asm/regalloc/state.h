@@ -11,13 +11,13 @@ enum { LIR_DEAD = 0, LIR_LIVE_OUT = INT32_MAX };
 struct lir_location {
   int8_t reg;
   bool stored; /* its slot holds it too; if it is live and in no register, always */
-  bool listed; /* among the pointers */
+  bool listed; /* it is in the state's list of pointers */
   uint32_t next_use;
-  uint32_t slot; /* 0 until it needs one */
+  uint32_t slot; /* 0 until the value is first spilled */
 };
 
-/* A heap, with the soonest free first. A key has the position where its last owner's live interval
-   ends above, and the slot's number below. */
+/* Spill slots of one size, as a min-heap. A key's high half is the position at which the slot falls
+   free, and its low half is the slot's number. */
 struct lir_spill_slots {
   DVT_VECTOR(uint64_t) keys;
 };
@@ -35,16 +35,16 @@ struct lir_register_state {
   struct lir_location *at; /* by value */
   uint32_t holder[LIR_MAX_REGISTERS];
   lir_registers held;
-  /* Preserved registers, on a path that has needed no frame so far. */
+  /* Registers to avoid: the preserved ones, while this path has needed no frame. */
   lir_registers shunned;
-  lir_registers used;    /* those that some value has been given so far, or is assigned */
+  lir_registers used;    /* registers that some value has been given or assigned */
   uint32_t end_position; /* of the block's last instruction */
   bool ends_in_tail;
   struct lir_spill_slots slots[2]; /* of 4 bytes and of 8 */
-  DVT_VECTOR(uint32_t) pointers;   /* with frame tables: the live ones, and some dead */
+  DVT_VECTOR(uint32_t) pointers;   /* with frame tables: all live pointers, and some dead ones */
 };
 
-/* These change the record, and add no code. */
+/* These two note that VALUE is in REG, or in no register. They add no code. */
 void dvt_state_put(struct lir_register_state *state, uint32_t value, int reg, bool stored);
 void dvt_state_release(struct lir_register_state *state, uint32_t value);
 
@@ -62,8 +62,8 @@ void dvt_state_vacate(struct lir_register_state *state, int reg, lir_registers l
 void dvt_state_reclaim(struct lir_register_state *state, lir_registers set);
 /* Empties the register among ALLOWED whose value is needed last, and returns it. */
 int dvt_state_evict(struct lir_register_state *state, lir_registers allowed, lir_registers locked);
-/* Given REG, which was chosen from ALLOWED, returns it; or if it is none, or would have to be
-   saved, one that is better emptied. */
+/* Returns a free register among ALLOWED. That is REG, the caller's choice, unless REG is none or
+   would cost a save in the prologue, and evicting another value costs less. */
 int dvt_state_secure(struct lir_register_state *state, int reg, lir_registers allowed,
                      lir_registers locked);
 /* Brings VALUE to one of ALLOWED that is not LOCKED. */

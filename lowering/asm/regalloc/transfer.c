@@ -21,9 +21,10 @@ static void receive(struct lir_register_state *state, const struct lir_instructi
   }
 }
 
-/* A collector cannot see where C has saved a register, so no pointer stays in one. */
-static lir_registers refuges_for(const struct lir_register_state *state,
-                                 const struct lir_transfer *call, uint32_t value)
+/* The registers in which VALUE survives CALL. A collector cannot see where C has saved a register,
+ * so no pointer stays in one. */
+static lir_registers surviving_registers(const struct lir_register_state *state,
+                                         const struct lir_transfer *call, uint32_t value)
 {
   const struct lir_function *function = state->function;
   const struct lir_value *described = &function->values.items[value];
@@ -33,29 +34,29 @@ static lir_registers refuges_for(const struct lir_register_state *state,
   return function->allocatable & lir_class(function->machine, described->type) & ~call->clobbers;
 }
 
-/* Adds the moves that save the values still in registers. */
-static void step_aside(struct lir_register_state *state, const struct lir_transfer *call,
-                       struct lir_shuffle *shuffle)
+/* Adds the moves that take live values out of the registers that CALL may change. */
+static void save_around_call(struct lir_register_state *state, const struct lir_transfer *call,
+                             struct lir_shuffle *shuffle)
 {
   for (lir_registers rest = state->held; rest; rest &= rest - 1) {
     const int reg = lir_first(rest);
     const uint32_t value = state->holder[reg];
-    const lir_registers refuges = refuges_for(state, call, value);
-    if (refuges & lir_bit(reg))
+    const lir_registers surviving = surviving_registers(state, call, value);
+    if (surviving & lir_bit(reg))
       continue;
     const enum lir_type type = state->function->values.items[value].type;
-    const lir_registers assigned = lir_bit(state->intervals->of[value].assigned) & refuges;
+    const lir_registers assigned = lir_bit(state->intervals->of[value].assigned) & surviving;
     const lir_registers free = assigned && !state->constants[value]
-                                   ? refuges & state->intervals->assigned_registers & ~state->held
+                                   ? surviving & state->intervals->assigned_registers & ~state->held
                                    : 0;
-    const int refuge = lir_first(assigned & free ? assigned : free);
+    const int safe = lir_first(assigned & free ? assigned : free);
     const bool stored = state->at[value].stored;
     if (free || !stored)
       shuffle->moves[shuffle->count++] = (struct lir_move){
-          .to = free ? lir_register(type, refuge)
+          .to = free ? lir_register(type, safe)
                      : dvt_state_in_memory(state, (struct lir_operand){LIR_VALUE, type, value, 0}),
           .from = lir_register(type, reg)};
-    dvt_state_put(state, value, refuge, stored || !free);
+    dvt_state_put(state, value, safe, stored || !free);
   }
 }
 
@@ -104,7 +105,7 @@ static void send(struct lir_register_state *state, const struct lir_instruction 
   }
   const lir_registers held_before = state->held;
   if (instruction->op == LIR_CALL)
-    step_aside(state, transfer, &shuffle);
+    save_around_call(state, transfer, &shuffle);
   shuffle.free = lir_spare_registers(state, state->shunned) & ~(state->held & held_before);
   dvt_shuffle_emit(state->function, state->block, &shuffle);
 
