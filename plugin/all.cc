@@ -3,6 +3,7 @@
 /* NOLINTBEGIN(bugprone-suspicious-include) */
 #include "plugin/abi.cc"
 #include "plugin/check.cc"
+#include "plugin/dispatch.cc"
 #include "plugin/forms.cc"
 #include "plugin/forwarders.cc"
 #include "plugin/inlining.cc"

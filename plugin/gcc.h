@@ -40,6 +40,7 @@
 #include "expr.h"
 #include "ipa-utils.h"
 #include "opts.h"
+#include "predict.h"
 #include "output.h"
 #include "stor-layout.h"
 #include "tree-cfg.h"

@@ -7,6 +7,7 @@ plugin_sources = \
   plugin/abi.cc plugin/abi.h \
   plugin/all.cc \
   plugin/check.cc \
+  plugin/dispatch.cc \
   plugin/fixpoint.h \
   plugin/forms.cc \
   plugin/forwarders.cc plugin/forwarders.h \

@@ -71,6 +71,11 @@ void force_jumps();
 void suspend_overlap_watch();
 void resume_overlap_watch();
 
+/* dispatch.cc: the first two go round shrink-wrapping, and the third before the peepholes. */
+void allow_copying_dispatch();
+void restore_copy_limit();
+void sink_target_loads();
+
 /* check.cc */
 void check_final_code();
 
