@@ -1,7 +1,7 @@
 /* A preserve_none function saves no register but the frame pointer. Its first integer and pointer
    arguments come in registers that C functions do save, here called the extra registers, so an
    interpreter's state stays in place across its ordinary calls. The other arguments, and the
-   result, go where C would put them if those first ones were absent. Clang does the same.
+   result, go where C would put them if those first ones were absent. So does Clang.
 
    The convention is laid over the target's own in three places:
 
@@ -20,7 +20,7 @@ namespace
 
 constexpr char convention_name[] = "preserve_none";
 
-/* Each target gives its extra registers, the narrowest argument that Clang puts in one, and a place
+/* Each target gives its extra registers, the narrowest argument that goes in one, and a place
  * in CUMULATIVE_ARGS to count those in use. */
 #if defined GCC_AARCH64_H
 
