@@ -33,6 +33,7 @@ dist_doc_DATA = NEWS
 dist_pkgdata_DATA =
 BUILT_SOURCES =
 CLEANFILES =
+DISTCLEANFILES = gccjit-header/libgccjit.h
 EXTRA_DIST = .clang-format .clang-tidy bootstrap
 EXTRA_DIST += build-aux/compile-once build-aux/demo build-aux/dovetail.map build-aux/packages
 

@@ -47,12 +47,14 @@ AC_ARG_WITH([gccjit],
 lack=
 AS_IF([test "$with_gccjit" != no], [
   gcc_major=$(gcc -dumpversion 2>/dev/null | cut -d. -f1)
-  dnl libgccjit's header is in a folder of GCC's own, where no other compiler looks.
+  dnl libgccjit's header is in a folder of GCC's own, where no other compiler looks. The rest of
+  dnl that folder would hide the other compiler's own headers, so only this one is linked to.
   AS_IF([echo '#include <libgccjit.h>' | $CC $CPPFLAGS -E - >/dev/null 2>&1], [], [
     gcc_include=$($host_triple-gcc -print-file-name=include 2>/dev/null ||
       { test "$cross_compiling" = no && gcc -print-file-name=include 2>/dev/null; })
     AS_IF([test -f "$gcc_include/libgccjit.h"], [
-      CPPFLAGS="$CPPFLAGS -idirafter $gcc_include"
+      mkdir -p gccjit-header && ln -sf "$gcc_include/libgccjit.h" gccjit-header/
+      CPPFLAGS="$CPPFLAGS -I$ac_pwd/gccjit-header"
       LDFLAGS="$LDFLAGS -L${gcc_include%/include}"])])
   gccjit_advice="install the package libgccjit-${gcc_major:-N}-dev"
   dnl Debian pairs an older header with a newer library, so each is asked.
