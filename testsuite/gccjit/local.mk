@@ -30,4 +30,5 @@ EXTRA_DIST += \
   testsuite/gccjit/mixed.exp \
   testsuite/gccjit/new-gcc.exp \
   testsuite/gccjit/programs \
+  testsuite/gccjit/stand_in/.clang-tidy \
   testsuite/gccjit/support.h

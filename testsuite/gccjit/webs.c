@@ -119,6 +119,15 @@ static void add_array_struct(struct web *web, const struct kind *element, unsign
   add_kind(web, kind);
 }
 
+static void add_long_double(struct web *web)
+{
+#if LDBL_MANT_DIG <= 64 /* libgccjit crashes on a conversion to a 128-bit float */
+  add_number(web, GCC_JIT_TYPE_LONG_DOUBLE, "long double", REAL_BITS, true);
+#else
+  (void)web;
+#endif
+}
+
 /* A third of the webs have only what fits a register, and so fill all the registers. */
 static void make_kinds(struct web *web)
 {
@@ -139,9 +148,8 @@ static void make_kinds(struct web *web)
     return;
   for (unsigned i = 0; i < 3; i++)
     add_compound(web);
-#if LDBL_MANT_DIG <= 64 /* libgccjit crashes on a conversion to a 128-bit float */
-  add_number(web, GCC_JIT_TYPE_LONG_DOUBLE, "long double", REAL_BITS, true);
-#endif
+  if (web->convention != KEEPS_C)
+    add_long_double(web);
 #ifdef __SIZEOF_INT128__
   add_number(web, GCC_JIT_TYPE_INT128_T, "__int128", 64, true);
 #endif
@@ -152,6 +160,9 @@ static void make_kinds(struct web *web)
   add_array_struct(web, any_kind(web)->form == NUMBER ? integer : real, 1 + below(web, 20));
   for (unsigned i = 0; i < 3; i++)
     add_compound(web);
+  /* Last, to be in no union: libgccjit makes an error of GCC's note about passing such a union. */
+  if (web->convention == KEEPS_C)
+    add_long_double(web);
 }
 
 /* The shape of the web. */
