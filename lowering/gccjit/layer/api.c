@@ -187,7 +187,7 @@ dvt_gccjit_function *dvt_gccjit_function_new(dvt_gccjit *layer, gcc_jit_location
                                                .signature = signature,
                                                .name = name,
                                                .param_names = param_names,
-                                               .is_users = true};
+                                               .is_filled_by_user = true};
   need_declaration(layer, &declaration);
   if (kind == GCC_JIT_FUNCTION_EXPORTED)
     claim_export(layer, where, name, signature->is_c);
@@ -212,7 +212,7 @@ dvt_gccjit_function *dvt_gccjit_function_new_member(dvt_gccjit_function *host,
                                                .signature = signature,
                                                .name = name,
                                                .param_names = param_names,
-                                               .is_users = true};
+                                               .is_filled_by_user = true};
   need_declaration(host->layer, &declaration);
   need_body(host, where);
   dvt_gccjit_need_same_result(host->layer, where, host->frame, name, signature->result);

@@ -110,7 +110,7 @@ static bool returns_in_registers(dvt_gccjit *layer, gcc_jit_type *result)
   if (result == layer->void_type || dvt_gccjit_number_size(layer, result) > 0)
     return true;
   const struct dvt_gccjit_shape *shape = dvt_gccjit_shape_of(layer, result);
-  return shape->count > 0 && !shape->stand_in && shape->pieces[0].kind != DVT_GCCJIT_WHOLE &&
+  return shape->count > 0 && !shape->proxy && shape->pieces[0].kind != DVT_GCCJIT_WHOLE &&
          (shape->pieces[0].depth == 0 || shape->size <= layer->host->struct_result);
 }
 
@@ -132,12 +132,6 @@ static struct usage usage_of(dvt_gccjit *layer, const struct dvt_gccjit_c_call *
   usage.is_uncertain |=
       !returns_in_registers(layer, call->result) || (usage.has_aggregate && usage.stack_bytes > 0);
   return usage;
-}
-
-bool dvt_gccjit_c_fits_registers(dvt_gccjit *layer, const struct dvt_gccjit_c_call *call)
-{
-  struct usage usage = usage_of(layer, call);
-  return !usage.is_uncertain && usage.stack_bytes == 0;
 }
 
 /* A lower bound of the stack arguments that FRAME was given. */

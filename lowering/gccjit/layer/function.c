@@ -87,7 +87,7 @@ dvt_gccjit_function *dvt_gccjit_member_make(dvt_gccjit *layer, struct dvt_gccjit
   /* libgccjit quotes this name if the block is not ended, or if nothing reaches it. */
   function->start = gcc_jit_function_new_block(
       frame->jit,
-      declaration->is_users
+      declaration->is_filled_by_user
           ? dvt_arena_printf(layer->scratch,
                              "the first block of %s (fill and end the block that "
                              "dvt_gccjit_function_block returns; a member must be tail-called)",
@@ -177,7 +177,7 @@ static dvt_gccjit_function *define(dvt_gccjit *layer,
     receive_from_c(&site, function);
   else
     dvt_gccjit_receive(&site, function);
-  if (declaration->is_users)
+  if (declaration->is_filled_by_user)
     dvt_gccjit_mark_stack(&site);
   gcc_jit_block_end_with_jump(site.block, site.where, function->start);
 

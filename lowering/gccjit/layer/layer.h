@@ -59,7 +59,7 @@ struct dvt_gccjit {
   struct dvt_names users_names; /* a module's globals that look like fresh names */
 };
 
-/* Where statements are being added. */
+/* Where statements are being added: at the end of BLOCK. */
 struct dvt_gccjit_site {
   dvt_gccjit *layer;
   gcc_jit_block *block;
@@ -100,7 +100,7 @@ struct dvt_gccjit_shape {
   const struct dvt_gccjit_piece *pieces;
   uint32_t count, size;
   bool has_bit_fields;
-  gcc_jit_type *stand_in; /* see dvt_gccjit_c_type; NULL for most */
+  gcc_jit_type *proxy; /* see dvt_gccjit_c_type; NULL for most */
 };
 
 struct dvt_gccjit_signature {
@@ -128,13 +128,14 @@ struct dvt_gccjit_signature {
   gcc_jit_field **fields;
   uint32_t word_count, field_count;
 
-  gcc_jit_struct *far_params; /* of those that are not near, or NULL */
+  gcc_jit_struct *far_params; /* the parameters past DVT_GCCJIT_NEAR_PARAMS, or NULL */
 };
 
 /* A gcc_jit_function in which functions of the layer live. */
 struct dvt_gccjit_frame {
   gcc_jit_function *jit;
-  gcc_jit_type *result, *returns;
+  gcc_jit_type *result;  /* as the user declared it */
+  gcc_jit_type *returns; /* as GCC sees it: void if the result goes to RESULT_ADDRESS */
   const dvt_gccjit_signature *signature; /* by which it was entered; NULL if from C */
   gcc_jit_rvalue *area, *result_address; /* as doubles, or NULL */
   bool is_gated;                         /* its area is large enough for all its tail calls */
@@ -196,7 +197,8 @@ struct dvt_gccjit_site dvt_gccjit_open_helper(dvt_gccjit *layer, const char *nam
 
 /* BITS, cut to the integer TYPE. libgccjit's own constants are no wider than the host's long. */
 gcc_jit_rvalue *dvt_gccjit_integer(const dvt_gccjit *layer, gcc_jit_type *type, uint64_t bits);
-/* The size of TYPE, as a constant pointer and as a uintptr_type. */
+/* The size of TYPE. The first is a pointer, which GCC folds to a constant even at -O0; the second
+   is a uintptr_type. */
 gcc_jit_rvalue *dvt_gccjit_end_of(const dvt_gccjit *layer, gcc_jit_type *type);
 gcc_jit_rvalue *dvt_gccjit_size_of(const dvt_gccjit *layer, gcc_jit_type *type);
 /* A call to the builtin function NAME. ARGUMENT is NULL if it takes none. */
@@ -214,13 +216,14 @@ void dvt_gccjit_expose(const struct dvt_gccjit_site *site, gcc_jit_rvalue *value
 void dvt_gccjit_require(struct dvt_gccjit_site *site, gcc_jit_rvalue *left,
                         enum gcc_jit_comparison op, gcc_jit_rvalue *right,
                         gcc_jit_block *otherwise);
-/* These end the block. The first returns VALUE, which may be a call with no result. */
+/* Ends the block by returning VALUE, which may be a call with no result. */
 void dvt_gccjit_return_value(const struct dvt_gccjit_site *site, gcc_jit_rvalue *value);
-/* Returns from a frame, with a result that nobody will read. */
+/* Ends a frame's block by returning, with a result that nobody will read. */
 void dvt_gccjit_return_anything(const struct dvt_gccjit_site *site);
+/* The result type that GCC must see on a required tail call from the site. */
 gcc_jit_type *dvt_gccjit_tail_type(const struct dvt_gccjit_site *site);
-/* CALL is one that GCC cannot refuse, to a callee that it cannot see. Its type is the site's
-   tail type. */
+/* Ends the block with CALL as a required tail call. GCC must have no ground to refuse it, and must
+   not see its callee. Its type is the site's tail type. */
 void dvt_gccjit_require_tail(const struct dvt_gccjit_site *site, gcc_jit_rvalue *call);
 
 /* A jump within a frame frees no alloca, as a tail call must. The first of these, at the frame's
@@ -232,7 +235,8 @@ void dvt_gccjit_restore_stack(struct dvt_gccjit_site *site);
 gcc_jit_lvalue *dvt_gccjit_temporary(const struct dvt_gccjit_site *site, gcc_jit_type *type);
 
 /* Several of GCC's passes compare each access to memory with all those before it, back to the last
-   statement that may touch any memory. Called before each STEP of a long run, this adds a few. */
+   statement that may touch any memory. Called before each STEP of a long run of accesses, this
+   adds such a statement every few dozen steps. */
 void dvt_gccjit_cut_run(const struct dvt_gccjit_site *site, uint32_t step);
 
 enum { DVT_GCCJIT_ELSEWHERE = -1 };
@@ -288,6 +292,7 @@ const char *dvt_gccjit_symbol_text(dvt_gccjit *layer, const char *name, bool is_
 /* Gives the function at LABEL the symbol of NAME. */
 void dvt_gccjit_export(dvt_gccjit *layer, const char *name, bool is_c, const char *label);
 
+/* A name that is exported or imported. An entry keeps the C ABI though its signature does not. */
 struct dvt_gccjit_link {
   gcc_jit_location *where;
   const char *name;
@@ -295,7 +300,7 @@ struct dvt_gccjit_link {
   const dvt_gccjit_signature *signature;
 };
 
-/* It is a misuse if a parent or a child of LAYER, or LAYER, has the name with another signature.
+/* It is a misuse if LAYER, an ancestor or a descendant has the name with another signature.
    An export's signature is also written into the object. */
 void dvt_gccjit_declare_link(dvt_gccjit *layer, const struct dvt_gccjit_link *link, bool is_export);
 /* It is a misuse if the loaded object that holds CODE says that it has another signature. */
@@ -309,7 +314,7 @@ struct dvt_gccjit_declaration {
   const dvt_gccjit_signature *signature;
   const char *name;
   const char *const *param_names; /* or NULL */
-  bool is_users;                  /* the user fills its blocks, and may call alloca there */
+  bool is_filled_by_user;         /* the user fills its blocks, and may call alloca there */
   const char *debug_name;         /* an unused C identifier, or NULL for a fresh one */
   /* For a function whose frame is too large to keep while it makes an area: a type as large as any
      that its tail calls need. A gate in front of the function makes the area instead. */
@@ -400,8 +405,6 @@ struct dvt_gccjit_c_call {
 /* The call of a C function with the types of SIGNATURE, in the scratch arena. */
 struct dvt_gccjit_c_call dvt_gccjit_c_call_of(dvt_gccjit *layer,
                                               const dvt_gccjit_signature *signature);
-/* Whether the arguments and the result are certain to travel in registers. */
-bool dvt_gccjit_c_fits_registers(dvt_gccjit *layer, const struct dvt_gccjit_c_call *call);
 /* Ends the block, in any frame whose function GCC cannot see a use of. CODE is a pointer whose
    target GCC cannot see. The arguments have CALL's types and no side effects; they get C's
    promotions here. */

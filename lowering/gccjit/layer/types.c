@@ -151,6 +151,10 @@ bool dvt_gccjit_accepts(const dvt_gccjit *layer, gcc_jit_type *place, gcc_jit_ty
     return pointee == layer->void_type ||
            dvt_gccjit_accepts(layer, pointee, gcc_jit_type_is_pointer(value));
   }
+  gcc_jit_type *element = gcc_jit_type_dyncast_array(place);
+  if (element)
+    return gcc_jit_type_dyncast_array(value) && gcc_jit_compatible_types(place, value) &&
+           dvt_gccjit_accepts(layer, element, gcc_jit_type_dyncast_array(value));
   struct scalar first = find_number(layer, place), second = find_number(layer, value);
   return first.size > 0 && first.size == second.size &&
          family_of(layer, first) == family_of(layer, second);
@@ -224,7 +228,7 @@ static bool cut(struct cutter *cutter, gcc_jit_type *type, uint32_t depth, struc
   return true;
 }
 
-/* Stand-ins. Where a bit-field fills a narrower integer than its type, as `int c : 16` may, a C
+/* Proxies. Where a bit-field fills a narrower integer than its type, as `int c : 16` may, a C
    compiler gives the field that narrower type, and libgccjit does not. If the field is then
    misaligned, GCC for x86-64 passes the struct in memory, where C passes it in registers. In its
    place the layer passes a struct of plain numbers that C passes in the same registers. */
@@ -265,7 +269,7 @@ static struct packing pack(const dvt_gccjit *layer, gcc_jit_type *type)
   return whole;
 }
 
-static gcc_jit_type *stand_in_for(const dvt_gccjit *layer, gcc_jit_type *type)
+static gcc_jit_type *proxy_for(const dvt_gccjit *layer, gcc_jit_type *type)
 {
   enum { BYTE = 8, WORD = 8, MOST_BYTES = 2 * WORD };
   struct packing packing = pack(layer, type);
@@ -287,10 +291,10 @@ static gcc_jit_type *stand_in_for(const dvt_gccjit *layer, gcc_jit_type *type)
 
 gcc_jit_type *dvt_gccjit_c_type(dvt_gccjit *layer, gcc_jit_type *type)
 {
-  gcc_jit_type *stand_in = gcc_jit_type_is_struct(dvt_gccjit_unqualified(type))
-                               ? dvt_gccjit_shape_of(layer, type)->stand_in
-                               : NULL;
-  return stand_in ? stand_in : dvt_gccjit_unqualified(type);
+  gcc_jit_type *proxy = gcc_jit_type_is_struct(dvt_gccjit_unqualified(type))
+                            ? dvt_gccjit_shape_of(layer, type)->proxy
+                            : NULL;
+  return proxy ? proxy : dvt_gccjit_unqualified(type);
 }
 
 gcc_jit_rvalue *dvt_gccjit_convert(const dvt_gccjit *layer, gcc_jit_rvalue *value,
@@ -323,7 +327,7 @@ const struct dvt_gccjit_shape *dvt_gccjit_shape_of(dvt_gccjit *layer, gcc_jit_ty
   shape->size = extent.size;
   shape->has_bit_fields = cutter.has_bit_fields;
   if (shape->has_bit_fields)
-    shape->stand_in = stand_in_for(layer, type);
+    shape->proxy = proxy_for(layer, type);
   dvt_gccjit_remember(layer->arena, &layer->shapes, &type, sizeof type, shape);
   return shape;
 }

@@ -194,6 +194,11 @@ gcc_jit_type *gcc_jit_type_is_pointer(gcc_jit_type *type)
   return type->form == POINTER_TYPE ? type->inner : NULL;
 }
 
+gcc_jit_type *gcc_jit_type_dyncast_array(gcc_jit_type *type)
+{
+  return type->form == ARRAY_TYPE ? type->inner : NULL;
+}
+
 gcc_jit_struct *gcc_jit_type_is_struct(gcc_jit_type *type)
 {
   return type->form == STRUCT_TYPE ? (gcc_jit_struct *)type : NULL;
