@@ -1,4 +1,5 @@
-/* The optimiser: from IR to IR, knowing no more of the target than how it lays out data. */
+/* The optimiser: from IR to IR, by way of SSA form. It knows no target's instructions, only its
+   data layout and the traits below. */
 #ifndef DVT_LOWERING_OPTIMISE_OPTIMISE_H
 #define DVT_LOWERING_OPTIMISE_OPTIMISE_H
 

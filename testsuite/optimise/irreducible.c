@@ -98,6 +98,8 @@ static void write_raw_access(struct cfg *cfg)
 
 static void write_extension(struct cfg *cfg)
 {
+  static const char swapped_bytes[] = "T %c = and %a, 255\nT %c = shl %c, W\nT %d = lshr %a, W\n"
+                                      "T %d = and %d, 255\nT L = J %d, %c\n";
   emit(cfg,
        PICK(cfg, "T L = clz V\n", "T L = ctz V\n", "T L = popcount V\n", "T L = bswap V\n",
             "T L = rotl V, V\n", "T L = rotr V, V\n", "T L = smin V, V\n", "T L = smax V, V\n",
@@ -108,9 +110,7 @@ static void write_extension(struct cfg *cfg)
             "i32 %v = C L, V\ni32 %t = or %v, %t\n", "i32 %v = C L, V\ni32 %t = select %t, U, %v\n",
             "i32 %v = C L, V\ni32 %t = select %v, %t, 0\n",
             "T %c = shl %a, %b\nT %d = neg %b\nT %d = lshr %a, %d\nT L = J %c, %d\n",
-            "T %c = shl %a, W\nT %d = lshr %a, W\nT L = J %c, %d\n",
-            "T %c = and %a, 255\nT %c = shl %c, W\nT %d = lshr %a, W\nT %d = and %d, 255\nT L = J "
-            "%d, %c\n",
+            "T %c = shl %a, W\nT %d = lshr %a, W\nT L = J %c, %d\n", swapped_bytes,
             "pair %u = insert %s, 1, V\n"));
 }
 
@@ -152,15 +152,14 @@ static void write_ending(struct cfg *cfg)
 {
   static const char twins[] = "br L, yN, nN\nyN:\nT %a = add %a, 1\nT %b = not %b\njump jN\n"
                               "nN:\nT %a = add %a, 1\njump jN\njN:\njump B\n";
+  static const char dispatch[] =
+      "T %i = and L, 15\nptr %p = index @classes, %i, i8\ni8 %n = load %p\n"
+      "switch %n, B, 1: B, 2: B, 3: B, 4: B, 5: B, 6: B, 7: B, 8: B, 9: B, 10: B, 11: B, -1: B\n";
   static const char twice[] = "T %c = call F(%fuel, %a, %b, %s)\ni32 %fuel = sub %fuel, 1\n"
                               "T %d = call F(%fuel, %a, %b, %s)\nT %c = add %c, %d\nret %c\n";
   if (below(cfg, 3)) {
-    emit(cfg, PICK(cfg, "jump B\n", "br L, B, B\n",
-                   "T %i = and L, 15\nptr %p = index @classes, %i, i8\ni8 %n = load %p\n"
-                   "switch %n, B, 1: B, 2: B, 3: B, 4: B, 5: B, 6: B, 7: B, 8: B, 9: B, 10: B, 11: "
-                   "B, -1: B\n",
-                   "br %t, B, B\n", "br.likely %t, B, B\n",
-                   "T L, i32 %t = X.overflow L, V\nbr.unlikely %t, B, B\n",
+    emit(cfg, PICK(cfg, "jump B\n", "br L, B, B\n", dispatch, "br %t, B, B\n",
+                   "br.likely %t, B, B\n", "T L, i32 %t = X.overflow L, V\nbr.unlikely %t, B, B\n",
                    "i32 %t = C L, V\nbr %t, B, B\n", "i32 %t = C L, K\nbr %t, B, B\n",
                    "switch L, B, 0: B, 1: B, 3: B, -1: B\n", "tail G(%fuel, V, V, %s)\n", twins));
     return;

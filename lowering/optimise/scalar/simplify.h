@@ -1,4 +1,5 @@
-/* What simplification knows about values. simplify.c walks a function, and asks the rest. */
+/* The parts of the simplifier. simplify.c walks a function, and asks the files named below what
+   each value comes to. */
 #ifndef DVT_LOWERING_OPTIMISE_SCALAR_SIMPLIFY_H
 #define DVT_LOWERING_OPTIMISE_SCALAR_SIMPLIFY_H
 
