@@ -15,7 +15,6 @@
 #include <float.h>
 #include <setjmp.h>
 #include <signal.h>
-#include <stdatomic.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -511,7 +510,7 @@ enum { THREADS = 2, SHORT_FUEL = 20, SIGNALS_BEFORE_JUMP = 5 };
 static struct {
   uint64_t (*run)(uint64_t);
   uint64_t short_answer, answer;
-  atomic_uint wrong, finished;
+  _Atomic unsigned wrong, finished;
 } storm;
 
 static _Thread_local sigjmp_buf way_out;

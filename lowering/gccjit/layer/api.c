@@ -3,8 +3,6 @@
 
 #include "lowering/symbol.h"
 
-#include <stdatomic.h>
-
 enum { MAX_PARAMS = 1 << 24 };
 
 static const uint64_t names_per_layer = 1000000000;
@@ -43,9 +41,9 @@ static uint32_t count_layer(gcc_jit_context *jit)
 /* A context has no warnings, so this goes where libgccjit's own messages do; once in a process. */
 static void warn_of_version(void)
 {
-  static atomic_flag has_warned = ATOMIC_FLAG_INIT;
+  static bool has_warned;
   const char *caveat = dvt_gccjit_caveat(gcc_jit_version_major());
-  if (caveat && !atomic_flag_test_and_set(&has_warned))
+  if (caveat && !__atomic_test_and_set(&has_warned, __ATOMIC_RELAXED))
     fprintf(stderr, "dovetail: warning: %s\n", caveat);
 }
 
