@@ -18,13 +18,11 @@ struct batch {
 
 static struct dvt_text write_request(struct dvt_arena *arena, const struct dvt_job *job)
 {
-  struct dvt_helper_envelope envelope = {.stamp = dvt_helper_stamp()};
+  uint64_t stamp = dvt_helper_stamp();
   struct dvt_helper_request request = {*job->settings, job->module, job->report != NULL};
   struct dvt_wire wire = dvt_wire_for_writing(arena);
-  dvt_wire_bytes(&wire, &envelope, sizeof envelope);
+  dvt_wire_bytes(&wire, &stamp, sizeof stamp);
   dvt_helper_carry_request(&wire, &request);
-  envelope.body_length = wire.written.length - sizeof envelope;
-  memcpy(wire.written.bytes, &envelope, sizeof envelope);
   return wire.written;
 }
 

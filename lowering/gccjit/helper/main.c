@@ -14,6 +14,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -23,7 +24,7 @@ enum { LARGEST_STACK = 256 << 20, SMALLEST_STACK = 1 << 20, HEAP_STEP = 4 << 20 
 struct task {
   dvt_context *ctx;
   const char *folder;
-  char *request;
+  const char *request;
   size_t length;
 };
 
@@ -41,19 +42,6 @@ static _Noreturn void give_up(const char *what, const char *why)
 {
   fprintf(stderr, "%s: %s\n", what, why);
   _exit(EXIT_FAILURE);
-}
-
-/* False if the socket closes first. */
-static bool receive(void *buffer, size_t length)
-{
-  for (char *next = buffer; length > 0;) {
-    const ssize_t got = read(STDIN_FILENO, next, length);
-    if (got == 0 || (got < 0 && errno != EINTR))
-      return false;
-    next += got > 0 ? got : 0;
-    length -= got > 0 ? (size_t)got : 0;
-  }
-  return true;
 }
 
 static void answer(struct task *task, struct dvt_arena *arena, struct dvt_helper_reply *reply)
@@ -154,29 +142,32 @@ static void clean_up(const char *folder)
     rmdir(dirname(moved));
 }
 
+/* False if the socket closes with no byte from the library, whose process must have died. */
+static bool await_dismissal(void)
+{
+  char byte;
+  ssize_t got;
+  while ((got = recv(STDOUT_FILENO, &byte, sizeof byte, 0)) < 0 && errno == EINTR)
+    continue;
+  return got > 0;
+}
+
 int main(int argc, char **argv)
 {
+  const uint64_t stamp = dvt_helper_stamp();
   struct stat input;
-  if (argc != 2 || fstat(STDIN_FILENO, &input) != 0 || !S_ISSOCK(input.st_mode))
+  if (argc != 2 || fstat(STDIN_FILENO, &input) != 0 || input.st_size < (off_t)sizeof stamp)
     give_up("dovetail-gccjit", "this program is for the Dovetail library to run");
-  prepare_process(argv[1]);
-
-  static struct task task;
-  struct dvt_helper_envelope envelope;
-  if (receive(&envelope, sizeof envelope)) {
-    if (envelope.stamp != dvt_helper_stamp())
-      give_up(argv[0], "this helper is from another build than the library");
-    task = (struct task){dvt_context_new(), argv[1], malloc((size_t)envelope.body_length),
-                         (size_t)envelope.body_length};
-    if (!task.ctx || !task.request)
-      give_up("cannot start", "out of memory");
-    if (receive(task.request, task.length)) {
-      start_work(&task);
-      char farewell;
-      if (receive(&farewell, sizeof farewell))
-        _exit(EXIT_SUCCESS);
-    }
-  }
-  clean_up(argv[1]);
-  _exit(EXIT_FAILURE);
+  const size_t length = (size_t)input.st_size;
+  const char *bytes = mmap(NULL, length, PROT_READ, MAP_PRIVATE, STDIN_FILENO, 0);
+  struct task task = {dvt_context_new(), argv[1], bytes + sizeof stamp, length - sizeof stamp};
+  if (bytes == MAP_FAILED || !task.ctx)
+    give_up("cannot read the request", strerror(errno));
+  if (memcmp(bytes, &stamp, sizeof stamp) != 0)
+    give_up(argv[0], "this helper is from another build than the library");
+  prepare_process(task.folder);
+  start_work(&task);
+  if (!await_dismissal())
+    clean_up(task.folder);
+  _exit(EXIT_SUCCESS);
 }

@@ -1,4 +1,4 @@
-/* Starting helpers with posix_spawn, and talking to all of them from one poll loop.
+/* Starting helpers with posix_spawn, and listening to all of them from one poll loop.
 
    The program that embeds the library may have threads, fork at any moment, ignore SIGCHLD or have
    closed its standard streams. So nothing here is global, and a helper's success is told by its
@@ -13,6 +13,7 @@
 #include <sched.h>
 #include <spawn.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -24,7 +25,6 @@ struct helper {
   const char *folder;
   pid_t child; /* 0 once it has been reaped */
   int socket;
-  size_t sent;
 };
 
 struct pool {
@@ -35,19 +35,42 @@ struct pool {
   size_t size;
 };
 
-/* Another thread's writes to a closed standard stream must not land in the socket. */
+static void close_if_open(int descriptor)
+{
+  if (descriptor >= 0)
+    close(descriptor);
+}
+
+/* Another thread's writes to a closed standard stream must not land in one of ours. */
 static int above_standard_streams(int descriptor)
 {
-  if (descriptor > STDERR_FILENO)
+  if (descriptor < 0 || descriptor > STDERR_FILENO)
     return descriptor;
   const int moved = fcntl(descriptor, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
   close(descriptor);
   return moved;
 }
 
+/* A file in memory that holds REQUEST, or -1. It is filled through a mapping, because a memory
+   checker would object to a `write` of the padding in the IR's structs. */
+static int file_of(const struct dvt_text *request)
+{
+  const int file = above_standard_streams(memfd_create("dovetail-request", MFD_CLOEXEC));
+  void *bytes = file >= 0 && ftruncate(file, (off_t)request->length) == 0
+                    ? mmap(NULL, request->length, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0)
+                    : MAP_FAILED;
+  if (bytes == MAP_FAILED) {
+    close_if_open(file);
+    return -1;
+  }
+  memcpy(bytes, request->bytes, request->length);
+  munmap(bytes, request->length);
+  return file;
+}
+
 /* Returns 0 or an errno. The helper gets a process group of its own, so that it outlives a signal
    to the program's group for long enough to clean up. */
-static int spawn(pid_t *child, const char *const *words, int socket)
+static int spawn(pid_t *child, const char *const *words, int request, int socket)
 {
   posix_spawn_file_actions_t actions;
   posix_spawnattr_t attributes;
@@ -57,8 +80,8 @@ static int spawn(pid_t *child, const char *const *words, int socket)
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETPGROUP);
   posix_spawnattr_setsigmask(&attributes, &none);
-  int problem = 0;
-  for (int stream = STDIN_FILENO; stream <= STDERR_FILENO && !problem; stream++)
+  int problem = posix_spawn_file_actions_adddup2(&actions, request, STDIN_FILENO);
+  for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO && !problem; stream++)
     problem = posix_spawn_file_actions_adddup2(&actions, socket, stream);
   if (!problem)
     problem = posix_spawnp(child, words[0], &actions, &attributes, (char *const *)words, environ);
@@ -80,14 +103,15 @@ static void start(const struct pool *pool, struct helper *helper, struct dvt_hel
     return;
   }
   const int ours = above_standard_streams(ends[0]), theirs = above_standard_streams(ends[1]);
+  const int request = ours < 0 || theirs < 0 ? -1 : file_of(&run->request);
   pid_t child = 0;
-  run->start_error = ours < 0 || theirs < 0 ? EMFILE : spawn(&child, words, theirs);
-  if (theirs >= 0)
-    close(theirs);
+  run->start_error = request < 0 ? errno : spawn(&child, words, request, theirs);
+  close_if_open(request);
+  close_if_open(theirs);
   if (!run->start_error)
     *helper = (struct helper){.run = run, .folder = words[count], .child = child, .socket = ours};
-  else if (ours >= 0)
-    close(ours);
+  else
+    close_if_open(ours);
 }
 
 /* Whether the helper's process is gone. */
@@ -115,25 +139,16 @@ static void stop(struct helper *helper)
   helper->run = NULL;
 }
 
-/* Sends and receives what can go without waiting. True at the end of the answer. */
-static bool exchange(struct helper *helper)
+/* Reads what has arrived. True at the end of the answer. */
+static bool receive(struct helper *helper)
 {
-  struct dvt_helper_run *run = helper->run;
-  if (helper->sent < run->request.length) {
-    const ssize_t sent = send(helper->socket, run->request.bytes + helper->sent,
-                              run->request.length - helper->sent, MSG_DONTWAIT | MSG_NOSIGNAL);
-    if (sent > 0)
-      helper->sent += (size_t)sent;
-    else if (errno != EAGAIN && errno != EINTR)
-      helper->sent = run->request.length;
-  }
   /* A process forked while the helper's end was open here keeps the socket from closing. */
   const bool has_ended = reap(helper, WNOHANG);
   for (char chunk[CHUNK];;) {
     const ssize_t got = recv(helper->socket, chunk, sizeof chunk, MSG_DONTWAIT);
     if (got <= 0)
       return got == 0 || has_ended || (errno != EAGAIN && errno != EINTR);
-    dvt_text_add_bytes(&run->answer, chunk, (size_t)got);
+    dvt_text_add_bytes(&helper->run->answer, chunk, (size_t)got);
   }
 }
 
@@ -143,13 +158,11 @@ static bool serve(const struct pool *pool)
   nfds_t count = 0;
   for (const struct helper *helper = pool->helpers; helper < pool->helpers + pool->size; helper++)
     if (helper->run)
-      pool->waits[count++] = (struct pollfd){
-          .fd = helper->socket,
-          .events = helper->sent < helper->run->request.length ? POLLIN | POLLOUT : POLLIN};
+      pool->waits[count++] = (struct pollfd){.fd = helper->socket, .events = POLLIN};
   if (count > 0)
     poll(pool->waits, count, SIGNAL_CHECK_MILLISECONDS);
   for (struct helper *helper = pool->helpers; helper < pool->helpers + pool->size; helper++)
-    if (helper->run && exchange(helper))
+    if (helper->run && receive(helper))
       stop(helper);
   return count > 0;
 }

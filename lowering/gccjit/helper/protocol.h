@@ -1,13 +1,13 @@
 /* What passes between the library and the helper, the program in which GCC runs.
 
-   The library starts `dovetail-gccjit FOLDER` with a socket for its three standard streams, and
-   sends one request. The helper keeps GCC's temporary files in FOLDER. What it writes back is
+   The library starts `dovetail-gccjit FOLDER`. The standard input is a file that holds one request,
+   and both outputs are a socket. The helper keeps GCC's temporary files in FOLDER. It writes back
    whatever GCC or the dynamic linker printed, and then, unless it has crashed, one reply.
 
-     request:  envelope, body
+     request:  stamp, body
      answer:   messages, body, envelope
 
-   The library then sends one more byte, ends the helper, and removes FOLDER. If the socket closes
+   The library then sends one byte, ends the helper, and removes FOLDER. If the socket closes
    before that byte, the library's process has died, and the helper removes FOLDER itself. */
 #ifndef DVT_LOWERING_GCCJIT_HELPER_PROTOCOL_H
 #define DVT_LOWERING_GCCJIT_HELPER_PROTOCOL_H
