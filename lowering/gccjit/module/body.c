@@ -3,6 +3,7 @@
 #include "lowering/gccjit/module/body.h"
 
 #include "ir/locals.h"
+#include "lowering/gccjit/module/host.h"
 
 #include <limits.h>
 
@@ -188,6 +189,21 @@ static void zero_locals(struct dvt_gccjit_body *body)
   }
 }
 
+static void probe_frame(struct dvt_gccjit_body *body)
+{
+  enum { LARGEST_UNPROBED = 2048 };
+  if (!dvt_gccjit_module_host.probe || body->callable->frame <= LARGEST_UNPROBED)
+    return;
+  const dvt_gccjit *layer = body->site.layer;
+  gcc_jit_lvalue *top = dvt_gccjit_temporary(&body->site, layer->address_type);
+  dvt_gccjit_set(&body->site, top, dvt_gccjit_call_builtin(layer, "__builtin_dwarf_cfa", NULL));
+  gcc_jit_extended_asm *loop =
+      gcc_jit_block_add_extended_asm(body->site.block, NULL, dvt_gccjit_module_host.probe);
+  gcc_jit_extended_asm_set_volatile_flag(loop, true);
+  gcc_jit_extended_asm_add_output_operand(loop, NULL, "+r", top);
+  gcc_jit_extended_asm_add_clobber(loop, "memory");
+}
+
 void dvt_gccjit_lower_body(struct dvt_gccjit_lowering *lowering,
                            const struct dvt_gccjit_callable *callable)
 {
@@ -209,6 +225,7 @@ void dvt_gccjit_lower_body(struct dvt_gccjit_lowering *lowering,
   }
   for (uint32_t i = 0; i < function->blocks.count; i++)
     body.blocks[i] = dvt_gccjit_new_block(&body.site);
+  probe_frame(&body);
   zero_locals(&body);
   gcc_jit_block_end_with_jump(member->start, body.site.where, body.blocks[0]);
 

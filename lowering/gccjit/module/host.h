@@ -16,6 +16,9 @@ struct dvt_gccjit_module_host {
   /* GCC's options, or NULLs. Most of the places that a tail call jumps to run for only a few dozen
      bytes, so it may pay to align them more than GCC would. */
   const char *alignments[3];
+  /* Where GCC does not probe large frames: an `asm` template that reads each page from operand 0,
+     which it may change, down to the stack pointer. */
+  const char *probe;
 };
 
 static const struct dvt_gccjit_module_host dvt_gccjit_module_host = {
@@ -29,6 +32,7 @@ static const struct dvt_gccjit_module_host dvt_gccjit_module_host = {
 #elif defined __riscv
     .f32 = {"+f", "fsqrt.s\t%0, %0", NULL, NULL},
     .f64 = {"+f", "fsqrt.d\t%0, %0", NULL, NULL},
+    .probe = "1:\tlb\tzero, -1(%0)\n\taddi\t%0, %0, -2048\n\tbgtu\t%0, sp, 1b\n\tlb\tzero, 0(sp)",
 #elif defined __arm__
     .f32 = {"+t", "vsqrt.f32\t%0, %0", NULL, NULL},
     .f64 = {"+w", "vsqrt.f64\t%P0, %P0", NULL, NULL},
