@@ -162,4 +162,12 @@ void force_jumps()
   suspend_overlap_watch();
 }
 
+/* The registers that a jump uses change when the epilogue is added. GCC expects no jump in
+   unoptimised code, and there leaves its data-flow records stale for the target's last pass. */
+void rescan_jumps()
+{
+  if (!optimize)
+    df_update_entry_exit_and_calls();
+}
+
 } // namespace dovetail

@@ -96,9 +96,11 @@ void add_passes(const char *plugin, const options &chosen)
   add(before, "vregs", on_rtl("*dovetail_convention", nullptr, apply_convention));
   add(before, "vregs", on_rtl("*dovetail_frame", has_bounces, correct_frame_base));
   add(before, "vregs", on_rtl("*dovetail_usage", has_landing, bound_stack_usage));
+  add(before, "vregs", on_rtl("*dovetail_hoist", has_landing, hoist_landings));
   add(before, "pro_and_epilogue", on_rtl("*dovetail_copy", has_jumps, allow_copying_dispatch));
   add(after, "pro_and_epilogue", on_rtl("*dovetail_copied", has_jumps, restore_copy_limit));
   add(before, "peephole2", on_rtl("*dovetail_sink", has_jumps, sink_target_loads));
+  add(before, "*free_cfg", on_rtl("*dovetail_rescan", has_jumps, rescan_jumps));
   add(before, "shorten", on_rtl("*dovetail_landing", has_landing, place_landings));
   add(before, "final", on_rtl("*dovetail_check", nullptr, check_final_code));
   add(before, "*clean_state", on_rtl("*dovetail_finish", nullptr, finish_convention));

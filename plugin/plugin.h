@@ -66,6 +66,7 @@ void keep_frame_unpoisoned(tree function);
 void drop_poison_marks();
 bool current_pass_loses_results();
 void force_jumps();
+void rescan_jumps();
 
 /* overlap.cc: these go round the expansion of a function that jumps. */
 void suspend_overlap_watch();

@@ -80,6 +80,11 @@ bool is_landing(const rtx_insn *instruction)
   return operands && startswith(ASM_OPERANDS_TEMPLATE(operands), landing_directive);
 }
 
+void report_no_landing()
+{
+  sorry_at(DECL_SOURCE_LOCATION(cfun->decl), "cannot build the trampoline with these options");
+}
+
 } // namespace
 
 bool can_land()
@@ -157,6 +162,27 @@ void bound_stack_usage()
   current_function_dynamic_stack_size += tree_to_shwi(span) + DVT_LANDING_SLACK_BYTES;
 }
 
+/* Expansion may copy the call's result by calling memcpy, and the landing would then follow that
+   call. The step's own call is its only indirect one. */
+void hoist_landings()
+{
+  rtx_insn *own_call = nullptr, *last_call = nullptr;
+  for (rtx_insn *instruction = get_insns(), *next = nullptr; instruction; instruction = next) {
+    next = NEXT_INSN(instruction);
+    if (CALL_P(instruction)) {
+      tree callee = called_expression(instruction);
+      last_call = instruction;
+      own_call = callee && !DECL_P(callee) ? instruction : own_call;
+    } else if (is_landing(instruction)) {
+      if (!own_call)
+        report_no_landing();
+      else if (own_call != last_call)
+        reorder_insns(instruction, instruction, own_call);
+      own_call = nullptr;
+    }
+  }
+}
+
 /* Moves each landing up past whatever GCC has put between it and its call. */
 void place_landings()
 {
@@ -168,7 +194,7 @@ void place_landings()
     while (call && !CALL_P(without_delay_slots(call)) && !BARRIER_P(call))
       call = PREV_INSN(call);
     if (!call || BARRIER_P(call))
-      sorry_at(DECL_SOURCE_LOCATION(cfun->decl), "cannot build the trampoline with these options");
+      report_no_landing();
     else if (call != PREV_INSN(landing))
       reorder_insns_nobb(landing, landing, call);
   }

@@ -26,6 +26,7 @@ tree find_record(builder &code, tree return_address, tree frame_base, tree absen
 /* Passes over RTL. */
 void correct_frame_base();
 void bound_stack_usage();
+void hoist_landings();
 void place_landings();
 bool current_pass_disturbs_landing();
 
