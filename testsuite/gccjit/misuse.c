@@ -4,6 +4,7 @@
 #include "dovetail/ir.h"
 
 #include <string.h>
+#include <unistd.h>
 
 /* A function f(word) -> word, with its first block still open. */
 struct scene {
@@ -302,6 +303,31 @@ static void test_unfilled_block(void)
   close_bench(&bench);
 }
 
+static void test_export_by_two_layers(void)
+{
+  struct bench bench = open_bench(0);
+  for (int i = 0; i < 2; i++) {
+    bench.layer = dvt_gccjit_new(bench.ctx, bench.jit);
+    dvt_gccjit_function *function = dvt_gccjit_function_new(
+        bench.layer, NULL, GCC_JIT_FUNCTION_EXPORTED, words(&bench, 1), "g", NULL);
+    dvt_gccjit_return(bench.layer, dvt_gccjit_function_block(function), NULL, param(function, 0));
+  }
+  /* The assembler writes to the standard error. */
+  char said[512] = "";
+  FILE *capture = tmpfile();
+  int saved = dup(STDERR_FILENO);
+  dup2(fileno(capture), STDERR_FILENO);
+  bool fails = !gcc_jit_context_compile(bench.jit);
+  dup2(saved, STDERR_FILENO);
+  close(saved);
+  rewind(capture);
+  CHECK(fails && fread(said, 1, sizeof said - 1, capture) > 0 &&
+            strstr(said, "two layers over one gcc_jit_context export g;"),
+        "a name that two layers export is reported with the fix");
+  fclose(capture);
+  close_bench(&bench);
+}
+
 int main(void)
 {
   static const struct misuse misuses[] = {
@@ -342,6 +368,7 @@ int main(void)
   for (size_t i = 0; i < LENGTH(misuses); i++)
     try_misuse(&misuses[i]);
   test_unfilled_block();
+  test_export_by_two_layers();
 
   dvt_context *ctx = dvt_context_new();
   dvt_gccjit *layer = dvt_gccjit_new(ctx, NULL);

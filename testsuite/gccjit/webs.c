@@ -33,7 +33,7 @@ static unsigned below(struct web *web, unsigned bound)
 static struct kind *add_kind(struct web *web, struct kind kind)
 {
   for (unsigned i = 0; i < MAX_PARTS; i++)
-    kind.is_overaligned |= kind.parts[i] && kind.parts[i]->is_overaligned;
+    kind.is_unfit_for_c |= kind.parts[i] && kind.parts[i]->is_unfit_for_c;
   for (unsigned i = 0; i < kind.count; i++)
     kind.scalars += kind.parts[kind.form == STRUCT ? i : 0]->scalars;
   web->kinds[web->kind_count] = kind;
@@ -55,7 +55,7 @@ static void add_vector(struct web *web, const struct kind *element, unsigned cou
 {
   add_kind(web, (struct kind){.form = VECTOR,
                               .type = gcc_jit_type_get_vector(element->type, count),
-                              .is_overaligned = element->bits > 32,
+                              .is_unfit_for_c = element->bits > 32,
                               .count = count,
                               .parts = {element}});
 }
@@ -95,8 +95,8 @@ static void add_compound(struct web *web)
     kind.type = gcc_jit_struct_as_type(
         gcc_jit_context_new_struct_type(jit, NULL, "record", (int)kind.count, kind.fields));
   }
-  kind.is_overaligned = below(web, 6) == 0 && web->convention != KEEPS_C;
-  if (kind.is_overaligned)
+  kind.is_unfit_for_c = below(web, 6) == 0 && web->convention != KEEPS_C;
+  if (kind.is_unfit_for_c)
     kind.type = gcc_jit_type_get_aligned(kind.type, 64);
   add_kind(web, kind);
 }
@@ -141,6 +141,7 @@ static void make_kinds(struct web *web)
   for (unsigned i = 0; i < LENGTH(web->bit_fields); i++) {
     web->bit_fields[i] = *integer;
     web->bit_fields[i].is_bit_field = true;
+    web->bit_fields[i].is_unfit_for_c = i > 0;
     web->bit_fields[i].bits = i == 0 ? 5 : 8 * i;
   }
   if (below(web, 3) == 0)
@@ -480,10 +481,10 @@ static void write_run(const struct web *web)
   struct writer writer =
       start_writer(web, plain(bench, GCC_JIT_FUNCTION_EXPORTED, "run", &arguments[0]));
   set(&writer, writer.hash, word(bench, 0));
-  bool suits_c = !web->result || !web->result->is_overaligned;
+  bool suits_c = !web->result || !web->result->is_unfit_for_c;
   for (unsigned i = 0; i < first->count; i++) {
     arguments[FIXED + i] = fresh(&writer, first->params[i], i);
-    suits_c &= !first->params[i]->is_overaligned;
+    suits_c &= !first->params[i]->is_unfit_for_c;
   }
   gcc_jit_rvalue *call;
   if (suits_c) {

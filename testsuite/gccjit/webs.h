@@ -23,7 +23,8 @@ struct kind {
   const char *c_name; /* of a number or a pointer */
   unsigned bits;      /* that a number holds exactly */
   bool is_signed, is_union, is_bit_field;
-  bool is_overaligned; /* libgccjit cannot pass it in C's way */
+  bool is_unfit_for_c; /* libgccjit cannot pass it whole: too aligned, or with whole-byte bit-fields
+                        */
   unsigned count, scalars;
   unsigned members;                    /* more than COUNT in a union */
   const struct kind *parts[MAX_PARTS]; /* all the same for an array or a vector */
