@@ -28,8 +28,9 @@ static bool ask(const char *compiler, const char *option, char answer[ANSWER_BYT
   posix_spawn_file_actions_destroy(&actions);
   close(ends[1]);
   size_t length = 0;
-  for (ssize_t got; (got = read(ends[0], answer + length, ANSWER_BYTES - 1 - length)) > 0;)
-    length += (size_t)got;
+  for (char byte; read(ends[0], &byte, 1) > 0;)
+    if (length < ANSWER_BYTES - 1)
+      answer[length++] = byte;
   close(ends[0]);
   answer[length] = '\0';
   answer[strcspn(answer, "\n")] = '\0';
@@ -72,7 +73,8 @@ static bool find_major(const char *compiler, char major[ANSWER_BYTES])
   return major[0];
 }
 
-/* The target's default compiler is the one that a link runs. */
+/* The default compiler is `gcc` for the host, and TRIPLE-gcc otherwise. If it has no plugin, the
+   default is the compiler that Dovetail was configured with. */
 static bool print_default_plugin(const struct command *command)
 {
   const char *triple = dvt_target_triple(command->target);
@@ -99,12 +101,14 @@ bool dvt_print_plugin(const struct command *command)
   const char *compiler = command->plugin_compiler;
   if (!compiler)
     return print_default_plugin(command);
-  char triple[ANSWER_BYTES], major[ANSWER_BYTES];
+  char banner[ANSWER_BYTES], triple[ANSWER_BYTES], major[ANSWER_BYTES];
   if (isdigit((unsigned char)compiler[0]) && !compiler[strspn(compiler, "0123456789")]) {
     snprintf(triple, sizeof triple, "%s", dvt_target_triple(command->target));
     snprintf(major, sizeof major, "%s", compiler);
-  } else if (!ask(compiler, "-dumpmachine", triple) || !find_major(compiler, major)) {
-    return COMPLAIN(command, "cannot ask '%s' for its version; name a GCC, or its major version",
+  } else if (!ask(compiler, "--version", banner) || strstr(banner, "clang") ||
+             !ask(compiler, "-dumpmachine", triple) || !strstr(triple, "-linux") ||
+             !find_major(compiler, major)) {
+    return COMPLAIN(command, "'%s' does not run as a GCC for Linux; name one, or its major version",
                     compiler);
   }
   return print_path(triple, major) ||

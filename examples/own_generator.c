@@ -59,21 +59,23 @@ static bool generate(dvt_context *ctx)
 {
   dvt_automaton *automaton = dvt_automaton_new(ctx, convention(ctx));
   const dvt_request word = {.size = WORD, .align = WORD, .hint = DVT_HINT_INTEGER};
-  dvt_place homes[ARITY];
+  dvt_place locations[ARITY];
   for (int i = 0; i < ARITY; i++) {
     const dvt_placement *placement = dvt_automaton_allocate(automaton, &word);
     if (!placement)
       return false;
     const dvt_piece *piece = &placement->pieces[0];
-    homes[i] = piece->reg ? in_register(piece->reg) : in_memory(ARGUMENT_AREA, piece->block_offset);
+    locations[i] =
+        piece->reg ? in_register(piece->reg) : in_memory(ARGUMENT_AREA, piece->block_offset);
   }
 
   static const char arguments[] = "bcaed";
   dvt_move moves[ARITY];
   for (int i = 0; i < ARITY; i++)
-    moves[i] = (dvt_move){.to = homes[i], .from = homes[arguments[i] - 'a'], .tag = arguments[i]};
+    moves[i] =
+        (dvt_move){.to = locations[i], .from = locations[arguments[i] - 'a'], .tag = arguments[i]};
 
-  const dvt_place spare[] = {in_register(&registers[TEMPORARY]), homes[0]};
+  const dvt_place spare[] = {in_register(&registers[TEMPORARY]), locations[0]};
   const dvt_move_room room = {
       .registers = spare, .register_count = 2, .free_count = 1, .slot = in_memory(SPILL_AREA, 0)};
   dvt_resolver *resolver = dvt_resolver_new(ctx);

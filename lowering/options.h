@@ -10,8 +10,11 @@ struct dvt_options {
   dvt_context *ctx;
   struct dvt_settings settings; /* its strings are in the context's arena */
   dvt_backend backend;
-  /* By which option the user chose protection. With none, SETTINGS hold the target's default. */
-  enum dvt_protection_option protection_option;
+  /* What the user chose with each option. SETTINGS hold the outcome for the target. */
+  struct {
+    bool is_given;
+    uint8_t defences;
+  } protection[DVT_PROTECTION_OPTION_COUNT];
   bool explain;
   bool is_spoilt; /* a setting was refused */
   FILE *trace, *tool_messages;
@@ -19,11 +22,11 @@ struct dvt_options {
 
 /* protection.c */
 
-/* Gives OPTIONS their target's default protection, unless the user has chosen. */
+/* Sets the protection from the target's own option, or else to the target's default. */
 void dvt_protection_follow_target(dvt_options *options);
 /* False, with an error, if the target lacks the protection that the user chose. */
 bool dvt_protection_check(const dvt_options *options);
-/* The option that asks the target's GCC for the protection that the user chose, or NULL. */
-const char *dvt_protection_for_gcc(const dvt_options *options);
+/* The option that asks the target's GCC for the protection in SETTINGS; NULL if it has none. */
+const char *dvt_protection_for_gcc(const struct dvt_settings *settings);
 
 #endif

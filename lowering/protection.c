@@ -22,21 +22,19 @@ static const struct {
   unsigned defences;
 } defaults[] = {DVT_DEFAULT_PROTECTIONS};
 
-static void set_defences(dvt_options *options, unsigned defences)
-{
-  options->settings.protect_branches = defences & BRANCHES;
-  options->settings.protect_returns = defences & RETURNS;
-}
-
 void dvt_protection_follow_target(dvt_options *options)
 {
   const struct dvt_target *target = options->settings.target;
-  if (options->protection_option != DVT_NO_PROTECTION_OPTION)
+  if (!target)
     return;
   size_t i = 0;
-  while (defaults[i].triple && !(target && strcmp(defaults[i].triple, target->triple) == 0))
+  while (defaults[i].triple && strcmp(defaults[i].triple, target->triple) != 0)
     i++;
-  set_defences(options, defaults[i].defences);
+  const unsigned defences = options->protection[target->protection_option].is_given
+                                ? options->protection[target->protection_option].defences
+                                : defaults[i].defences;
+  options->settings.protect_branches = defences & BRANCHES;
+  options->settings.protect_returns = defences & RETURNS;
 }
 
 static bool choose(dvt_options *options, enum dvt_protection_option option, const char *name,
@@ -44,18 +42,19 @@ static bool choose(dvt_options *options, enum dvt_protection_option option, cons
 {
   if (!options)
     return false;
-  options->protection_option = name ? option : DVT_NO_PROTECTION_OPTION;
+  uint8_t defences = 0;
+  while (name && defences < COMBINATIONS &&
+         strcmp(name, strchr(gcc_options[option][defences], '=') + 1) != 0)
+    defences++;
+  if (defences == COMBINATIONS) {
+    dvt_error(options->ctx, DVT_NOWHERE, "there is no protection '%s'; use %s", name, choices);
+    options->is_spoilt = true;
+    return false;
+  }
+  options->protection[option].is_given = name;
+  options->protection[option].defences = defences;
   dvt_protection_follow_target(options);
-  if (!name)
-    return true;
-  for (unsigned defences = 0; defences < COMBINATIONS; defences++)
-    if (strcmp(name, strchr(gcc_options[option][defences], '=') + 1) == 0) {
-      set_defences(options, defences);
-      return true;
-    }
-  dvt_error(options->ctx, DVT_NOWHERE, "there is no protection '%s'; use %s", name, choices);
-  options->is_spoilt = true;
-  return false;
+  return true;
 }
 
 bool dvt_options_set_cf_protection(dvt_options *options, const char *name)
@@ -71,26 +70,25 @@ bool dvt_options_set_branch_protection(dvt_options *options, const char *name)
                 "standard, bti, pac-ret or none");
 }
 
-const char *dvt_protection_for_gcc(const dvt_options *options)
+const char *dvt_protection_for_gcc(const struct dvt_settings *settings)
 {
-  const struct dvt_settings *settings = &options->settings;
-  if (options->protection_option != settings->target->protection_option)
-    return NULL;
-  return gcc_options[options->protection_option][(settings->protect_branches ? BRANCHES : 0) |
-                                                 (settings->protect_returns ? RETURNS : 0)];
+  return gcc_options[settings->target->protection_option]
+                    [(settings->protect_branches ? BRANCHES : 0) |
+                     (settings->protect_returns ? RETURNS : 0)];
 }
 
 bool dvt_protection_check(const dvt_options *options)
 {
-  const struct dvt_settings *settings = &options->settings;
-  const enum dvt_protection_option own = settings->target->protection_option;
-  if (options->protection_option == DVT_NO_PROTECTION_OPTION || options->protection_option == own ||
-      !(settings->protect_branches || settings->protect_returns))
-    return true;
-  const char *given = gcc_options[options->protection_option][0];
-  const char *instead = gcc_options[own][BRANCHES | RETURNS];
-  dvt_error(options->ctx, DVT_NOWHERE, "%s has no %.*s; %s%s", settings->target->triple,
-            (int)strcspn(given, "="), given, instead ? "use " : "leave it out",
-            instead ? instead : "");
-  return false;
+  const struct dvt_target *target = options->settings.target;
+  for (unsigned option = 0; option < DVT_PROTECTION_OPTION_COUNT; option++) {
+    if (option == target->protection_option || !options->protection[option].defences)
+      continue;
+    const char *given = gcc_options[option][0];
+    const char *instead = gcc_options[target->protection_option][BRANCHES | RETURNS];
+    dvt_error(options->ctx, DVT_NOWHERE, "%s has no %.*s; %s%s", target->triple,
+              (int)strcspn(given, "="), given, instead ? "use " : "leave it out",
+              instead ? instead : "");
+    return false;
+  }
+  return true;
 }

@@ -13,6 +13,7 @@ enum dvt_protection_option {
   DVT_CF_PROTECTION,    /* -fcf-protection */
   DVT_BRANCH_PROTECTION /* -mbranch-protection */
 };
+enum { DVT_PROTECTION_OPTION_COUNT = DVT_BRANCH_PROTECTION + 1 };
 
 struct dvt_target {
   const char *triple;

@@ -25,7 +25,7 @@ static struct lambda *direct_callee(const struct node *call)
 }
 
 /* Notes what NODE, in the body of OWNER, binds and uses, and which lambdas it lets escape. */
-static void survey(struct compiler *compiler, struct lambda *owner, struct node *node)
+static void scan(struct compiler *compiler, struct lambda *owner, struct node *node)
 {
   size_t first_part = 0;
   if (node->kind == NODE_REFERENCE || node->kind == NODE_ASSIGN || node->kind == NODE_LAMBDA)
@@ -45,7 +45,7 @@ static void survey(struct compiler *compiler, struct lambda *owner, struct node 
   if (first_part)
     add_node(compiler, &owner->uses, node->parts.items[0]);
   for (size_t i = first_part; i < node->parts.count; i++)
-    survey(compiler, owner, node->parts.items[i]);
+    scan(compiler, owner, node->parts.items[i]);
 }
 
 /* These return whether LAMBDA has more free variables than before. */
@@ -79,7 +79,7 @@ void analyse_program(struct compiler *compiler)
   for (struct lambda *lambda = compiler->program; lambda; lambda = lambda->next) {
     for (size_t i = 0; i < lambda->params.count; i++)
       lambda->params.items[i]->owner = lambda;
-    survey(compiler, lambda, lambda->body);
+    scan(compiler, lambda, lambda->body);
   }
   for (bool grew = true; grew;) {
     grew = false;

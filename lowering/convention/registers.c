@@ -39,29 +39,30 @@ static size_t stem_length(const char *name)
   return length;
 }
 
-struct gatherer {
+struct list_builder {
   dvt_context *ctx;
   const dvt_target *target;
   const dvt_register *found[DVT_MAX_LIST_REGISTERS];
   size_t count;
 };
 
-static bool add_one(struct gatherer *gatherer, const char *name)
+static bool add_one(struct list_builder *list_builder, const char *name)
 {
-  if (gatherer->count == DVT_MAX_LIST_REGISTERS) {
-    dvt_error(gatherer->ctx, DVT_NOWHERE, "a list has over %d registers", DVT_MAX_LIST_REGISTERS);
+  if (list_builder->count == DVT_MAX_LIST_REGISTERS) {
+    dvt_error(list_builder->ctx, DVT_NOWHERE, "a list has over %d registers",
+              DVT_MAX_LIST_REGISTERS);
     return false;
   }
-  const dvt_register *reg = dvt_register_named(gatherer->ctx, gatherer->target, name);
-  gatherer->found[gatherer->count++] = reg;
+  const dvt_register *reg = dvt_register_named(list_builder->ctx, list_builder->target, name);
+  list_builder->found[list_builder->count++] = reg;
   return reg != NULL;
 }
 
-static bool add_range(struct gatherer *gatherer, const char *first, const char *last)
+static bool add_range(struct list_builder *list_builder, const char *first, const char *last)
 {
   const size_t stem = stem_length(first);
   if (stem != stem_length(last) || strncmp(first, last, stem) != 0 || !first[stem] || !last[stem]) {
-    dvt_error(gatherer->ctx, DVT_NOWHERE,
+    dvt_error(list_builder->ctx, DVT_NOWHERE,
               "'%s-%s' is not a range of registers; its ends may differ only in their numbers",
               first, last);
     return false;
@@ -70,7 +71,7 @@ static bool add_range(struct gatherer *gatherer, const char *first, const char *
   for (unsigned long number = strtoul(first + stem, NULL, 10);; number += number < end ? 1 : -1) {
     char name[2 * MAX_WORD];
     snprintf(name, sizeof name, "%.*s%lu", (int)stem, first, number);
-    if (!add_one(gatherer, name))
+    if (!add_one(list_builder, name))
       return false;
     if (number == end)
       return true;
@@ -82,7 +83,7 @@ const dvt_register_list *dvt_register_list_named(dvt_context *ctx, const dvt_tar
 {
   if (!ctx || !target || !names)
     return NULL;
-  struct gatherer gatherer = {.ctx = ctx, .target = target};
+  struct list_builder list_builder = {.ctx = ctx, .target = target};
   while (*(names += strspn(names, separators))) {
     const size_t length = strcspn(names, separators);
     char word[MAX_WORD + 1] = {0};
@@ -91,8 +92,8 @@ const dvt_register_list *dvt_register_list_named(dvt_context *ctx, const dvt_tar
     char *dash = strchr(word, '-');
     if (dash)
       *dash = '\0';
-    if (!(dash ? add_range(&gatherer, word, dash + 1) : add_one(&gatherer, word)))
+    if (!(dash ? add_range(&list_builder, word, dash + 1) : add_one(&list_builder, word)))
       return NULL;
   }
-  return dvt_register_list_new(ctx, gatherer.found, gatherer.count);
+  return dvt_register_list_new(ctx, list_builder.found, list_builder.count);
 }

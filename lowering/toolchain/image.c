@@ -59,31 +59,62 @@ static void *published_address(dvt_image *image, const char *symbol)
   return library ? dlsym(library, symbol) : NULL;
 }
 
-/* Returns whether every symbol that the library needs is now bound, or is in the process.
-   HAS_VERSIONS says that the linker has chosen the versions of the C library's symbols. */
-static bool bind_symbols(dvt_image *image, struct dvt_elf_symbols *symbols, bool has_versions)
+/* Whether ADDRESS is in an image. One that has been released stays loaded, and in the loader's
+   sight, while a later image uses it. */
+static bool is_in_image(const void *address)
+{
+  Dl_info details;
+  void *library = address && dladdr(address, &details)
+                      ? dlopen(details.dli_fname, RTLD_NOW | RTLD_NOLOAD)
+                      : NULL;
+  if (!library)
+    return false;
+  void *mark = dlsym(library, DVT_IMAGE_MARK);
+  dlclose(library);
+  /* The program's own handle searches the published images too. */
+  Dl_info marked;
+  return mark && dladdr(mark, &marked) && marked.dli_fbase == details.dli_fbase;
+}
+
+static void report_undefined(dvt_image *image, const char *symbol)
+{
+  dvt_error(
+      image->ctx, DVT_NOWHERE,
+      "cannot load the code: undefined symbol: %s; define it, or link the program that has it "
+      "with -rdynamic",
+      symbol);
+}
+
+/* Returns a symbol that the library needs and the process lacks, or NULL. HAS_VERSIONS says that
+   the linker has chosen the versions of the C library's symbols, and may have added libraries: then
+   only a symbol of a released image counts as lacking. */
+static const char *bind_symbols(dvt_image *image, struct dvt_elf_symbols *symbols,
+                                bool has_versions)
 {
   void *process = *new_handle(image) = dlopen(NULL, RTLD_NOW);
-  void *libm_and_libc = *new_handle(image) = has_versions ? NULL : dlopen(LIBM_SO, RTLD_NOW);
-  bool all_found = has_versions || libm_and_libc;
+  void *libm_and_libc = *new_handle(image) = dlopen(LIBM_SO, RTLD_NOW);
+  const char *lacking = NULL;
   for (uint32_t i = 1; i < symbols->count; i++) {
     const struct dvt_elf_symbol *symbol = &symbols->items[i];
     if (symbol->is_defined || symbol->is_thread_local)
       continue;
     void *address = published_address(image, symbol->name);
-    if (!address && libm_and_libc) {
+    if (!address) {
       /* dlsym gives the current version of a symbol, where the loader would give the oldest. The
          program's own definition comes first, as does its copy of a variable such as stdout. */
       void *in_process = dlsym(process, symbol->name);
-      address = dlsym(libm_and_libc, symbol->name);
-      address = address && in_process ? in_process : address;
-      all_found &= address || in_process || symbol->is_weak;
+      void *in_c_library = libm_and_libc ? dlsym(libm_and_libc, symbol->name) : NULL;
+      const bool is_released = in_process != in_c_library && is_in_image(in_process);
+      if (in_c_library && !has_versions)
+        address = in_process && !is_released ? in_process : in_c_library;
+      if (!in_c_library && (is_released || !(in_process || symbol->is_weak || has_versions)))
+        lacking = symbol->name;
     }
     if (address)
       dvt_elf_bind_symbol(symbols, i, (uintptr_t)address);
   }
   dlerror();
-  return all_found;
+  return lacking;
 }
 
 /* Links the library, and binds its symbols. The result has no path after an error. */
@@ -96,7 +127,7 @@ static struct dvt_elf_symbols link_and_bind(const dvt_link *link, struct dvt_wor
   const char *path = dvt_link_bare_image(link, workspace, &inputs);
   if (path) {
     struct dvt_elf_symbols symbols = dvt_elf_read_symbols(workspace->arena, path);
-    if (bind_symbols(image, &symbols, false))
+    if (!bind_symbols(image, &symbols, false))
       return symbols;
   }
   /* What is missing may be in a static library, as libgcc's 64-bit division and atexit are. */
@@ -104,8 +135,11 @@ static struct dvt_elf_symbols link_and_bind(const dvt_link *link, struct dvt_wor
   if (!path)
     return (struct dvt_elf_symbols){0};
   struct dvt_elf_symbols symbols = dvt_elf_read_symbols(workspace->arena, path);
-  bind_symbols(image, &symbols, true);
-  return symbols;
+  const char *lacking = bind_symbols(image, &symbols, true);
+  if (!lacking)
+    return symbols;
+  report_undefined(image, lacking);
+  return (struct dvt_elf_symbols){0};
 }
 
 static void list_exports(dvt_image *image, const struct dvt_elf_symbols *symbols)
@@ -160,35 +194,39 @@ static const char *copy_to_memory(dvt_image *image, const char *path)
   return sent == 0 ? name : NULL;
 }
 
+/* Returns the loader's complaint, or NULL. */
+static const char *open_as(dvt_image *image, const char *name)
+{
+  image->publication.library_name = name;
+  image->library = dlopen(name, RTLD_NOW | RTLD_LOCAL);
+  return image->library ? NULL : dvt_arena_string(image->arena, dlerror());
+}
+
+/* A debugger needs a file that outlives the workspace, so with DEBUG the copy in memory is tried
+   first. Otherwise it is for when a noexec mount or a security module forbids the file. */
 static bool open_library(dvt_image *image, const char *path, bool debug)
 {
-  const char *name = dvt_arena_string(image->arena, path);
-  const char *in_memory = debug ? copy_to_memory(image, path) : NULL;
-  image->library = dlopen(in_memory ? in_memory : name, RTLD_NOW | RTLD_LOCAL);
-  const char *problem = image->library ? "" : dvt_arena_string(image->arena, dlerror());
-  const char *undefined = strstr(problem, "undefined symbol");
-  if (!image->library && !undefined && !debug) {
-    /* A noexec mount, or a security module, may forbid running code from the temporary folder. */
-    in_memory = copy_to_memory(image, path);
-    image->library = in_memory ? dlopen(in_memory, RTLD_NOW | RTLD_LOCAL) : NULL;
-    if (in_memory && !image->library) {
-      problem = dvt_arena_string(image->arena, dlerror());
-      undefined = strstr(problem, "undefined symbol");
-    }
+  static const char undefined[] = "undefined symbol: ";
+  const char *problem = "";
+  for (int attempt = 0; attempt < 2 && problem && !strstr(problem, undefined); attempt++) {
+    const bool from_memory = debug == (attempt == 0);
+    const char *name =
+        from_memory ? copy_to_memory(image, path) : dvt_arena_string(image->arena, path);
+    if (name)
+      problem = open_as(image, name);
   }
-  image->publication.library_name = in_memory ? in_memory : name;
   if (!debug && image->memory_file >= 0) {
     close(image->memory_file);
     image->memory_file = -1;
   }
-  if (undefined)
-    dvt_error(image->ctx, DVT_NOWHERE,
-              "cannot load the code: %s; define it, or link the program that has it with -rdynamic",
-              undefined);
-  else if (!image->library)
+  if (problem && strstr(problem, undefined))
+    report_undefined(image, strstr(problem, undefined) + strlen(undefined));
+  else if (problem)
     dvt_error(image->ctx, DVT_NOWHERE, "cannot load the code: %s%s", problem,
-              in_memory ? "" : "; set TMPDIR to a folder that is not mounted noexec");
-  return image->library;
+              strstr(problem, "failed to map")
+                  ? "; set TMPDIR to a folder that is not mounted noexec"
+                  : "");
+  return !problem;
 }
 
 struct load_task {

@@ -205,6 +205,8 @@ static bool check_position_independent(const dvt_link *link)
 
 /* Linking. */
 
+#define MARK_IMAGE "--defsym=" DVT_IMAGE_MARK "=ADDR(.dynamic)"
+
 /* The options with which C sources are compiled to match the modules. */
 static dvt_words c_options(struct dvt_workspace *workspace, bool is_shared)
 {
@@ -215,9 +217,8 @@ static dvt_words c_options(struct dvt_workspace *workspace, bool is_shared)
     DVT_PUSH(workspace->arena, words, "-g");
   if (is_shared)
     DVT_PUSH(workspace->arena, words, "-fPIC");
-  const char *protection = dvt_protection_for_gcc(workspace->options);
-  if (protection)
-    DVT_PUSH(workspace->arena, words, protection);
+  if (workspace->options->protection[settings->target->protection_option].is_given)
+    DVT_PUSH(workspace->arena, words, dvt_protection_for_gcc(settings));
   return words;
 }
 
@@ -264,7 +265,7 @@ const char *dvt_link_with_c_compiler(struct dvt_workspace *workspace, enum dvt_p
   if (is_shared)
     DVT_PUSH(workspace->arena, words, "-shared");
   if (product == DVT_PRODUCT_IMAGE)
-    DVT_PUSH(workspace->arena, words, "-Wl,-Bsymbolic");
+    DVT_PUSH(workspace->arena, words, "-Wl,-Bsymbolic," MARK_IMAGE);
   append(workspace, &words, inputs->items, inputs->count);
   append(workspace, &words, libm, DVT_LENGTH(libm));
   return run_c_compiler(workspace, &words);
@@ -273,8 +274,8 @@ const char *dvt_link_with_c_compiler(struct dvt_workspace *workspace, enum dvt_p
 const char *dvt_link_bare_image(const dvt_link *link, struct dvt_workspace *workspace,
                                 const dvt_words *inputs)
 {
-  static const char *const options[] = {"-shared", "-Bsymbolic", "--eh-frame-hdr", "-zrelro",
-                                        "-znow"};
+  static const char *const options[] = {"-shared", "-Bsymbolic", "--eh-frame-hdr",
+                                        "-zrelro", "-znow",      MARK_IMAGE};
   for (uint32_t i = 0; i < link->inputs.count; i++)
     if (!link->inputs.items[i].compiled)
       return NULL;

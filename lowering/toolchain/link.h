@@ -26,6 +26,9 @@ enum dvt_product {
   DVT_PRODUCT_IMAGE /* a shared library whose references to itself the process cannot preempt */
 };
 
+/* A symbol that every image defines, and no other library does. */
+#define DVT_IMAGE_MARK "image.dvt.mark"
+
 /* A link of all the modules of CODE. Needs no guard. */
 dvt_link *dvt_link_of_code(dvt_code *code);
 

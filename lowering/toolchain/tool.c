@@ -167,7 +167,7 @@ static bool report_outcome(const struct dvt_workspace *workspace, enum dvt_tool 
   const struct dvt_options *options = workspace->options;
   const char *messages = tidy_messages(workspace, run);
   const bool lacks_libc = strstr(messages, "cannot find") && strstr(messages, "crti.o");
-  const char *undefined = strstr(messages, "undefined reference");
+  const char *undefined = strstr(messages, "undefined ");
   const bool lacks_tail_function = undefined && strstr(undefined, ".dvt.");
   if (*messages && options->tool_messages) {
     fprintf(options->tool_messages, "%s\n", messages);

@@ -60,6 +60,13 @@ static void test_redefinition(const char *backend, const char *name, const char 
   dvt_image *last = use(name, convention);
   CHECK(run(last) == 1, "%s: releasing an image withdraws its %s", backend, name);
   dvt_image_release(first);
+  if (strcmp(convention, "tail") == 0) {
+    CHECK(!use(name, convention) && dvt_context_error_count(ctx) == 1 &&
+              strstr(dvt_context_error_message(ctx, 0), "undefined symbol"),
+          "%s: once both are released %s is undefined, though they are still loaded", backend,
+          name);
+    dvt_context_clear_errors(ctx);
+  }
   dvt_image_release(early);
   dvt_image_release(late);
   dvt_image_release(last);

@@ -207,6 +207,9 @@ static void test_ordinary_patterns(void)
       "assert(triple:match('(.-)%-(.-)%-(.-)%-(.*)') == 'arm')\n"
       "local line = ('x'):rep(300) .. ' = 12, 34 -- and a comment'\n"
       "assert(#line:match('^%s*(%a+)%s*=%s*(%d+)%s*,%s*(%d+)%s*%-%-%s*(.*)$') == 300)\n"
+      "assert(#line:sub(1, 250):match('^%s*(.-)%s*$') == 250)\n"
+      "assert(#line:rep(100):gsub('%s+', ' ') == 100 * #line)\n"
+      "assert(('a,b,c,'):rep(10):match('(.*),(.*),(.*),(.*)'))\n"
       "assert(line:gsub('%s+', ' ') == line)\n";
   dvt_context *ctx = dvt_context_new();
   if (!CHECK(dvt_conventions_load(ctx, &toy_target, "patterns.lua", text, strlen(text)),

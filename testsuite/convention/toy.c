@@ -1,3 +1,4 @@
+/* A made-up target, on which the tests of conventions depend on no real machine. */
 #include "testsuite/convention/toy.h"
 
 #include "lowering/target.h"

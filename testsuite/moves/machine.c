@@ -1,3 +1,4 @@
+/* A symbolic machine that runs the resolver's plans. */
 #include "testsuite/moves/machine.h"
 
 #include <stdlib.h>

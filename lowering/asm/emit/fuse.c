@@ -1,4 +1,6 @@
-/* The pair is recognised from the emitter's copy of the previous instruction. Only line numbers and
+/* Fusing two adjacent instructions into one, as a peephole at emission.
+
+   The pair is recognised from the emitter's copy of the previous instruction. Only line numbers and
    source comments may stand between the two in the text. A target that keeps a listing cannot fuse,
    because the listing records where each line is. */
 #include "lowering/asm/emit/fuse.h"

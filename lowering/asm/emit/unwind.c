@@ -1,5 +1,5 @@
-/* Each function compares the row that should hold with the emitter's, and writes the directives
-   that make up the difference. */
+/* Writing DWARF call frame information. Each function compares the row that should hold with the
+   emitter's, and writes the directives that make up the difference. */
 #include "lowering/asm/emit/unwind.h"
 
 #include "lowering/asm/emit/expression.h"

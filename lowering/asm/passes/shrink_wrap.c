@@ -36,7 +36,7 @@ static bool needs_frame(const struct lir_function *function, const struct lir_bl
   return needs;
 }
 
-/* Marks the blocks that need the frame, and those that keep it from them. */
+/* Marks the blocks that need the frame, and their successors that inherit the frame. */
 static void mark_framed_blocks(const struct lir_function *function)
 {
   const uint32_t count = function->blocks.count;

@@ -133,7 +133,7 @@ bool dvt_cells_meet(struct lir_cells *cells, struct lir_partition partition)
   if (!leaving.count)
     return false;
 
-  /* Those that leave one class with one symbol form a new class. */
+  /* Cells that leave the same class and hold the same symbol form a new class. */
   dvt_sort_keys(cells->arena, leaving.items, leaving.count);
   for (uint32_t i = 0; i < leaving.count; i++) {
     const uint32_t member = (uint32_t)leaving.items[i];

@@ -252,8 +252,8 @@ static void weigh(struct lir_intervals *intervals)
   }
 }
 
-/* A value is a constant if its one definition makes it so. Making one may change the flags, so one
-   that is read while they are live is treated as any other value. */
+/* Finds the values whose only definition is a constant. Rematerialising may clobber the flags, so a
+   constant that is read while the flags are live is treated as an ordinary value. */
 static void find_constants(const struct lir_intervals *intervals)
 {
   const struct lir_function *function = intervals->function;

@@ -3,7 +3,9 @@
    A repetition is ambiguous if a character that it takes could also start what follows it: `%w+%d`
    is, and `%w+%-` is not. Only an ambiguous repetition can stop at more than one place and let the
    match go on. K of them share N characters in at most C(N + K, K) ways, and the choice of where to
-   start counts as one more. An ambiguous `?` doubles the ways. */
+   start counts as one more, as does the point that any other repetition has read to. A repetition
+   after which the match cannot fail is read once, and counts for nothing. An ambiguous `?` doubles
+   the ways. */
 #include "lowering/convention/lua/pattern.h"
 
 #include <ctype.h>
@@ -127,18 +129,23 @@ static const unsigned char *skip_marks(const unsigned char *next, const unsigned
   return next;
 }
 
-/* Whether a character of SET can start the rest of the pattern, from NEXT. */
-static bool can_follow(const struct set *set, const unsigned char *next, const unsigned char *end)
+enum follower { FOLLOWER_CANNOT_FAIL, FOLLOWER_IS_APART, FOLLOWER_OVERLAPS };
+
+/* How the rest of the pattern, from NEXT, stands to a repetition of SET. */
+static enum follower follower_of(const struct set *set, const unsigned char *next,
+                                 const unsigned char *end)
 {
+  bool overlaps = false, can_fail = end[-1] == '$';
   while ((next = skip_marks(next, end)) < end) {
     struct item item;
     next = read_item(next, end, &item);
-    if (meet(set, &item.first))
-      return true;
-    if (!item.quantifier || item.quantifier == '+')
-      return false;
+    overlaps |= meet(set, &item.first);
+    if (!item.quantifier || item.quantifier == '+') {
+      can_fail = true;
+      break;
+    }
   }
-  return false;
+  return !can_fail ? FOLLOWER_CANNOT_FAIL : overlaps ? FOLLOWER_OVERLAPS : FOLLOWER_IS_APART;
 }
 
 double dvt_pattern_steps(const char *pattern, size_t length, size_t subject, enum dvt_search search)
@@ -154,11 +161,13 @@ double dvt_pattern_steps(const char *pattern, size_t length, size_t subject, enu
   while ((next = skip_marks(next, end)) < end) {
     struct item item;
     next = read_item(next, end, &item);
-    /* can_follow takes quadratic time, so in a long pattern every repetition counts. */
-    const bool is_ambiguous =
-        item.quantifier && (length > LONGEST_ANALYSED || can_follow(&item.first, next, end));
-    if (!is_ambiguous) {
-      scans |= item.scans;
+    /* follower_of takes quadratic time, so in a long pattern every repetition counts. */
+    const enum follower follower = !item.quantifier ? FOLLOWER_IS_APART
+                                   : length > LONGEST_ANALYSED
+                                       ? FOLLOWER_OVERLAPS
+                                       : follower_of(&item.first, next, end);
+    if (follower != FOLLOWER_OVERLAPS) {
+      scans |= item.scans && follower == FOLLOWER_IS_APART;
     } else if (item.quantifier == '?') {
       ways *= 2;
     } else {
@@ -166,5 +175,7 @@ double dvt_pattern_steps(const char *pattern, size_t length, size_t subject, enu
       ways *= ((double)subject + choices) / choices;
     }
   }
-  return ways * (scans ? places : 1) * (double)(length + 1);
+  if (scans)
+    ways *= (places + choices) / (choices + 1);
+  return (ways + places) * (double)(length + 1);
 }

@@ -49,8 +49,7 @@ static void set_options(struct dvt_gccjit_lowering *lowering, const char *folder
   if (settings->code_model == DVT_CODE_EXECUTABLE)
     dvt_gccjit_add_option(lowering, "-fPIE");
   /* libgccjit's default need not be that of the GCC driver, so the choice is always spelt out. */
-  const char *protection = dvt_protection_for_gcc(&(dvt_options){
-      .settings = *settings, .protection_option = settings->target->protection_option});
+  const char *protection = dvt_protection_for_gcc(settings);
   if (protection)
     dvt_gccjit_add_option(lowering, protection);
   /* libgccjit 12 frees the argument of an -falign option and reads it in the next compilation, so

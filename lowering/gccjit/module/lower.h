@@ -25,8 +25,8 @@ struct dvt_gccjit_callable {
 
   const bool *hides_slot; /* by local: whether GCC must not see an alloca that is assigned to it */
 
-  /* A "c" function is native. So is a "tail" one that is called and never leaves: GCC may inline
-     and rework it at will, and its entry, if it needs one, is a wrapper. */
+  /* A "c" function is native. So is a "tail" one that is called and makes no sibling call: GCC may
+     inline and rework it at will, and its entry, if it needs one, is a wrapper. */
   gcc_jit_function *native;
   gcc_jit_rvalue *unseen; /* NATIVE's address, where GCC cannot see it */
   const char *local_name; /* NATIVE's, if it is exported only for GCC's eyes */

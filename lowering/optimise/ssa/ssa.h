@@ -30,8 +30,7 @@ enum {
 struct variable {
   const struct dvt_type *type;
   const char *name;
-  struct block_list *sets,
-      *reads; /* the blocks that set it, and those that get it before they do */
+  struct block_list *sets, *reads; /* defining blocks; blocks with an upward-exposed use */
   struct value *current;
 };
 
