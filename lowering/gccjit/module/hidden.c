@@ -20,7 +20,7 @@ struct analysis {
   struct dvt_arena *arena;
   DVT_VECTOR(struct dvt_edge) edges; /* from a fact to one that implies it */
   uint64_t *holds;                   /* by node */
-  uint32_t first_local;              /* the pointer of this function's local 0 */
+  uint32_t first_local;              /* the number that this function's local 0 has as a pointer */
 };
 
 static uint32_t node(uint32_t pointer, enum fact fact)
@@ -45,7 +45,7 @@ static void follows_from(struct analysis *analysis, uint32_t effect, uint32_t ca
   DVT_PUSH(analysis->arena, analysis->edges, (struct dvt_edge){effect, cause});
 }
 
-/* Returns the pointer of DEST, which is made from BASE. */
+/* Returns the number of DEST, a pointer that is derived from BASE. */
 static uint32_t derive(struct analysis *analysis, uint32_t base, const struct dvt_local *dest)
 {
   uint32_t derived = analysis->first_local + dest->index;
