@@ -233,8 +233,8 @@ dvt_gccjit_function *dvt_gccjit_function_from_result(dvt_gccjit *layer, gcc_jit_
   if (!code)
     dvt_gccjit_misuse(layer, where, "that compilation exported no function %s %s", name,
                       signature->is_c ? "that keeps the C ABI" : "through this layer");
-  dvt_gccjit_check_loaded(layer, &(struct dvt_gccjit_link){where, name, signature->is_c, signature},
-                          code);
+  dvt_gccjit_check_loaded(
+      layer, &(struct dvt_gccjit_linked_name){where, name, signature->is_c, signature}, code);
   dvt_gccjit_function *function = dvt_gccjit_loaded_make(layer, &declaration, code);
   dvt_gccjit_finish(layer, where, &guard);
   return function;
@@ -341,7 +341,8 @@ gcc_jit_function *dvt_gccjit_entry_new(dvt_gccjit *layer, gcc_jit_location *wher
   const dvt_gccjit_signature *signature = function->signature;
   if (kind == GCC_JIT_FUNCTION_EXPORTED) {
     claim_export(layer, where, name, true);
-    dvt_gccjit_declare_link(layer, &(struct dvt_gccjit_link){where, name, true, signature}, true);
+    dvt_gccjit_declare_name(layer, &(struct dvt_gccjit_linked_name){where, name, true, signature},
+                            true);
   }
   gcc_jit_function *entry = define_entries(layer, where, kind, name, function);
   dvt_gccjit_finish(layer, where, &guard);

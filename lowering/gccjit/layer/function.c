@@ -198,8 +198,9 @@ dvt_gccjit_function *dvt_gccjit_function_make(dvt_gccjit *layer,
   bool imported = declaration->kind == GCC_JIT_FUNCTION_IMPORTED;
   bool links = declaration->kind != GCC_JIT_FUNCTION_INTERNAL, is_c = declaration->signature->is_c;
   if (links && layer->is_public)
-    dvt_gccjit_declare_link(
-        layer, &(struct dvt_gccjit_link){declaration->where, name, is_c, declaration->signature},
+    dvt_gccjit_declare_name(
+        layer,
+        &(struct dvt_gccjit_linked_name){declaration->where, name, is_c, declaration->signature},
         !imported);
   dvt_gccjit_function *function = imported ? start(layer, declaration) : define(layer, declaration);
   if (links)

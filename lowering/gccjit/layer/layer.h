@@ -293,7 +293,7 @@ const char *dvt_gccjit_symbol_text(dvt_gccjit *layer, const char *name, bool is_
 void dvt_gccjit_export(dvt_gccjit *layer, const char *name, bool is_c, const char *label);
 
 /* A name that is exported or imported. An entry keeps the C ABI though its signature does not. */
-struct dvt_gccjit_link {
+struct dvt_gccjit_linked_name {
   gcc_jit_location *where;
   const char *name;
   bool is_c;
@@ -302,9 +302,11 @@ struct dvt_gccjit_link {
 
 /* It is a misuse if LAYER, an ancestor or a descendant has the name with another signature.
    An export's signature is also written into the object. */
-void dvt_gccjit_declare_link(dvt_gccjit *layer, const struct dvt_gccjit_link *link, bool is_export);
+void dvt_gccjit_declare_name(dvt_gccjit *layer, const struct dvt_gccjit_linked_name *linked,
+                             bool is_export);
 /* It is a misuse if the loaded object that holds CODE says that it has another signature. */
-void dvt_gccjit_check_loaded(dvt_gccjit *layer, const struct dvt_gccjit_link *link, void *code);
+void dvt_gccjit_check_loaded(dvt_gccjit *layer, const struct dvt_gccjit_linked_name *linked,
+                             void *code);
 
 /* function.c */
 

@@ -3,7 +3,7 @@
 
    GCC then never saves those registers, anywhere in the compilation. A function of the
    convention overwrites them freely. Any other function never touches them, and calls into the
-   convention through one short routine in assembly, the "entry", which saves them, loads the
+   convention through one short stub in assembly, the "entry", which saves them, loads the
    arguments, makes the call and puts them back. The entry has unwind tables, which a save by GCC of
    a global variable would not have. So callbacks, signal handlers, longjmp and exceptions all find
    the registers as C promises. */

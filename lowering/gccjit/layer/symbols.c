@@ -40,11 +40,12 @@ void dvt_gccjit_export(dvt_gccjit *layer, const char *name, bool is_c, const cha
                             text, dvt_symbol_label(layer->scratch, name, NULL), text, text, label);
 }
 
-static const char *signature_symbol(const dvt_gccjit *layer, const struct dvt_gccjit_link *link)
+static const char *signature_symbol(const dvt_gccjit *layer,
+                                    const struct dvt_gccjit_linked_name *linked)
 {
   return dvt_arena_printf(
       layer->scratch, "%s.signature",
-      dvt_symbol_label(layer->scratch, link->name, link->is_c ? "c" : layer->abi));
+      dvt_symbol_label(layer->scratch, linked->name, linked->is_c ? "c" : layer->abi));
 }
 
 /* Text alone, for a child's types are freed with its gcc_jit_context. */
@@ -53,15 +54,15 @@ struct declared {
 };
 
 static void check_one(dvt_gccjit *layer, const dvt_gccjit *relative,
-                      const struct dvt_gccjit_link *link, const char *symbol,
+                      const struct dvt_gccjit_linked_name *linked, const char *symbol,
                       const struct declared *ours)
 {
   const struct declared *other = dvt_gccjit_recall(&relative->symbols, symbol, strlen(symbol));
   if (other && strcmp(other->structure, ours->structure) != 0)
-    dvt_gccjit_misuse(layer, link->where,
+    dvt_gccjit_misuse(layer, linked->where,
                       "%s is declared here as %s, and elsewhere as %s; give both one signature, or "
                       "one of them another name",
-                      link->name, ours->text, other->text);
+                      linked->name, ours->text, other->text);
 }
 
 /* The layer after AT in a preorder walk of TOP and its descendants, or NULL. */
@@ -74,17 +75,18 @@ static const dvt_gccjit *next_below(const dvt_gccjit *top, const dvt_gccjit *at)
   return at == top ? NULL : at->next_sibling;
 }
 
-void dvt_gccjit_declare_link(dvt_gccjit *layer, const struct dvt_gccjit_link *link, bool is_export)
+void dvt_gccjit_declare_name(dvt_gccjit *layer, const struct dvt_gccjit_linked_name *linked,
+                             bool is_export)
 {
-  const char *symbol = signature_symbol(layer, link);
+  const char *symbol = signature_symbol(layer, linked);
   struct declared *ours = DVT_NEW(layer->arena, struct declared);
   ours->structure =
-      dvt_arena_string(layer->arena, dvt_gccjit_signature_structure(layer, link->signature));
-  ours->text = dvt_gccjit_signature_text(layer->arena, link->signature);
+      dvt_arena_string(layer->arena, dvt_gccjit_signature_structure(layer, linked->signature));
+  ours->text = dvt_gccjit_signature_text(layer->arena, linked->signature);
   for (const dvt_gccjit *relative = layer->parent; relative; relative = relative->parent)
-    check_one(layer, relative, link, symbol, ours);
+    check_one(layer, relative, linked, symbol, ours);
   for (const dvt_gccjit *relative = layer; relative; relative = next_below(layer, relative))
-    check_one(layer, relative, link, symbol, ours);
+    check_one(layer, relative, linked, symbol, ours);
   dvt_gccjit_remember(layer->arena, &layer->symbols, symbol, strlen(symbol), ours);
   if (is_export)
     dvt_gccjit_add_directives(layer,
@@ -94,19 +96,20 @@ void dvt_gccjit_declare_link(dvt_gccjit *layer, const struct dvt_gccjit_link *li
 }
 
 /* Not by gcc_jit_result_get_global, which complains on stderr of a plain function's having none. */
-void dvt_gccjit_check_loaded(dvt_gccjit *layer, const struct dvt_gccjit_link *link, void *code)
+void dvt_gccjit_check_loaded(dvt_gccjit *layer, const struct dvt_gccjit_linked_name *linked,
+                             void *code)
 {
-  const char *symbol = signature_symbol(layer, link);
+  const char *symbol = signature_symbol(layer, linked);
   Dl_info info;
   void *object = dladdr(code, &info) ? dlopen(info.dli_fname, RTLD_LAZY | RTLD_NOLOAD) : NULL;
   if (!object)
     return;
   const char *theirs = dlsym(object, symbol);
   dlclose(object);
-  const char *ours = dvt_gccjit_signature_structure(layer, link->signature);
+  const char *ours = dvt_gccjit_signature_structure(layer, linked->signature);
   if (theirs && strcmp(theirs, ours) != 0)
-    dvt_gccjit_misuse(layer, link->where,
+    dvt_gccjit_misuse(layer, linked->where,
                       "%s is declared here as %s, but was compiled as %s; give it the signature "
                       "that it had then",
-                      link->name, ours, theirs);
+                      linked->name, ours, theirs);
 }
