@@ -1,4 +1,6 @@
-/* The order of the questions, and their arguments, follow expand_call in GCC's calls.cc. Calls are
+/* Lays out a call's arguments, and predicts whether GCC will make it a sibling call.
+
+   The order of the questions, and their arguments, follow expand_call in GCC's calls.cc. Calls are
    laid out by their type alone, because forms.cc keeps both ends of a jump from being given a
    private convention. If GCC should refuse a jump after all, the must-tail flag makes that an
    error. */

@@ -1,4 +1,6 @@
-/* The graph code reports a failed allocation by longjmp, which is kept among C frames here. */
+/* Runs the library's propagation of maxima over a graph, for padding.cc.
+
+   The graph code reports a failed allocation by longjmp, which is kept among C frames here. */
 #include "plugin/fixpoint.h"
 
 #include "support/context.h"

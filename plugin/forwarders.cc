@@ -1,4 +1,6 @@
-/* Most thunks are written straight in assembly, and end in a jump. The others have a body in
+/* Finds the forwarders, and marks the calls in thunks.
+
+   Most thunks are written straight in assembly, and end in a jump. The others have a body in
    GIMPLE, and jump only if GCC finds that convenient. */
 #include "plugin/forwarders.h"
 

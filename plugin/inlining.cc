@@ -1,4 +1,6 @@
-/* A copy for sibling jumps is always_inline, and only the chosen calls name it. It calls only
+/* Inlines functions with tail calls, by way of copies.
+
+   A copy for sibling jumps is always_inline, and only the chosen calls name it. It calls only
    copies made before it, so there is no cycle. A copy for ordinary calls is left to GCC's own
    heuristics. */
 #include "plugin/inlining.h"

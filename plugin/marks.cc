@@ -1,4 +1,6 @@
-/* The mark is an attribute on a private copy of the call's function type. Every pass that copies a
+/* Marks calls, hides their callees, and sets their tripwires.
+
+   The mark is an attribute on a private copy of the call's function type. Every pass that copies a
    call keeps its type, and no version of GCC gives the attribute a meaning. */
 #include "plugin/marks.h"
 

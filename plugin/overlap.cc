@@ -1,4 +1,6 @@
-/* While it stores a jump's arguments, GCC watches for any access that might touch a slot already
+/* Turns off GCC's check for overlapping argument slots while it expands our jumps.
+
+   While it stores a jump's arguments, GCC watches for any access that might touch a slot already
    stored, and gives up if it sees one. It takes every address that it cannot follow for such an
    access, so whether a struct can be passed depends on how the target likes to copy that many
    bytes, which cannot be predicted. jump.cc has read all the arguments out of those slots by then,

@@ -1,4 +1,6 @@
-/* A function's need is the most stack that any chain of direct jumps from it passes. Since a
+/* Makes the padded clones, sized by a fixpoint over the graph of direct tail calls.
+
+   A function's need is the most stack that any chain of direct jumps from it passes. Since a
    caller's need is never less than its callee's, a jump finds the callee's padding already there,
    and does not write it: only a call that makes a new frame has to pass it. */
 #include "plugin/padding.h"
@@ -87,7 +89,7 @@ bool has_unmarked_jump(const cgraph_node *function)
   return false;
 }
 
-void survey(cgraph_node *caller, call_graph &needs, call_graph &escapes)
+void add_to_call_graphs(cgraph_node *caller, call_graph &needs, call_graph &escapes)
 {
   const inside_function inside(caller->decl);
   const bool paddable = can_be_padded(caller->decl);
@@ -196,7 +198,7 @@ std::vector<padded_function> make_padded_clones(const std::vector<cgraph_node *>
 {
   call_graph needs, escapes;
   for (cgraph_node *caller : callers)
-    survey(caller, needs, escapes);
+    add_to_call_graphs(caller, needs, escapes);
   for (cgraph_node *function : escapes.functions())
     if (has_unmarked_jump(function))
       escapes.raise(function, static_cast<uint64_t>(escape::unmarked));

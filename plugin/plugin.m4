@@ -28,8 +28,9 @@ AC_DEFUN([DVT_PLUGIN_CONSIDER], [
 ])
 
 # DVT_PLUGINS: finds the compilers to build a plugin for. They are those of PLUGIN_GCC, or else gcc,
-# and then each other version and cross compiler whose plugin headers are installed. Sets
-# enable_plugin to yes or no, and plugin_summary to the plugins, or to why there are none.
+# and then each other version and cross compiler whose plugin headers are installed, but for
+# the architectures that PLUGIN_GCC names. Sets enable_plugin to yes or no, and plugin_summary to the
+# plugins, or to why there are none.
 AC_DEFUN([DVT_PLUGINS], [
 AC_REQUIRE([AC_PROG_CXX])
 AC_ARG_ENABLE([plugin], [AS_HELP_STRING([--disable-plugin], [leave out the GCC plugin])])
@@ -39,7 +40,8 @@ AC_CHECK_TOOL([OBJCOPY], [objcopy], [no])
 
 dnl Autoconf's default of -g -O2 would make each of the plugins several times slower to build.
 AS_IF([test "$ac_env_CXXFLAGS_set" != set], [: ${PLUGIN_CXXFLAGS='-O1 -g0'}])
-dvt_is_asked_for=${PLUGIN_GCC:+yes}
+dvt_is_chosen=${PLUGIN_GCC:+yes}
+dvt_is_asked_for=$dvt_is_chosen
 AS_IF([test "$enable_plugin" = yes], [dvt_is_asked_for=yes])
 : ${PLUGIN_GCC=gcc}
 dvt_oldest=$(sed -n 's/^constexpr int oldest_gcc = \(.*\);/\1/p' "$srcdir/plugin/versions.h")
@@ -57,9 +59,11 @@ AS_IF([test "$enable_plugin" = no], [dvt_lack=--disable-plugin dvt_is_asked_for=
 
 AS_IF([test -z "$dvt_lack"], [
   enable_plugin=yes
+  dvt_chosen=${dvt_is_chosen:+$PLUGIN_COMPILERS}
   for dvt_gcc in x86_64-linux-gnu-gcc i686-linux-gnu-gcc arm-linux-gnueabihf-gcc \
       aarch64-linux-gnu-gcc mips-linux-gnu-gcc mipsel-linux-gnu-gcc alpha-linux-gnu-gcc \
       riscv64-linux-gnu-gcc $(seq -f gcc-%g "$dvt_oldest" "$dvt_newest"); do
+    AS_CASE([$dvt_chosen], [*" $($dvt_gcc -dumpmachine 2>/dev/null | cut -d- -f1)/"*], [continue])
     DVT_PLUGIN_CONSIDER([$dvt_gcc])
   done
   plugin_summary="yes, for $plugin_summary"

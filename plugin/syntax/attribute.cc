@@ -233,7 +233,8 @@ private:
     return keep(CPP_CLOSE_SQUARE) && keep(CPP_CLOSE_SQUARE);
   }
 
-  /* One that is left empty is dropped, since GCC 12's C++ parser accepts no other after it. */
+  /* An attribute list that is left empty is dropped: GCC 12's C++ parser accepts no list after it.
+   */
   bool standard_specifier()
   {
     const size_t start = kept.size();

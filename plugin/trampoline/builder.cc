@@ -1,4 +1,6 @@
-/* A function is built as the gimplifier would have left it, so no front end has a say in it, and
+/* Builds the trampoline's GIMPLE: its helper functions, and the code at each call.
+
+   A function is built as the gimplifier would have left it, so no front end has a say in it, and
    GCC lowers it and puts it into SSA form when the current pass ends. */
 #include "plugin/trampoline/builder.h"
 

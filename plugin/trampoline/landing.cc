@@ -200,8 +200,8 @@ void place_landings()
   }
 }
 
-/* One pass would warn the program of our allocas. Where a call is followed by fixed instructions,
-   the other would split them off or drop them. */
+/* The pass walloca would warn the program of our allocas. Where a call is followed by fixed
+   instructions, peephole2 would split those instructions off or drop them. */
 bool current_pass_disturbs_landing()
 {
   if (!cfun || !current_pass || !has_attribute(cfun->decl, has_landing))
