@@ -21,9 +21,23 @@ void check_asm(const rtx_insn *instruction)
     refuse(ASM_OPERANDS_SOURCE_LOCATION(operands), "GCC has left it an ordinary call");
 }
 
+/* The function that CALL names, or null. A MIPS call goes through a register, and once it has been
+   split the function is only a symbol elsewhere in its pattern. */
+tree named_callee(const rtx_insn *call)
+{
+  if (tree callee = called_expression(call))
+    return callee;
+  subrtx_iterator::array_type array;
+  FOR_EACH_SUBRTX (part, array, PATTERN(call), ALL)
+    if (GET_CODE(*part) == SYMBOL_REF && SYMBOL_REF_DECL(*part) &&
+        TREE_CODE(SYMBOL_REF_DECL(*part)) == FUNCTION_DECL)
+      return SYMBOL_REF_DECL(*part);
+  return NULL_TREE;
+}
+
 void check_forwarding(const rtx_insn *call)
 {
-  tree callee = called_expression(call);
+  tree callee = named_callee(call);
   cgraph_node *node = callee && DECL_P(callee) ? cgraph_node::get(callee) : nullptr;
   if (!node || SIBLING_CALL_P(call))
     return;

@@ -25,6 +25,7 @@
 #include "ssa.h"
 #include "regs.h"
 #include "emit-rtl.h"
+#include "rtl-iter.h"
 #include "cgraph.h"
 #include "diagnostic.h"
 #include "asan.h"

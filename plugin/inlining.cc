@@ -63,6 +63,14 @@ void release_if_unused(cgraph_node *function)
     function->force_output = false;
 }
 
+/* An always_inline copy that GCC could not inline at CALL would be an error. */
+bool would_fail_to_inline(const cgraph_edge *call, cgraph_node *function)
+{
+  return has_attribute(function->decl, "always_inline") &&
+         (has_attribute(call->caller->decl, "always_inline") ||
+          !targetm.target_option.can_inline_p(call->caller->decl, function->decl));
+}
+
 /* A call that GCC may make as a jump can be a link of a chain, and is left as it is. */
 std::vector<cgraph_edge *> ordinary_calls_of(cgraph_node *function)
 {
@@ -70,7 +78,8 @@ std::vector<cgraph_edge *> ordinary_calls_of(cgraph_node *function)
   for (cgraph_edge *call = function->callers; call; call = call->next_caller) {
     gcall *statement = call->call_stmt;
     if (statement && call->caller != function && !gimple_call_from_thunk_p(statement) &&
-        !may_become_jump(call->caller->decl, statement) && local_callee(statement) == function)
+        !may_become_jump(call->caller->decl, statement) && local_callee(statement) == function &&
+        !would_fail_to_inline(call, function))
       calls.push_back(call);
   }
   return calls;
@@ -90,6 +99,7 @@ cgraph_node *copy_for_ordinary_calls(cgraph_node *function)
   add_attribute(copy->decl, "noclone");
   add_attribute(copy->decl, "no_icf");
   drop_attribute(copy->decl, has_musttail);
+  DECL_NO_INLINE_WARNING_P(copy->decl) = true;
   /* GCC inlines more readily if it can then drop the callee. That holds of the copy only if it
      holds of the original, which has to stay until it is known whether calls come back to it. */
   copy->force_output = !has_attribute(copy->decl, "always_inline") &&

@@ -106,6 +106,13 @@ void add_passes(const char *plugin, const options &chosen)
   add(before, "*clean_state", on_rtl("*dovetail_finish", nullptr, finish_convention));
 }
 
+/* -fharden-control-flow-redundancy puts calls in an exception region, from which none can jump. */
+bool current_pass_adds_cleanups()
+{
+  return cfun && current_pass && strcmp(current_pass->name, "hardcfr") == 0 &&
+         (has_attribute(cfun->decl, has_tail_calls) || has_attribute(cfun->decl, has_landing));
+}
+
 void add_callbacks(const char *plugin)
 {
   register_callback(
@@ -126,7 +133,8 @@ void add_callbacks(const char *plugin)
   register_callback(
       plugin, PLUGIN_OVERRIDE_GATE,
       [](void *runs, void *) {
-        if (current_pass_disturbs_landing() || current_pass_loses_results())
+        if (current_pass_disturbs_landing() || current_pass_loses_results() ||
+            current_pass_adds_cleanups())
           *static_cast<bool *>(runs) = false;
       },
       nullptr);

@@ -233,6 +233,12 @@ void check_usable(const_tree function_type)
     error_at(where, "%qs and %qs attributes are not compatible", convention_name, "ms_abi");
   else if (flag_split_stack)
     error_at(where, "%qs cannot be used with %<-fsplit-stack%>", convention_name);
+#ifdef ix86_cmodel
+  /* In that model a call through the PLT takes the address of the GOT in r15. */
+  if (ix86_cmodel == CM_LARGE_PIC)
+    error_at(where, "%qs cannot be used with %<-mcmodel=large%> in position-independent code",
+             convention_name);
+#endif
   for (const unsigned number : extra_registers)
     if (fixed_regs[number])
       error_at(where, "%qs passes arguments in %qs, which this file reserves", convention_name,

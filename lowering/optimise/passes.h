@@ -17,8 +17,8 @@ struct pass {
   bool for_gcc;  /* dvt_optimise_for_gcc runs it too */
 };
 
-/* As dvt_optimise_for_machine, with the COUNT passes of TABLE. The first must be dvt_opt_module_into_ssa.
-   MACHINE is NULL if the back end is libgccjit. */
+/* As dvt_optimise_for_machine, with the COUNT passes of TABLE. The first must be
+   dvt_opt_module_into_ssa. MACHINE is NULL if the back end is libgccjit. */
 const struct dvt_module *dvt_opt_run(struct dvt_job *job, const struct pass *table, size_t count,
                                      const struct dvt_machine_traits *machine);
 void dvt_opt_module_into_ssa(struct optimiser *opt);

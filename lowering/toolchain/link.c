@@ -205,7 +205,7 @@ static bool check_position_independent(const dvt_link *link)
 
 /* Linking. */
 
-#define MARK_IMAGE "--defsym=" DVT_IMAGE_MARK "=ADDR(.dynamic)"
+static const char mark_image[] = "--defsym=" DVT_IMAGE_MARK "=ADDR(.dynamic)";
 
 /* The options with which C sources are compiled to match the modules. */
 static dvt_words c_options(struct dvt_workspace *workspace, bool is_shared)
@@ -265,7 +265,8 @@ const char *dvt_link_with_c_compiler(struct dvt_workspace *workspace, enum dvt_p
   if (is_shared)
     DVT_PUSH(workspace->arena, words, "-shared");
   if (product == DVT_PRODUCT_IMAGE)
-    DVT_PUSH(workspace->arena, words, "-Wl,-Bsymbolic," MARK_IMAGE);
+    DVT_PUSH(workspace->arena, words,
+             dvt_arena_printf(workspace->arena, "-Wl,-Bsymbolic,%s", mark_image));
   append(workspace, &words, inputs->items, inputs->count);
   append(workspace, &words, libm, DVT_LENGTH(libm));
   return run_c_compiler(workspace, &words);
@@ -275,7 +276,7 @@ const char *dvt_link_bare_image(const dvt_link *link, struct dvt_workspace *work
                                 const dvt_words *inputs)
 {
   static const char *const options[] = {"-shared", "-Bsymbolic", "--eh-frame-hdr",
-                                        "-zrelro", "-znow",      MARK_IMAGE};
+                                        "-zrelro", "-znow",      mark_image};
   for (uint32_t i = 0; i < link->inputs.count; i++)
     if (!link->inputs.items[i].compiled)
       return NULL;

@@ -15,9 +15,9 @@ namespace
 {
 
 /* The words that can begin the attribute. */
-const char *const first_words[] = {"__attribute__", "__attribute",  "gnu",
-                                   "__gnu__",       "clang",        "_Clang",
-                                   "musttail",      "__musttail__", nullptr};
+const char *const first_words[] = {"__attribute__", "__attribute", "gnu",       "__gnu__",
+                                   "clang",         "_Clang",      "__clang__", "musttail",
+                                   "__musttail__",  nullptr};
 
 bool is_musttail(const cpp_token *token)
 {
@@ -32,7 +32,7 @@ bool is_attribute_keyword(const cpp_token *token)
 bool is_our_namespace(const cpp_token *token)
 {
   return is_word(token, "gnu") || is_word(token, "__gnu__") || is_word(token, "clang") ||
-         is_word(token, "_Clang");
+         is_word(token, "_Clang") || is_word(token, "__clang__");
 }
 
 /* Whether the token is `__attribute__`, or a macro whose expansion begins with that word. */
@@ -94,8 +94,8 @@ public:
 
     /* A macro's argument is scanned again, with what follows it, after it has been substituted. */
     const cpp_token follower = ahead.peek_expanded();
-    const bool may_be_expression = !is_gnu && follower.type != CPP_NAME &&
-                                   follower.type != CPP_OPEN_BRACE && follower.type != CPP_PRAGMA;
+    const bool may_be_expression =
+        !is_gnu && follower.type != CPP_NAME && follower.type != CPP_PRAGMA;
     if (follower.type == CPP_EOF || may_be_expression)
       return false;
 

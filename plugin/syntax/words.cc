@@ -175,6 +175,9 @@ void lookahead::take()
   /* The output of -E will not have the line break that came before it. */
   if (token.flags & BOL)
     token.flags |= PREV_WHITE;
+  /* The token will be read again, perhaps after a directive that makes it a macro. */
+  if (token.type == CPP_NAME && !cpp_macro_p(token.val.node.node))
+    token.flags |= NO_EXPAND;
   taken.push_back(token);
 }
 

@@ -14,23 +14,25 @@
 
 enum { MOST_PROLOGUES = 16, FEW_SAVED = 2 };
 
-/* Also sets *TAKES_ADDRESS if the block names the address of a slot. A pointer to the slot may then
-   be live anywhere afterwards, so the frame must stay until the function leaves. */
+/* Also sets *MUST_KEEP if the frame must then stay until the function leaves. That is so if the
+   block names the address of a slot, since a pointer to the slot may be live anywhere afterwards;
+   and if it calls setjmp, since the second return may come from anywhere afterwards. */
 static bool needs_frame(const struct lir_function *function, const struct lir_block *block,
-                        bool *takes_address)
+                        bool *must_keep)
 {
   bool needs = block->holds_frame;
   for (uint32_t i = 0; i < block->code.count; i++) {
     const struct lir_instruction *instruction = &block->code.items[i];
     needs |= instruction->op == LIR_CALL || instruction->op == LIR_LOWER_STACK ||
              (dvt_lir_touched(function->machine, instruction) & function->preserved);
+    *must_keep |= instruction->op == LIR_CALL && instruction->transfer->returns_twice;
     for (uint32_t j = 0; j < instruction->operand_count; j++) {
       const struct lir_operand *operand = &instruction->operands[j];
       if ((operand->kind != LIR_SLOT && operand->kind != LIR_SLOT_ADDRESS) ||
           operand->number < LIR_FIRST_FRAME_SLOT)
         continue;
       needs = true;
-      *takes_address |= operand->kind == LIR_SLOT_ADDRESS;
+      *must_keep |= operand->kind == LIR_SLOT_ADDRESS;
     }
   }
   return needs;
@@ -43,10 +45,10 @@ static void mark_framed_blocks(const struct lir_function *function)
   struct lir_block **work = DVT_ARRAY(function->temporary, struct lir_block *, count);
   float *framed_arrivals = DVT_ARRAY(function->temporary, float, count);
   uint32_t pending = 0;
-  bool takes_address = false;
+  bool must_keep = false;
   for (uint32_t i = 0; i < count; i++) {
     struct lir_block *block = function->blocks.items[i];
-    block->framed = needs_frame(function, block, &takes_address);
+    block->framed = needs_frame(function, block, &must_keep);
     if (block->framed)
       work[pending++] = block;
   }
@@ -56,7 +58,7 @@ static void mark_framed_blocks(const struct lir_function *function)
     for (uint32_t edge = 0; edge < block->successors.count; edge++) {
       struct lir_block *next = block->successors.items[edge].to;
       framed_arrivals[next->index] += block->successors.items[edge].frequency;
-      const bool may_unmake = !takes_address && next->predecessors.count > 1 &&
+      const bool may_unmake = !must_keep && next->predecessors.count > 1 &&
                               (is_cheap || !next->loop_depth) &&
                               framed_arrivals[next->index] < next->frequency / 2;
       if (!next->framed && !may_unmake) {

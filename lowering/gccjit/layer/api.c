@@ -3,6 +3,9 @@
 
 #include "lowering/symbol.h"
 
+#include <dlfcn.h>
+#include <string.h>
+
 enum { MAX_PARAMS = 1 << 24 };
 
 static const uint64_t names_per_layer = 1000000000;
@@ -170,7 +173,8 @@ static void need_declaration(const dvt_gccjit *layer,
 
 static void claim_export(dvt_gccjit *layer, gcc_jit_location *where, const char *name, bool is_c)
 {
-  if (!dvt_gccjit_claim(layer, dvt_symbol_label(layer->scratch, name, is_c ? NULL : layer->abi)))
+  if (!dvt_gccjit_claim_export(layer, name,
+                               dvt_symbol_label(layer->scratch, name, is_c ? NULL : layer->abi)))
     dvt_gccjit_misuse(layer, where, "%s is already exported; give this one another name", name);
 }
 
@@ -220,6 +224,13 @@ dvt_gccjit_function *dvt_gccjit_function_new_member(dvt_gccjit_function *host,
   return function;
 }
 
+/* A result's symbols are looked for in the C library too. libgccjit calls its own file fake.so. */
+static bool is_in_other_library(const void *code)
+{
+  Dl_info details;
+  return dladdr(code, &details) && !strstr(details.dli_fname, "/fake.so");
+}
+
 dvt_gccjit_function *dvt_gccjit_function_from_result(dvt_gccjit *layer, gcc_jit_location *where,
                                                      const dvt_gccjit_signature *signature,
                                                      gcc_jit_result *result, const char *name)
@@ -230,7 +241,7 @@ dvt_gccjit_function *dvt_gccjit_function_from_result(dvt_gccjit *layer, gcc_jit_
   need_declaration(layer, &declaration);
   dvt_gccjit_need(layer, where, result, "the gcc_jit_result");
   void *code = gcc_jit_result_get_code(result, dvt_gccjit_symbol_of(layer, name, signature->is_c));
-  if (!code)
+  if (!code || is_in_other_library(code))
     dvt_gccjit_misuse(layer, where, "that compilation exported no function %s %s", name,
                       signature->is_c ? "that keeps the C ABI" : "through this layer");
   dvt_gccjit_check_loaded(

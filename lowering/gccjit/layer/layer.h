@@ -291,6 +291,8 @@ const char *dvt_gccjit_symbol_of(dvt_gccjit *layer, const char *name, bool is_c)
 const char *dvt_gccjit_symbol_text(dvt_gccjit *layer, const char *name, bool is_c);
 /* Gives the function at LABEL the symbol of NAME. */
 void dvt_gccjit_export(dvt_gccjit *layer, const char *name, bool is_c, const char *label);
+/* False if the layer or a parent has exported LABEL, the label of NAME, already. */
+bool dvt_gccjit_claim_export(dvt_gccjit *layer, const char *name, const char *label);
 
 /* A name that is exported or imported. An entry keeps the C ABI though its signature does not. */
 struct dvt_gccjit_linked_name {

@@ -29,15 +29,25 @@ const char *dvt_gccjit_symbol_text(dvt_gccjit *layer, const char *name, bool is_
 }
 
 /* Only the assembler sees what another layer over the same context has exported. */
+bool dvt_gccjit_claim_export(dvt_gccjit *layer, const char *name, const char *label)
+{
+  if (!dvt_gccjit_claim(layer, label))
+    return false;
+  if (layer->is_public)
+    dvt_gccjit_add_directives(
+        layer,
+        ".ifdef\t.Ldvt_export_%s\n"
+        "\t.error\t\"dovetail: two layers over one gcc_jit_context export %s; "
+        "give one of the functions another name\"\n"
+        "\t.endif\n\t.set\t.Ldvt_export_%s, 1",
+        label, dvt_symbol_label(layer->scratch, name, NULL), label);
+  return true;
+}
+
 void dvt_gccjit_export(dvt_gccjit *layer, const char *name, bool is_c, const char *label)
 {
   const char *text = dvt_gccjit_symbol_text(layer, name, is_c);
-  dvt_gccjit_add_directives(layer,
-                            ".ifdef\t%s\n"
-                            "\t.error\t\"dovetail: two layers over one gcc_jit_context export %s; "
-                            "give one of the functions another name\"\n"
-                            "\t.else\n\t.globl\t%s\n\t.equiv\t%s, %s\n\t.endif",
-                            text, dvt_symbol_label(layer->scratch, name, NULL), text, text, label);
+  dvt_gccjit_add_directives(layer, ".globl\t%s\n\t.equiv\t%s, %s", text, text, label);
 }
 
 static const char *signature_symbol(const dvt_gccjit *layer,

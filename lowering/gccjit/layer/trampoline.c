@@ -242,7 +242,8 @@ static void join_chain(struct dvt_gccjit_site *site, const struct trampoline *tr
   dvt_gccjit *layer = site->layer;
   gcc_jit_rvalue *record = dvt_gccjit_find_record(site, alone);
   gcc_jit_rvalue *theirs = dvt_gccjit_read(header(layer, record, DVT_RECORD_KIND));
-  gcc_jit_rvalue *ours = exact_kind(layer, trampoline->call.result);
+  /* The kind is that of the result as declared: the IR widens a narrow one in its calls to C. */
+  gcc_jit_rvalue *ours = exact_kind(layer, dvt_gccjit_frame_at(site)->result);
   if (ours) {
     dvt_gccjit_require(site, theirs, GCC_JIT_COMPARISON_EQ, ours, alone);
   } else {
@@ -270,7 +271,7 @@ void dvt_gccjit_emit_bounce(const struct dvt_gccjit_site *start,
   const struct trampoline *trampoline = trampoline_for(layer, call);
   code = dvt_gccjit_cast(layer, code, layer->address_type);
   gcc_jit_lvalue *kind = dvt_gccjit_new_local(&site, layer->uintptr_type, "_kind");
-  gcc_jit_rvalue *exact = exact_kind(layer, call->result);
+  gcc_jit_rvalue *exact = exact_kind(layer, dvt_gccjit_frame_at(&site)->result);
   dvt_gccjit_set(&site, kind, exact ? exact : kind_in_memory(layer, call->result));
   /* A frame that returns its result otherwise than the callee does cannot share a chain with it. */
   if (dvt_gccjit_frame_at(&site)->returns == call->result) {

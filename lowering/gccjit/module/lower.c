@@ -117,6 +117,13 @@ static void declare_c(struct dvt_gccjit_lowering *lowering, struct dvt_gccjit_ca
   const struct dvt_global *global = &function->global;
   struct dvt_symbol symbol = dvt_symbol_of(lowering->arena, global, NULL);
   bool is_plain = symbol.label == global->name;
+  /* Externs are left out: modules may declare one of C's functions in different ways. */
+  if (layer->is_public && global->linkage == DVT_LINKAGE_EXPORT && !function->signature->variadic)
+    dvt_gccjit_declare_name(layer,
+                            &(struct dvt_gccjit_linked_name){
+                                dvt_gccjit_location(lowering, global->where), global->name, true,
+                                dvt_gccjit_layer_signature(lowering, function->signature)},
+                            true);
   if (global->linkage == DVT_LINKAGE_EXTERN) {
     dvt_gccjit_bind(lowering, global, symbol);
     callable->label = symbol.label;
@@ -282,8 +289,12 @@ static bool claim_export(struct dvt_gccjit_lowering *lowering, const struct dvt_
   if (starts_with(global->name, "__dvt"))
     dvt_gccjit_remember(lowering->layer->arena, &lowering->layer->users_names, global->name,
                         strlen(global->name), lowering->layer);
-  if (global->linkage != DVT_LINKAGE_EXPORT ||
-      dvt_gccjit_claim(lowering->layer, dvt_symbol_of(lowering->arena, global, abi).label))
+  if (global->linkage != DVT_LINKAGE_EXPORT)
+    return true;
+  const char *label = dvt_symbol_of(lowering->arena, global, abi).label;
+  lowering->exports_block_function |=
+      strcmp(label, "memcpy") == 0 || strcmp(label, "memmove") == 0 || strcmp(label, "memset") == 0;
+  if (dvt_gccjit_claim_export(lowering->layer, global->name, label))
     return true;
   dvt_error(lowering->layer->ctx, global->where,
             "this gcc_jit_context already exports that name; rename one of the two");

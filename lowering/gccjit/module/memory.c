@@ -94,8 +94,62 @@ static void load_or_store(struct dvt_gccjit_body *body, const struct dvt_instruc
     barrier(body, value);
 }
 
+static gcc_jit_lvalue *byte_at(const struct dvt_gccjit_body *body, gcc_jit_rvalue *address,
+                               gcc_jit_rvalue *offset)
+{
+  gcc_jit_rvalue *pointer = dvt_gccjit_bitcast(
+      body->site.layer, dvt_gccjit_binary(body, GCC_JIT_BINARY_OP_PLUS, address, offset),
+      body->lowering->scalars[DVT_PTR]);
+  return dvt_gccjit_at(body->site.layer, pointer, dvt_gccjit_unsigned(body, DVT_I8));
+}
+
+/* A byte at a time, and from the top down if the destination is above the source. */
+static void copy_or_fill_by_loop(struct dvt_gccjit_body *body,
+                                 const struct dvt_instruction *instruction)
+{
+  const dvt_gccjit *layer = body->site.layer;
+  gcc_jit_type *word = layer->uintptr_type, *byte = dvt_gccjit_unsigned(body, DVT_I8);
+  gcc_jit_rvalue *to = dvt_gccjit_number(body, &instruction->args[0], false);
+  gcc_jit_rvalue *from = dvt_gccjit_number(body, &instruction->args[1], false);
+  gcc_jit_rvalue *length =
+      dvt_gccjit_cast(layer, dvt_gccjit_number(body, &instruction->args[2], false), word);
+  gcc_jit_lvalue *count = dvt_gccjit_new_local(&body->site, word, "_count");
+  gcc_jit_lvalue *offset = dvt_gccjit_new_local(&body->site, word, "_offset");
+  gcc_jit_rvalue *done = dvt_gccjit_read(count);
+  gcc_jit_rvalue *next =
+      dvt_gccjit_binary(body, GCC_JIT_BINARY_OP_PLUS, done, dvt_gccjit_uintptr(layer, 1));
+  gcc_jit_block *test = dvt_gccjit_new_block(&body->site);
+  gcc_jit_block *step = dvt_gccjit_new_block(&body->site);
+  gcc_jit_block *after = dvt_gccjit_new_block(&body->site);
+  dvt_gccjit_set(&body->site, count, dvt_gccjit_uintptr(layer, 0));
+  gcc_jit_block_end_with_jump(body->site.block, body->site.where, test);
+  gcc_jit_block_end_with_conditional(test, body->site.where,
+                                     dvt_gccjit_compare(body, GCC_JIT_COMPARISON_LT, done, length),
+                                     step, after);
+
+  body->site.block = step;
+  dvt_gccjit_set(&body->site, offset, done);
+  gcc_jit_rvalue *value = from;
+  if (instruction->op != DVT_OP_MEMSET) {
+    dvt_gccjit_select(body, offset, dvt_gccjit_compare(body, GCC_JIT_COMPARISON_GT, to, from),
+                      dvt_gccjit_binary(body, GCC_JIT_BINARY_OP_MINUS, length, next), done);
+    value = dvt_gccjit_read(byte_at(body, from, dvt_gccjit_read(offset)));
+  }
+  dvt_gccjit_set(&body->site, byte_at(body, to, dvt_gccjit_read(offset)),
+                 dvt_gccjit_cast(layer, value, byte));
+  barrier(body, done); /* or GCC would turn the loop back into the call */
+  dvt_gccjit_set(&body->site, count, next);
+  gcc_jit_block_end_with_jump(body->site.block, body->site.where, test);
+  body->site.block = after;
+}
+
 static void copy_or_fill(struct dvt_gccjit_body *body, const struct dvt_instruction *instruction)
 {
+  /* GCC's built-in function may call the C library's, whose name such a module has taken. */
+  if (body->lowering->exports_block_function) {
+    copy_or_fill_by_loop(body, instruction);
+    return;
+  }
   const struct dvt_operand *args = instruction->args;
   gcc_jit_rvalue *arguments[3];
   arguments[0] = dvt_gccjit_operand(body, &args[0]);
