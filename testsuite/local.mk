@@ -7,7 +7,8 @@ EXTRA_DIST += testsuite/asm testsuite/links testsuite/papers
 check-local: site.exp
 	@$(SHELL) $(srcdir)/build-aux/run-tests $(srcdir) $(RUNTESTFLAGS)
 
-PHONY += check-programs check-release
+PHONY += check-programs check-release threads-test
+threads-test: dovetail$(EXEEXT) testsuite/compile/threads$(EXEEXT)
 check-programs: all
 	@$(MAKE) $(AM_MAKEFLAGS) $(check_LTLIBRARIES) $(check_PROGRAMS)
 

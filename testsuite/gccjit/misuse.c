@@ -251,6 +251,37 @@ static void other_signature_than_compiled(struct scene *scene)
   gcc_jit_result_release(result);
 }
 
+static void other_signature_than_module(struct scene *scene)
+{
+  static const char text[] = "export func @g(f64 %x) -> f64 cc \"c\" {\n  ret %x\n}\n";
+  dvt_gccjit_add_module(scene->layer,
+                        dvt_module_parse(scene->bench.ctx, "g.dvt", text, strlen(text)));
+  scene->bench.keeps_c_abi = true;
+  declare_g(scene, &scene->bench, GCC_JIT_FUNCTION_IMPORTED, 1);
+}
+
+static void two_wide_numbers(struct scene *scene)
+{
+  const enum gcc_jit_types types[] = {GCC_JIT_TYPE_COMPLEX_FLOAT, GCC_JIT_TYPE_COMPLEX_DOUBLE};
+  for (size_t i = 0; i < LENGTH(types); i++)
+    dvt_gccjit_function_new(
+        scene->layer, scene->where, GCC_JIT_FUNCTION_IMPORTED,
+        dvt_gccjit_signature_new(scene->layer, NULL, basic(&scene->bench, types[i]), 0, NULL), "g",
+        NULL);
+}
+
+static void c_library_from_result(struct scene *scene)
+{
+  gcc_jit_context *earlier = gcc_jit_context_acquire();
+  gcc_jit_context_add_driver_option(earlier, "-Wl,--no-as-needed,-lc");
+  gcc_jit_result *result = gcc_jit_context_compile(earlier);
+  gcc_jit_context_release(earlier);
+  scene->bench.keeps_c_abi = true;
+  dvt_gccjit_function_from_result(scene->layer, scene->where, words(&scene->bench, 1), result,
+                                  "read");
+  gcc_jit_result_release(result);
+}
+
 static void entry_with_c_functions_name(struct scene *scene)
 {
   scene->bench.keeps_c_abi = true;
@@ -343,6 +374,9 @@ int main(void)
       {two_signatures_after_child, "g is declared here as", LINE},
       {other_signature_than_compiled,
        "g is declared here as i64 (i64), but was compiled as i64 (i64, i64)", LINE},
+      {other_signature_than_module, "g is declared here as", LINE},
+      {two_wide_numbers, "g is declared here as", LINE},
+      {c_library_from_result, "exported no function read", LINE},
       {entry_with_c_functions_name, "g is already exported", LINE},
       {too_few_arguments, "f takes 1 argument, but is given 0", LINE},
       {wrong_argument, "argument 1 of f has type double", LINE},

@@ -43,7 +43,7 @@ COUNT = 1000
 SEED = 1
 JOBS = 1
 PHONY += soak
-soak: testsuite/oracle/oracle$(EXEEXT)
+soak: dovetail$(EXEEXT) testsuite/oracle/oracle$(EXEEXT)
 	testsuite/oracle/oracle soak --count=$(COUNT) --seed=$(SEED) --jobs=$(JOBS) \
 	  $(TARGET:%=--target=%) $(BACKEND:%=--backend=%) $(CONVENTION:%=--convention=%) \
 	  $(SHUFFLE:%=--shuffle=%) $(SOAKFLAGS)
