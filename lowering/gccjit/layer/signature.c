@@ -3,6 +3,8 @@
    compilations agree. */
 #include "lowering/gccjit/layer/layer.h"
 
+#include <string.h>
+
 static void list_pieces(dvt_gccjit_signature *signature)
 {
   dvt_gccjit *layer = signature->layer;
@@ -140,20 +142,12 @@ const char *dvt_gccjit_signature_text(struct dvt_arena *arena,
   return dvt_text_string(&text);
 }
 
-/* What tells apart the numbers that travel whole; "" for any other type. */
-static const char *wide_number_name(const dvt_gccjit *layer, gcc_jit_type *type)
+/* A name for a type that travels whole, if it is a wide floating type; else NULL. */
+static const char *wide_float_name(gcc_jit_type *type)
 {
-  static const struct {
-    enum gcc_jit_types type;
-    const char *name;
-  } numbers[] = {{GCC_JIT_TYPE_LONG_DOUBLE, " long double"},
-                 {GCC_JIT_TYPE_COMPLEX_FLOAT, " complex float"},
-                 {GCC_JIT_TYPE_COMPLEX_DOUBLE, " complex double"},
-                 {GCC_JIT_TYPE_COMPLEX_LONG_DOUBLE, " complex long double"}};
-  for (size_t i = 0; i < DVT_LENGTH(numbers); i++)
-    if (type == gcc_jit_context_get_type(layer->jit, numbers[i].type))
-      return numbers[i].name;
-  return gcc_jit_type_is_integral(type) ? " integer" : "";
+  const char *name = gcc_jit_object_get_debug_string(gcc_jit_type_as_object(type));
+  const bool is_complex = strncmp(name, "complex ", strlen("complex ")) == 0 && !strchr(name, '[');
+  return is_complex || strcmp(name, "long double") == 0 ? name : NULL;
 }
 
 /* Integers have no sign here, as in the IR, unless the host passes the two signs differently. */
@@ -170,9 +164,8 @@ static void add_structure(dvt_gccjit *layer, struct dvt_text *text, gcc_jit_type
   dvt_text_add(text, shape->count == 1 ? "" : "{");
   for (uint32_t i = 0; i < shape->count; i++) {
     const struct dvt_gccjit_piece *piece = &shape->pieces[i];
-    dvt_text_printf(text, "%s%s", i ? ", " : "", classes[piece->kind]);
-    if (piece->kind == DVT_GCCJIT_WHOLE)
-      dvt_text_add(text, wide_number_name(layer, piece->type));
+    const char *name = piece->kind == DVT_GCCJIT_WHOLE ? wide_float_name(piece->type) : NULL;
+    dvt_text_printf(text, "%s%s", i ? ", " : "", name ? name : classes[piece->kind]);
     if (piece->kind != DVT_GCCJIT_INTEGER)
       continue;
     dvt_text_printf(text, "%u", 8 * piece->size);
