@@ -358,6 +358,10 @@ static bool convert_function(struct optimiser *opt, struct ssa_function *functio
       .function = function,
       .source = source,
       .locals = DVT_ARRAY(opt->scratch, struct local_state, source->locals.count)};
+  /* GCC takes quadratic time over so many live values. As written, they can stay in memory. */
+  enum { MOST_PARAMS_FOR_GCC = 128 };
+  if (opt->for_gcc && source->signature->param_count > MOST_PARAMS_FOR_GCC)
+    return false;
   const bool entry_is_target = is_entry_target(source);
   const uint64_t size = examine(&converter, entry_is_target);
   /* GCC sees to setjmp by itself, and a collector would not trace a pointer in a slot. */
