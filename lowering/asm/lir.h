@@ -256,6 +256,7 @@ struct lir_value {
   uint8_t type;    /* enum lir_type */
   bool is_pointer; /* a collector must see it */
   bool pinned;     /* it is to live in a frame slot, and never in a register */
+  bool mirrored;   /* it is live across setjmp, so every definition stores it in a frame slot too */
   /* A parameter that came on the stack may stay there: then this is its slot. */
   struct lir_operand inbound;
 };
@@ -347,6 +348,7 @@ struct lir_function {
   struct lir_operand scratch, pushed;
   struct lir_frame frame;
   bool has_continuations;
+  bool calls_setjmp; /* or the like */
 };
 
 struct lir_block *dvt_lir_new_block(struct lir_function *function, const char *name);

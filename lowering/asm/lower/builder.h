@@ -49,7 +49,6 @@ struct lir_builder {
   const struct lir_call_abi *own; /* how the function itself is called */
   const struct lir_call_abi *next_tail;
   bool makes_tail_calls;
-  bool calls_setjmp;
   enum lir_frame_use frame_use;
   bool failed;
   /* A later division in this block that has the same operands as one already lowered. */

@@ -88,7 +88,7 @@ void dvt_lower_call(struct lir_builder *builder, const struct dvt_instruction *i
     return;
   }
   const bool returns_twice = dvt_symbol_returns_twice(dvt_operand_function(instruction->args));
-  builder->calls_setjmp |= returns_twice;
+  builder->function->calls_setjmp |= returns_twice;
   struct lir_object *results = NULL;
   if (instruction->dest_count || must_take_results(builder, &abi)) {
     results = DVT_ARRAY(builder->arena, struct lir_object, abi.signature->result_count);

@@ -7,7 +7,6 @@
    can then store its arguments in any order. */
 #include "lowering/asm/lower/arguments.h"
 #include "lowering/asm/lower/instructions.h"
-#include "lowering/optimise/calls/returns_twice.h"
 
 enum { GRAIN = 4 };
 
@@ -184,31 +183,13 @@ static void receive_parameters(struct lir_builder *builder, struct lir_operand e
     dvt_call_operands_collect(builder, &call_operands, &arrivals[i]);
 }
 
-static void pin(struct lir_builder *builder, struct lir_operand value)
+/* Under the copy-args strategy, parameters are copied to the frame and only the copies are used. */
+static void pin_parameters(struct lir_builder *builder)
 {
-  if (value.kind == LIR_VALUE)
-    builder->function->values.items[value.number].pinned = true;
-}
-
-/* Under the copy-args strategy, parameters are copied to the frame and only the copies are used.
-   A value that is live across setjmp is kept in the frame, where longjmp cannot disturb it. */
-static void pin_values(struct lir_builder *builder)
-{
-  const struct dvt_function *source = builder->function->source;
-  const bool copies_arguments =
-      builder->unit->settings->shuffle == DVT_SHUFFLE_COPY_ARGS && builder->makes_tail_calls;
-  const uint32_t count = builder->calls_setjmp ? source->locals.count
-                         : copies_arguments    ? source->signature->param_count
-                                               : 0;
-  const bool *across =
-      builder->calls_setjmp ? dvt_locals_across_setjmp(builder->arena, source) : NULL;
-  for (uint32_t i = 0; i < count; i++)
-    for (uint32_t j = 0; j < builder->locals[i].count && (!across || across[i]); j++)
-      pin(builder, builder->locals[i].held[j]);
-  const struct lir_operand hidden[] = {builder->got, builder->result_address, builder->extras,
-                                       builder->extra_count};
-  for (size_t i = 0; builder->calls_setjmp && i < DVT_LENGTH(hidden); i++)
-    pin(builder, hidden[i]);
+  for (uint32_t i = 0; i < builder->own->signature->param_count; i++)
+    for (uint32_t j = 0; j < builder->locals[i].count; j++)
+      if (builder->locals[i].held[j].kind == LIR_VALUE)
+        builder->function->values.items[builder->locals[i].held[j].number].pinned = true;
 }
 
 void dvt_lower_entry(struct lir_builder *builder)
@@ -235,6 +216,7 @@ void dvt_lower_entry(struct lir_builder *builder)
   if (builder->variables.kind != LIR_NONE)
     dvt_variables_enter(builder);
 
-  pin_values(builder);
+  if (builder->unit->settings->shuffle == DVT_SHUFFLE_COPY_ARGS && builder->makes_tail_calls)
+    pin_parameters(builder);
   dvt_build_jump(builder, builder->blocks[0]);
 }

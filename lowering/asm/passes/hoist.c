@@ -157,13 +157,7 @@ static bool may_hoist(const struct lir_function *function)
   bool loops = false;
   for (uint32_t i = 0; i < function->blocks.count; i++)
     loops |= function->blocks.items[i]->loop_end != 0;
-  for (uint32_t i = 0; loops && i < function->blocks.count; i++) {
-    const struct lir_block *block = function->blocks.items[i];
-    for (const struct lir_instruction *next = block->code.items; next <= lir_last(block); next++)
-      if (next->op == LIR_CALL && next->transfer->returns_twice)
-        return false;
-  }
-  return loops && function->unit->settings->level;
+  return loops && !function->calls_setjmp && function->unit->settings->level;
 }
 
 void dvt_hoist_constants(struct lir_function *function)

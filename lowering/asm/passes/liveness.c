@@ -78,77 +78,7 @@ static bool follow_values(struct lir_function *function)
   return pinned_any;
 }
 
-static void access_slot(struct lir_function *function, struct lir_block *block, enum lir_op op,
-                        struct lir_operand value, struct lir_operand slot)
-{
-  value.constant = 0;
-  dvt_lir_add(function, block, op, op == LIR_LOAD, LIR_OPERANDS(value, slot, lir_none()))->width =
-      lir_size(value.type);
-}
-
-static bool is_pinned(const struct lir_function *function, struct lir_operand operand)
-{
-  return operand.kind == LIR_VALUE && function->values.items[operand.number].pinned;
-}
-
-/* A jump cannot be followed by stores, so its parallel copy is spelt out before it. */
-static void unpack_jump(struct lir_function *function, struct lir_block *block)
-{
-  struct lir_instruction jump = *lir_last(block);
-  bool any = false;
-  for (uint32_t i = 0; jump.op == LIR_JUMP && i < jump.def_count; i++)
-    any |= is_pinned(function, jump.operands[i]);
-  if (!any)
-    return;
-  block->code.count--;
-  struct lir_operand *sources = jump.operands + jump.def_count;
-  for (uint32_t i = 0; i < jump.def_count; i++) {
-    const struct lir_operand held = dvt_lir_new_value(function, jump.operands[i].type);
-    dvt_lir_add(function, block, LIR_MOVE, 1, LIR_OPERANDS(held, sources[i]));
-    sources[i] = held;
-  }
-  for (uint32_t i = 0; i < jump.def_count; i++)
-    dvt_lir_add(function, block, LIR_MOVE, 1, LIR_OPERANDS(jump.operands[i], sources[i]));
-  jump.def_count = jump.operand_count = 0;
-  DVT_PUSH(function->arena, block->code, jump);
-}
-
-/* Each mention of a pinned value becomes a fresh one, loaded before or stored after. */
-static void go_through_slots(struct lir_function *function, struct lir_block *block,
-                             const struct lir_operand *slots)
-{
-  unpack_jump(function, block);
-  const struct lir_instruction *code = block->code.items;
-  const uint32_t count = block->code.count;
-  block->code.items = NULL;
-  block->code.count = block->code.capacity = 0;
-  for (uint32_t i = 0; i < count; i++) {
-    for (uint32_t j = code[i].operand_count; j--;) {
-      struct lir_operand *operand = &code[i].operands[j];
-      if (j < code[i].def_count || !is_pinned(function, *operand))
-        continue;
-      const struct lir_operand loaded =
-          dvt_lir_new_value(function, function->values.items[operand->number].type);
-      access_slot(function, block, LIR_LOAD, loaded, slots[operand->number]);
-      operand->number = loaded.number;
-    }
-    DVT_PUSH(function->arena, block->code, code[i]);
-    for (uint32_t j = 0; j < code[i].def_count; j++) {
-      struct lir_operand *operand = &code[i].operands[j];
-      if (!is_pinned(function, *operand))
-        continue;
-      const struct lir_value pinned = function->values.items[operand->number];
-      const struct lir_operand stored = dvt_lir_new_value(function, pinned.type);
-      function->values.items[stored.number].inbound =
-          code[i].op == LIR_ENTRY ? pinned.inbound : lir_none();
-      access_slot(function, block, LIR_STORE, stored, slots[operand->number]);
-      operand->number = stored.number;
-    }
-  }
-}
-
-/* Sets the entry block's live-in values to zero, just after its first instruction. */
-static void zero_on_entry(struct lir_function *function)
+void dvt_liveness_zero_on_entry(struct lir_function *function)
 {
   struct lir_block *entry = function->blocks.items[0];
   const struct lir_instruction *code = entry->code.items;
@@ -169,35 +99,10 @@ static void zero_on_entry(struct lir_function *function)
   entry->live_in.count = 0;
 }
 
-/* Gives each pinned value a slot, and counts it live on entry unless it is a parameter. */
-static const struct lir_operand *make_slots(struct lir_function *function)
-{
-  struct lir_block *entry = function->blocks.items[0];
-  const struct lir_instruction *parameters = &entry->code.items[0];
-  bool *is_parameter = DVT_ARRAY(function->temporary, bool, function->values.count);
-  for (uint32_t i = 0; i < parameters->def_count; i++)
-    is_parameter[parameters->operands[i].number] = true;
-
-  struct lir_operand *slots =
-      DVT_ARRAY(function->temporary, struct lir_operand, function->values.count);
-  for (uint32_t value = 0; value < function->values.count; value++) {
-    const struct lir_value *pinned = &function->values.items[value];
-    if (!pinned->pinned)
-      continue;
-    const uint32_t size = lir_size(pinned->type);
-    slots[value] = dvt_lir_new_slot(function, LIR_AREA_DATA, size, size);
-    if (pinned->is_pointer)
-      DVT_PUSH(function->arena, function->pinned_pointers, lir_content(slots[value], pinned->type));
-    if (!is_parameter[value])
-      DVT_PUSH(function->arena, entry->live_in, value);
-  }
-  return slots;
-}
-
 void dvt_liveness_find(struct lir_function *function)
 {
-  const struct lir_operand *slots = follow_values(function) ? make_slots(function) : NULL;
-  zero_on_entry(function);
-  for (uint32_t i = 0; slots && i < function->blocks.count; i++)
-    go_through_slots(function, function->blocks.items[i], slots);
+  if (follow_values(function) || function->calls_setjmp)
+    dvt_demote_values(function);
+  else
+    dvt_liveness_zero_on_entry(function);
 }

@@ -3,6 +3,7 @@
 libcore_la_SOURCES += \
   lowering/asm/passes/block_placement.c \
   lowering/asm/passes/cfg.c lowering/asm/passes/cfg.h \
+  lowering/asm/passes/demotion.c \
   lowering/asm/passes/frame.c lowering/asm/passes/frame.h \
   lowering/asm/passes/frequency.c \
   lowering/asm/passes/got.c \

@@ -11,6 +11,7 @@
 
 #include "dovetail/gccjit.h"
 #include "dovetail/moves.h"
+#include "ir/limits.h"
 #include "lowering/gccjit/layer/host.h"
 #include "support/context.h"
 #include "support/names.h"
@@ -23,10 +24,6 @@ enum {
   DVT_GCCJIT_MAX_PIECES = 16, /* a struct of more scalars travels whole */
   DVT_GCCJIT_LEAST_AREA = 16  /* words, the capacity included */
 };
-
-/* GCC's register allocator takes time quadratic in the values that are live at once, so parameters
-   past these are kept in memory. */
-enum { DVT_GCCJIT_NEAR_PARAMS = 128 };
 
 struct dvt_gccjit {
   dvt_context *ctx;

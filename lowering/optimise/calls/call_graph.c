@@ -28,8 +28,9 @@ static bool has_named_convention(const struct ssa_function *function)
 
 bool dvt_opt_is_movable(const struct optimiser *opt, const struct ssa_function *function)
 {
-  return function->blocks.count > 0 && !function->pinned && !opt->keep_calls &&
-         function->slot_bytes <= MOST_MOVED_SLOT_BYTES && !has_named_convention(function);
+  return function->blocks.count > 0 && !function->pinned && !function->calls_setjmp &&
+         !opt->keep_calls && function->slot_bytes <= MOST_MOVED_SLOT_BYTES &&
+         !has_named_convention(function);
 }
 
 static void need(struct call_graph *call_graph, struct ssa_function *function, bool escapes)

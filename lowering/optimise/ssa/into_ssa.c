@@ -1,6 +1,7 @@
 /* SSA construction, from the IR. Within a block, a local stands for the value last assigned to it,
    so copies vanish here. A local that is live across blocks becomes a variable for variables.c,
    unless only the first block assigns it. */
+#include "ir/limits.h"
 #include "lowering/optimise/calls/returns_twice.h"
 #include "lowering/optimise/calls/self_calls.h"
 #include "lowering/optimise/passes.h"
@@ -8,7 +9,7 @@
 
 /* Promotion can take quadratic time, when very many locals are live in very many blocks. Past this
    many steps for each instruction, the function is compiled as it was written. */
-enum { STEPS_PER_INSTRUCTION = 64, SPARE_STEPS = 50000 };
+enum { STEPS_PER_INSTRUCTION = 64, SPARE_STEPS = 50000, STEPS_PER_LOAD = 16 };
 
 struct local_state {
   struct value *value;
@@ -18,7 +19,7 @@ struct local_state {
   bool unsaved;      /* this block has assigned it, and must set the variable */
   uint32_t assignments;
   struct variable *variable;
-  struct value *slot; /* the alloca that holds it instead, if it must survive a longjmp */
+  struct value *slot; /* the alloca that mirrors it, if it must survive a longjmp */
 };
 
 struct converter {
@@ -31,6 +32,8 @@ struct converter {
   uint32_t serial;           /* of that block */
   const dvt_location *where; /* of the instruction being converted */
   DVT_VECTOR(struct local_state *) unsaved;
+  DVT_VECTOR(const struct dvt_local *) mirrored; /* the locals that have slots */
+  uint64_t setjmp_count;
 };
 
 /* Whether a tail call goes from C to C, and its results need no widening on the way back. */
@@ -57,10 +60,14 @@ static bool may_be_refused(const struct converter *converter, const struct dvt_i
   return !stays_in_tail || converter->opt->settings->tail_convention;
 }
 
-static void examine_call(const struct converter *converter, const struct dvt_instruction *call)
+static bool returns_twice(const struct dvt_instruction *call)
 {
-  if (dvt_symbol_returns_twice(dvt_operand_function(&call->args[0])))
-    converter->function->calls_setjmp = converter->function->pinned = true;
+  return dvt_symbol_returns_twice(dvt_operand_function(&call->args[0]));
+}
+
+static void examine_call(struct converter *converter, const struct dvt_instruction *call)
+{
+  converter->setjmp_count += returns_twice(call);
   converter->function->pinned |= may_be_refused(converter, call);
   /* A tail call may return a struct as another type with the same fields. A `ret` may not, so such
      a call must not be inlined. */
@@ -71,7 +78,7 @@ static void examine_call(const struct converter *converter, const struct dvt_ins
 }
 
 /* Finds how the locals are used and what the calls forbid, and returns the function's size. */
-static uint64_t examine(const struct converter *converter, bool entry_is_target)
+static uint64_t examine(struct converter *converter, bool entry_is_target)
 {
   uint64_t size = 0;
   uint32_t *assigned_in =
@@ -134,25 +141,33 @@ static struct value *access_slot(const struct converter *converter, struct value
 }
 
 /* A second return from setjmp follows no edge, so SSA form cannot say which value a local then has.
-   Each local that is live across the call goes in a slot, unless it has only one value. */
-static void demote_locals(const struct converter *converter)
+   Each local that is live across the call is mirrored in a slot, unless it has only one value:
+   every assignment stores it, and it is loaded again after the call. */
+static void choose_mirrored(struct converter *converter)
+{
+  const struct dvt_function *source = converter->source;
+  const bool *across = dvt_locals_across_setjmp(converter->opt->scratch, source);
+  for (uint32_t i = 0; i < source->locals.count; i++) {
+    const struct local_state *state = &converter->locals[i];
+    const bool is_param = i < source->signature->param_count;
+    if (across[i] && (state->varies || state->assignments + is_param > 1))
+      DVT_PUSH(converter->opt->scratch, converter->mirrored, source->locals.items[i]);
+  }
+}
+
+static void make_mirrors(const struct converter *converter)
 {
   struct optimiser *opt = converter->opt;
-  const struct dvt_function *source = converter->source;
-  const bool *across = dvt_locals_across_setjmp(opt->scratch, source);
-  for (uint32_t i = 0; i < source->locals.count; i++) {
-    struct local_state *state = &converter->locals[i];
-    const struct dvt_local *local = source->locals.items[i];
-    const bool is_param = i < source->signature->param_count;
-    if (!across[i] || (!state->varies && state->assignments + is_param <= 1))
-      continue;
+  for (uint32_t i = 0; i < converter->mirrored.count; i++) {
+    const struct dvt_local *local = converter->mirrored.items[i];
+    struct local_state *state = &converter->locals[local->index];
     state->slot = dvt_opt_value(opt->arena, DVT_OP_ALLOCA, &dvt_scalar_types[DVT_PTR], 0, NULL);
     state->slot->where = converter->where;
     state->slot->name = local->name;
     state->slot->slot.size = local->type->size[opt->model];
     state->slot->slot.align = local->type->align[opt->model];
     dvt_opt_append(converter->block, state->slot);
-    if (!is_param)
+    if (local->index >= converter->source->signature->param_count)
       access_slot(converter, state->slot, local->type, dvt_opt_constant(opt, local->type, 0));
   }
 }
@@ -165,8 +180,6 @@ static struct value *read_operand(const struct converter *converter,
   if (operand->kind == DVT_OPERAND_GLOBAL)
     return dvt_opt_address(converter->opt, operand->global);
   struct local_state *state = &converter->locals[operand->local->index];
-  if (state->slot)
-    return access_slot(converter, state->slot, operand->local->type, NULL);
   if (state->varies && state->known_in != converter->serial) {
     state->value = dvt_opt_get(converter->opt, variable_of(converter, operand->local));
     state->known_in = converter->serial;
@@ -175,19 +188,32 @@ static struct value *read_operand(const struct converter *converter,
   return state->value ? state->value : dvt_opt_constant(converter->opt, operand->local->type, 0);
 }
 
-static void assign(struct converter *converter, const struct dvt_local *local, struct value *value)
+static void bind(struct converter *converter, const struct dvt_local *local, struct value *value)
 {
   struct local_state *state = &converter->locals[local->index];
-  if (state->slot) {
-    access_slot(converter, state->slot, local->type, value);
-    return;
-  }
   state->value = value;
   state->known_in = converter->serial;
   if (state->varies && state->crosses && !state->unsaved) {
     variable_of(converter, local);
     state->unsaved = true;
     DVT_PUSH(converter->opt->scratch, converter->unsaved, state);
+  }
+}
+
+static void assign(struct converter *converter, const struct dvt_local *local, struct value *value)
+{
+  struct value *slot = converter->locals[local->index].slot;
+  if (slot)
+    access_slot(converter, slot, local->type, value);
+  bind(converter, local, value);
+}
+
+static void load_mirrored(struct converter *converter)
+{
+  for (uint32_t i = 0; i < converter->mirrored.count; i++) {
+    const struct dvt_local *local = converter->mirrored.items[i];
+    bind(converter, local,
+         access_slot(converter, converter->locals[local->index].slot, local->type, NULL));
   }
 }
 
@@ -314,6 +340,8 @@ static void convert_instruction(struct converter *converter,
     value->name = instruction->dests[i]->name;
     assign(converter, instruction->dests[i], value);
   }
+  if (converter->mirrored.count > 0 && instruction->op == DVT_OP_CALL && returns_twice(instruction))
+    load_mirrored(converter);
 }
 
 static void convert_blocks(struct converter *converter, bool entry_is_target)
@@ -330,8 +358,7 @@ static void convert_blocks(struct converter *converter, bool entry_is_target)
   converter->block = converter->function->blocks.items[0];
   converter->serial = 1;
   converter->where = &source->global.where;
-  if (converter->function->calls_setjmp)
-    demote_locals(converter);
+  make_mirrors(converter);
   for (uint32_t i = 0; i < source->signature->param_count; i++) {
     const struct dvt_local *local = source->locals.items[i];
     assign(converter, local, dvt_opt_param(opt, converter->block, local->type, local->name));
@@ -358,18 +385,24 @@ static bool convert_function(struct optimiser *opt, struct ssa_function *functio
       .function = function,
       .source = source,
       .locals = DVT_ARRAY(opt->scratch, struct local_state, source->locals.count)};
-  /* GCC takes quadratic time over so many live values. As written, they can stay in memory. */
-  enum { MOST_PARAMS_FOR_GCC = 128 };
-  if (opt->for_gcc && source->signature->param_count > MOST_PARAMS_FOR_GCC)
+  /* As written, the far parameters can stay in memory. */
+  if (opt->for_gcc && source->signature->param_count > DVT_GCCJIT_NEAR_PARAMS)
     return false;
   const bool entry_is_target = is_entry_target(source);
   const uint64_t size = examine(&converter, entry_is_target);
-  /* GCC sees to setjmp by itself, and a collector would not trace a pointer in a slot. */
-  if (function->calls_setjmp && (opt->for_gcc || opt->moving_gc))
-    return false;
+  const uint64_t budget = size * STEPS_PER_INSTRUCTION + SPARE_STEPS;
+  function->calls_setjmp = converter.setjmp_count > 0;
+  if (function->calls_setjmp) {
+    /* GCC sees to setjmp by itself, and a collector would not trace a pointer in a slot. */
+    if (opt->for_gcc || opt->moving_gc)
+      return false;
+    choose_mirrored(&converter);
+    if (converter.setjmp_count * converter.mirrored.count * STEPS_PER_LOAD > budget)
+      return false;
+  }
   convert_blocks(&converter, entry_is_target);
   const uint32_t block_count = function->blocks.count;
-  if (!dvt_opt_promote(opt, function, size * STEPS_PER_INSTRUCTION + SPARE_STEPS))
+  if (!dvt_opt_promote(opt, function, budget))
     return false;
   return !function->pinned || function->blocks.count == block_count;
 }

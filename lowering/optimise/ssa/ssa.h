@@ -137,7 +137,7 @@ struct ssa_function {
   /* It has a call that the back end may refuse. Refusals must not depend on the level, so the
      function keeps all its branches, and is neither copied nor dropped. */
   bool pinned;
-  bool calls_setjmp; /* or the like: it is pinned, and its slots stay in memory */
+  bool calls_setjmp; /* or the like: it is never copied, and its slots stay in memory */
   bool ordered;      /* the blocks are as dvt_opt_order leaves them; clear it on changing an edge */
   bool revisit;      /* one of its calls has become direct since inlining last saw it */
 
