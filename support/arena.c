@@ -27,7 +27,8 @@ struct dvt_arena {
   uint64_t serial;
   struct dvt_chunk *chunks; /* the cursor is in the first */
   struct dvt_chunk *large;
-  size_t used;
+  char *cursor;
+  size_t room; /* from the cursor to the end of its chunk; a multiple of GRAIN */
 };
 
 struct dvt_guard *dvt_guard_begin(struct dvt_context *ctx, struct dvt_guard *guard)
@@ -136,9 +137,9 @@ void dvt_arena_reset(struct dvt_arena *arena)
   if (arena->chunks) {
     free_chunks(arena->ctx, arena->chunks->older);
     arena->chunks->older = NULL;
-    memset(arena->chunks->bytes, 0, arena->used);
+    arena->cursor = memset(arena->chunks->bytes, 0, arena->chunks->size - arena->room);
+    arena->room = arena->chunks->size;
   }
-  arena->used = 0;
 }
 
 struct dvt_context *dvt_arena_context(const struct dvt_arena *arena)
@@ -204,6 +205,16 @@ static char *add_chunk(struct dvt_arena *arena, struct dvt_chunk **list, size_t 
   return chunk->bytes;
 }
 
+/* BYTES fit in the arena's room. */
+static void *take(struct dvt_arena *arena, size_t bytes)
+{
+  char *object = arena->cursor;
+  bytes = (bytes + GRAIN - 1) & ~(size_t)(GRAIN - 1);
+  arena->cursor += bytes;
+  arena->room -= bytes;
+  return object;
+}
+
 void *dvt_arena_try(struct dvt_arena *arena, size_t count, size_t size)
 {
   size_t bytes;
@@ -211,8 +222,7 @@ void *dvt_arena_try(struct dvt_arena *arena, size_t count, size_t size)
     dvt_error_out_of_memory(arena->ctx);
     return NULL;
   }
-  bytes = (bytes + GRAIN - 1) & ~(size_t)(GRAIN - 1);
-  if (!arena->chunks || bytes > arena->chunks->size - arena->used) {
+  if (!arena->chunks || bytes > arena->room) {
     if (bytes > HUGE_PAGE / 4)
       return add_chunk(arena, &arena->large, bytes);
     size_t next = arena->chunks ? arena->chunks->size : FIRST_CHUNK / 2;
@@ -221,14 +231,15 @@ void *dvt_arena_try(struct dvt_arena *arena, size_t count, size_t size)
     while (next < bytes);
     if (!add_chunk(arena, &arena->chunks, next))
       return NULL;
-    arena->used = 0;
+    arena->cursor = arena->chunks->bytes;
+    arena->room = next;
   }
-  char *object = arena->chunks->bytes + arena->used;
-  arena->used += bytes;
-  return object;
+  return take(arena, bytes);
 }
 
-void *dvt_arena_alloc(struct dvt_arena *arena, size_t count, size_t size)
+/* Kept out of line, so that the usual case in allocate needs no frame. */
+__attribute__((noinline)) static void *try_or_escape(struct dvt_arena *arena, size_t count,
+                                                     size_t size)
 {
   void *object = dvt_arena_try(arena, count, size);
   if (!object)
@@ -236,9 +247,22 @@ void *dvt_arena_alloc(struct dvt_arena *arena, size_t count, size_t size)
   return object;
 }
 
+static inline void *allocate(struct dvt_arena *arena, size_t count, size_t size)
+{
+  size_t bytes;
+  if (__builtin_mul_overflow(count, size, &bytes) || bytes >= arena->room)
+    return try_or_escape(arena, count, size);
+  return take(arena, bytes);
+}
+
+void *dvt_arena_alloc(struct dvt_arena *arena, size_t count, size_t size)
+{
+  return allocate(arena, count, size);
+}
+
 void *dvt_arena_copy(struct dvt_arena *arena, const void *objects, size_t count, size_t size)
 {
-  void *copy = dvt_arena_alloc(arena, count, size);
+  void *copy = allocate(arena, count, size);
   return count ? memcpy(copy, objects, count * size) : copy;
 }
 
@@ -254,7 +278,7 @@ void *dvt_arena_grow(struct dvt_arena *arena, const void *items, uint32_t *capac
     dvt_guard_escape(arena->ctx);
   }
   const uint32_t larger = *capacity ? *capacity * 2 : 4;
-  void *moved = dvt_arena_alloc(arena, larger, size);
+  void *moved = allocate(arena, larger, size);
   if (*capacity)
     memcpy(moved, items, *capacity * size);
   *capacity = larger;
