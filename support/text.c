@@ -4,8 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-/* Makes room for MORE bytes and a NUL, and returns where they go. */
-static char *reserve(struct dvt_text *text, size_t more)
+char *dvt_text_reserve(struct dvt_text *text, size_t more)
 {
   if (text->capacity - text->length <= more) {
     const size_t capacity = text->length * 2 + more + 32;
@@ -20,7 +19,7 @@ static char *reserve(struct dvt_text *text, size_t more)
 
 void dvt_text_add_bytes(struct dvt_text *text, const char *bytes, size_t length)
 {
-  char *end = reserve(text, length);
+  char *end = dvt_text_reserve(text, length);
   if (length)
     memcpy(end, bytes, length);
   end[length] = '\0';
@@ -34,7 +33,7 @@ void dvt_text_add(struct dvt_text *text, const char *string)
 
 void dvt_text_add_char(struct dvt_text *text, char c)
 {
-  char *end = reserve(text, 1);
+  char *end = dvt_text_reserve(text, 1);
   end[0] = c;
   end[1] = '\0';
   text->length++;
@@ -61,7 +60,7 @@ void dvt_text_vprintf(struct dvt_text *text, const char *format, va_list argumen
   va_end(again);
   if (length < 0)
     return;
-  char *end = reserve(text, (size_t)length);
+  char *end = dvt_text_reserve(text, (size_t)length);
   (void)vsnprintf(end, (size_t)length + 1, format, arguments);
   text->length += (size_t)length;
 }

@@ -15,6 +15,8 @@ struct dvt_text {
 
 #define DVT_PRINTF(string, first) __attribute__((format(printf, string, first)))
 
+/* Makes room for MORE bytes and a NUL, and returns where they go. The room is zeroed. */
+char *dvt_text_reserve(struct dvt_text *text, size_t more);
 void dvt_text_add_bytes(struct dvt_text *text, const char *bytes, size_t length);
 void dvt_text_add(struct dvt_text *text, const char *string);
 void dvt_text_add_char(struct dvt_text *text, char c);

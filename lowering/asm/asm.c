@@ -1,10 +1,11 @@
 /* The assembly back end: its passes, in order.
 
-   The optimiser takes the whole module. Then each function in turn is lowered to the low IR, goes
-   through the table of passes below, and is written out. */
+   The optimiser takes the whole module. Then each function in turn leaves SSA form, is lowered to
+   the low IR, goes through the table of passes below, and is written out. */
 #include "lowering/asm/asm.h"
 
 #include "lowering/asm/emit/emit.h"
+#include "lowering/asm/emit/protection.h"
 #include "lowering/asm/explain.h"
 #include "lowering/asm/lower/lower.h"
 #include "lowering/asm/passes/cfg.h"
@@ -109,20 +110,27 @@ bool dvt_asm_compile(struct dvt_job *job)
     return false;
   const struct dvt_machine_traits traits = {
       .loads_unaligned = unit.machine->unaligned_types >> lir_word(unit.machine) & 1};
-  dvt_unit_set_module(&unit, dvt_optimise_for_machine(job, traits));
+  struct optimiser *opt = dvt_optimise_begin(job, traits);
+  dvt_unit_name_globals(&unit);
   struct lir_emitter emitter;
   dvt_emit_unit_begin(&emitter, &unit);
 
-  /* After an error the other functions are still tried, so that one run reports them all. */
   struct dvt_arena *arena = dvt_arena_new(job->ctx);
   struct dvt_arena *temporary = dvt_arena_new(job->ctx);
+  const uint32_t count = job->module->functions.count;
+  for (uint32_t i = 0; i < count && dvt_protection_lands(&emitter); i++) {
+    dvt_protection_note_addresses(&emitter, dvt_optimise_function(opt, arena, i));
+    dvt_arena_reset(arena);
+  }
+  /* After an error the other functions are still tried, so that one run reports them all. */
   bool compiled = true;
-  for (uint32_t i = 0; i < unit.module->functions.count; i++) {
-    const struct dvt_function *function = unit.module->functions.items[i];
+  for (uint32_t i = 0; i < count; i++) {
+    const struct dvt_function *function = dvt_optimise_function(opt, arena, i);
     if (function->blocks.count)
       compiled &= compile_function(&emitter, arena, temporary, function);
     dvt_arena_reset(arena);
   }
+  dvt_optimise_end(opt);
   dvt_arena_free(temporary);
   dvt_arena_free(arena);
   if (!compiled)

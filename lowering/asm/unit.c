@@ -207,7 +207,8 @@ bool dvt_unit_begin(struct lir_unit *unit, struct dvt_job *job)
                             .job = job,
                             .settings = settings,
                             .target = settings->target,
-                            .machine = settings->target->machine};
+                            .machine = settings->target->machine,
+                            .module = job->module};
   unit->c = look_up(unit, "c", DVT_NOWHERE);
   unit->tail =
       look_up(unit, settings->tail_convention ? settings->tail_convention : DVT_DEFAULT_CONVENTION,
@@ -215,9 +216,9 @@ bool dvt_unit_begin(struct lir_unit *unit, struct dvt_job *job)
   return unit->c && unit->tail && find_conventions(unit) && dvt_padding_find(unit);
 }
 
-void dvt_unit_set_module(struct lir_unit *unit, const struct dvt_module *module)
+void dvt_unit_name_globals(struct lir_unit *unit)
 {
-  unit->module = module;
+  const struct dvt_module *module = unit->module;
   for (uint32_t i = 0; i < module->data.count; i++) {
     const struct dvt_global *global = &module->data.items[i]->global;
     add_global(unit, global, dvt_symbol_of(unit->arena, global, NULL));

@@ -36,7 +36,7 @@ struct lir_unit {
   const struct dvt_settings *settings;
   const struct dvt_target *target;
   const struct dvt_machine *machine;
-  const struct dvt_module *module; /* as the optimiser left it */
+  const struct dvt_module *module; /* as it was written */
   const struct dvt_convention *tail, *c;
 
   DVT_VECTOR(struct lir_symbol) symbols; /* the data's come first, by index */
@@ -53,8 +53,8 @@ struct lir_unit {
 
 /* Finds the conventions of the job's module, as it was written. False after an error. */
 bool dvt_unit_begin(struct lir_unit *unit, struct dvt_job *job);
-/* Takes the optimised MODULE, and makes a symbol for each of its globals. */
-void dvt_unit_set_module(struct lir_unit *unit, const struct dvt_module *module);
+/* Makes a symbol for each of the module's globals. */
+void dvt_unit_name_globals(struct lir_unit *unit);
 /* NULL after an error at WHERE. */
 const struct dvt_convention *dvt_unit_convention(const struct lir_unit *unit,
                                                  const struct dvt_signature *signature,

@@ -110,7 +110,7 @@ static void dump(struct dvt_job *job, struct optimiser *opt, const char *name)
 {
   struct dvt_arena *arena = dvt_arena_new(job->ctx);
   dvt_text_printf(&job->dumps, "# after %s\n", name);
-  dvt_print_module(&job->dumps, dvt_opt_out_of_ssa(opt, arena, true));
+  dvt_print_module(&job->dumps, dvt_opt_module_to_print(opt, arena));
   dvt_arena_free(arena);
 }
 
@@ -126,19 +126,26 @@ static void run_on_function(struct optimiser *opt, const struct pass *pass,
   dvt_arena_reset(opt->scratch);
 }
 
-/* Runs the passes from FIRST up to END, of which only the first may have a part for the module. */
-static void run_passes(struct optimiser *opt, const struct pass *first, const struct pass *end)
+/* Starts the passes from FIRST up to END, of which only the first may have a part for the module.
+ */
+static void begin_group(struct optimiser *opt, const struct pass *first, const struct pass *end)
 {
   if (opt->allowance < opt->reserve)
     opt->allowance = opt->reserve;
   if (first->on_module && opt->settings->level >= first->level)
     first->on_module(opt);
-  for (uint32_t i = 0; i < opt->module->functions.count; i++)
-    for (const struct pass *pass = first; pass != end; pass++)
-      run_on_function(opt, pass, &opt->functions[i]);
+  opt->group = (struct pass_group){first, end, 0};
 }
 
-static struct optimiser start(const struct dvt_job *job, const struct dvt_machine_traits *machine)
+/* Takes the first COUNT functions through the group of passes, unless they have been already. */
+static void advance_group(struct optimiser *opt, uint32_t count)
+{
+  for (struct pass_group *group = &opt->group; group->done < count; group->done++)
+    for (const struct pass *pass = group->first; pass != group->end; pass++)
+      run_on_function(opt, pass, &opt->functions[group->done]);
+}
+
+static struct optimiser *start(const struct dvt_job *job, const struct dvt_machine_traits *machine)
 {
   const struct dvt_settings *settings = job->settings;
   const uint32_t function_count = job->module->functions.count;
@@ -146,7 +153,8 @@ static struct optimiser start(const struct dvt_job *job, const struct dvt_machin
   const enum dvt_data_model model = settings->target->model;
   const bool for_gcc = !machine;
   struct dvt_arena *arena = dvt_arena_new(job->ctx);
-  struct optimiser opt = {
+  struct optimiser *opt = DVT_NEW(arena, struct optimiser);
+  *opt = (struct optimiser){
       .settings = settings,
       .module = job->module,
       .output = job->arena,
@@ -165,53 +173,73 @@ static struct optimiser start(const struct dvt_job *job, const struct dvt_machin
       .data_addresses = DVT_ARRAY(arena, struct value *, data_count),
       .item_offsets = DVT_ARRAY(arena, uint64_t *, data_count)};
   for (uint32_t i = 0; i < function_count; i++) {
-    opt.functions[i].source = job->module->functions.items[i];
-    opt.functions[i].signature = opt.functions[i].source->signature;
+    opt->functions[i].source = job->module->functions.items[i];
+    opt->functions[i].signature = opt->functions[i].source->signature;
+    opt->functions[i].as_written = settings->level == 0;
   }
   return opt;
 }
 
-static const struct dvt_module *only_loop_self_calls(struct dvt_job *job)
+static struct optimiser *run_passes(struct dvt_job *job, const struct pass *table, size_t count,
+                                    const struct dvt_machine_traits *machine)
 {
-  struct dvt_module *module = dvt_arena_copy(job->arena, job->module, 1, sizeof *module);
-  module->functions.items = DVT_ARRAY(job->arena, struct dvt_function *, module->functions.count);
-  module->functions.capacity = module->functions.count;
-  for (uint32_t i = 0; i < module->functions.count; i++)
-    module->functions.items[i] =
-        dvt_opt_loop_self_calls(job->arena, job->module->functions.items[i]);
-  if (job->settings->dump_after && dvt_optimise_has_pass(job->settings->dump_after)) {
-    dvt_text_add(&job->dumps, "# no pass runs at -O0\n");
-    dvt_print_module(&job->dumps, job->module);
+  struct optimiser *opt = start(job, machine);
+  if (job->settings->level == 0) {
+    if (job->settings->dump_after && dvt_optimise_has_pass(job->settings->dump_after)) {
+      dvt_text_add(&job->dumps, "# no pass runs at -O0\n");
+      dvt_print_module(&job->dumps, job->module);
+    }
+    return opt;
   }
-  return module;
+  for (const struct pass *first = table, *end; first != table + count; first = end) {
+    /* Local passes take a function one after another, while it is in the cache. That gives the
+       same result as running each on the whole module. For the same reason the last group waits
+       until the back end asks for the function. */
+    end = first + 1;
+    while (end != table + count && end->is_local && !dump_name(job, end - 1))
+      end++;
+    begin_group(opt, first, end);
+    if (end != table + count || dump_name(job, end - 1))
+      advance_group(opt, job->module->functions.count);
+    if (dump_name(job, end - 1))
+      dump(job, opt, dump_name(job, end - 1));
+  }
+  return opt;
+}
+
+struct optimiser *dvt_optimise_begin(struct dvt_job *job, struct dvt_machine_traits machine)
+{
+  return run_passes(job, passes, DVT_LENGTH(passes), &machine);
+}
+
+struct dvt_function *dvt_optimise_function(struct optimiser *opt, struct dvt_arena *arena,
+                                           uint32_t index)
+{
+  const struct ssa_function *function = &opt->functions[index];
+  advance_group(opt, index + 1);
+  if (function->source->global.linkage == DVT_LINKAGE_EXTERN)
+    return function->source;
+  return function->as_written ? dvt_opt_loop_self_calls(arena, function->source)
+                              : dvt_opt_function_out_of_ssa(opt, arena, function);
+}
+
+void dvt_optimise_end(struct optimiser *opt)
+{
+  dvt_arena_free(opt->scratch);
+  dvt_arena_free(opt->arena);
 }
 
 const struct dvt_module *dvt_opt_run(struct dvt_job *job, const struct pass *table, size_t count,
                                      const struct dvt_machine_traits *machine)
 {
-  if (job->settings->level == 0)
-    return only_loop_self_calls(job);
-  struct optimiser opt = start(job, machine);
-  for (const struct pass *first = table, *end; first != table + count; first = end) {
-    /* Local passes take a function one after another, while it is in the cache. That gives the
-       same result as running each on the whole module. */
-    end = first + 1;
-    while (end != table + count && end->is_local && !dump_name(job, end - 1))
-      end++;
-    run_passes(&opt, first, end);
-    if (dump_name(job, end - 1))
-      dump(job, &opt, dump_name(job, end - 1));
-  }
-  const struct dvt_module *module = dvt_opt_out_of_ssa(&opt, job->arena, false);
-  dvt_arena_free(opt.scratch);
-  dvt_arena_free(opt.arena);
+  struct optimiser *opt = run_passes(job, table, count, machine);
+  struct dvt_module *module = dvt_arena_copy(job->arena, job->module, 1, sizeof *module);
+  module->functions.items = DVT_ARRAY(job->arena, struct dvt_function *, module->functions.count);
+  module->functions.capacity = module->functions.count;
+  for (uint32_t i = 0; i < module->functions.count; i++)
+    module->functions.items[i] = dvt_optimise_function(opt, job->arena, i);
+  dvt_optimise_end(opt);
   return module;
-}
-
-const struct dvt_module *dvt_optimise_for_machine(struct dvt_job *job,
-                                                  struct dvt_machine_traits machine)
-{
-  return dvt_opt_run(job, passes, DVT_LENGTH(passes), &machine);
 }
 
 const struct dvt_module *dvt_optimise_for_gcc(struct dvt_job *job)

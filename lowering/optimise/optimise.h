@@ -10,8 +10,15 @@ struct dvt_machine_traits {
   bool loads_unaligned; /* one instruction loads an integer from any address */
 };
 
-/* Returns job->module as the back end should compile it, in job->arena; job->module is left as it
-   was, and the two share whatever did not change. Needs the job's guard.
+struct optimiser;
+
+/* Starts to optimise job->module, which is left as it was. Needs the job's guard, until
+   dvt_optimise_end. */
+struct optimiser *dvt_optimise_begin(struct dvt_job *job, struct dvt_machine_traits machine);
+void dvt_optimise_end(struct optimiser *opt);
+
+/* The module's function at INDEX as the back end should compile it, in ARENA. It shares with the
+   module whatever did not change.
 
    - A global keeps its index and name. Operands may point at the globals as written, so find a
      callee's present form by its index. An internal function that was dropped has no blocks.
@@ -20,11 +27,11 @@ struct dvt_machine_traits {
    - Locals may share a name, and so may blocks.
    - At level 0 the only change is that a function's tail calls to itself become jumps.
    - The passes that settings->dump_after names add their IR text to job->dumps. */
-const struct dvt_module *dvt_optimise_for_machine(struct dvt_job *job,
-                                                  struct dvt_machine_traits machine);
+struct dvt_function *dvt_optimise_function(struct optimiser *opt, struct dvt_arena *arena,
+                                           uint32_t index);
 
-/* The same for a back end with an optimiser of its own: it runs only the passes that GCC lacks,
-   which are those that work on calls. */
+/* The whole module in that form, in job->arena, for a back end with an optimiser of its own. Only
+   the passes that GCC lacks are run, which are those that work on calls. */
 const struct dvt_module *dvt_optimise_for_gcc(struct dvt_job *job);
 
 /* Whether settings->dump_after may be NAME. */

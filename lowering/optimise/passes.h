@@ -17,17 +17,16 @@ struct pass {
   bool for_gcc;  /* dvt_optimise_for_gcc runs it too */
 };
 
-/* As dvt_optimise_for_machine, with the COUNT passes of TABLE. The first must be
+/* The whole module after the COUNT passes of TABLE, in job->arena. The first pass must be
    dvt_opt_module_into_ssa. MACHINE is NULL if the back end is libgccjit. */
 const struct dvt_module *dvt_opt_run(struct dvt_job *job, const struct pass *table, size_t count,
                                      const struct dvt_machine_traits *machine);
 void dvt_opt_module_into_ssa(struct optimiser *opt);
 
-/* Into SSA form, unless the function must stay as written; and the whole module out of it. A module
-   that is only to be printed has no empty copies, for which there is no text. */
+/* Into SSA form, unless the function must stay as written; and out of it. A module that is only to
+   be printed has no empty copies, for which there is no text. */
 void dvt_opt_into_ssa(struct optimiser *opt, struct ssa_function *function);
-const struct dvt_module *dvt_opt_out_of_ssa(struct optimiser *opt, struct dvt_arena *arena,
-                                            bool to_print);
+const struct dvt_module *dvt_opt_module_to_print(struct optimiser *opt, struct dvt_arena *arena);
 struct dvt_function *dvt_opt_function_out_of_ssa(struct optimiser *opt, struct dvt_arena *arena,
                                                  const struct ssa_function *function);
 

@@ -48,7 +48,8 @@ static bool agrees_after(struct subject *subject, const char *pass)
                           .settings = &subject->settings,
                           .module = subject->modules[i],
                           .dumps = {.arena = ctx->arena}};
-    dvt_optimise_for_machine(&job, (struct dvt_machine_traits){.loads_unaligned = true});
+    dvt_optimise_end(
+        dvt_optimise_begin(&job, (struct dvt_machine_traits){.loads_unaligned = true}));
     dumps[i] = dvt_module_parse(ctx, pass, job.dumps.bytes, job.dumps.length);
   }
   const char *output = output_of(subject, dumps);

@@ -41,7 +41,7 @@ struct lir_emitter {
   struct lir_listing *listing; /* NULL unless the target has begun one */
 
   struct dvt_text frame_table;
-  const struct dvt_function *last_in_frame_table;
+  uint32_t last_in_frame_table; /* the index of a function, plus one */
 
   struct dvt_names files;   /* to their numbers in the line table */
   struct dvt_quoter quoter; /* for source comments */
@@ -49,7 +49,7 @@ struct lir_emitter {
   struct lir_dwarf *dwarf;  /* NULL until a function has been described */
   bool in_prologue;         /* at -O0 -g: the parameters are not yet in their slots */
 
-  const bool *address_taken; /* for each of the module's functions; NULL until it is needed */
+  bool *address_taken;       /* for each of the module's functions; NULL until it is needed */
   bool defeats_shadow_stack; /* some code leaves a frame other than by returning to its call */
 };
 

@@ -79,9 +79,10 @@ static void add_frame(struct lir_emitter *emitter)
 
 void dvt_frame_table_add(struct lir_emitter *emitter, const struct lir_transfer *call)
 {
-  if (emitter->last_in_frame_table != emitter->function->source)
+  const uint32_t current = emitter->function->source->global.index + 1;
+  if (emitter->last_in_frame_table != current)
     add_frame(emitter);
-  emitter->last_in_frame_table = emitter->function->source;
+  emitter->last_in_frame_table = current;
 
   const struct lir_operand label = dvt_emit_new_label(emitter);
   dvt_emit(emitter, "%y:\n", &label);

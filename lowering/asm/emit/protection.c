@@ -27,8 +27,7 @@ static void note_address(bool *taken, const struct dvt_operand *operand)
     taken[function->global.index] = true;
 }
 
-/* The functions that are named other than as the callee of a call. */
-static const bool *find_addresses_taken(const struct lir_unit *unit)
+static bool *find_addresses_in_data(const struct lir_unit *unit)
 {
   const struct dvt_module *module = unit->module;
   bool *taken = DVT_ARRAY(unit->arena, bool, module->functions.count);
@@ -36,25 +35,28 @@ static const bool *find_addresses_taken(const struct lir_unit *unit)
     for (uint32_t j = 0; j < module->data.items[i]->items.count; j++)
       if (module->data.items[i]->items.items[j].kind == DVT_DATUM_SCALAR)
         note_address(taken, &module->data.items[i]->items.items[j].scalar);
-  for (uint32_t i = 0; i < module->functions.count; i++)
-    for (uint32_t j = 0; j < module->functions.items[i]->blocks.count; j++) {
-      const struct dvt_block *block = module->functions.items[i]->blocks.items[j];
-      for (uint32_t k = 0; k < block->code.count; k++) {
-        const struct dvt_instruction *instruction = &block->code.items[k];
-        const bool calls = instruction->op == DVT_OP_CALL || instruction->op == DVT_OP_TAIL;
-        for (uint32_t arg = calls; arg < instruction->arg_count; arg++)
-          note_address(taken, &instruction->args[arg]);
-      }
-    }
   return taken;
+}
+
+void dvt_protection_note_addresses(struct lir_emitter *emitter, const struct dvt_function *function)
+{
+  if (!emitter->address_taken)
+    emitter->address_taken = find_addresses_in_data(emitter->unit);
+  for (uint32_t i = 0; i < function->blocks.count; i++) {
+    const struct dvt_block *block = function->blocks.items[i];
+    for (uint32_t j = 0; j < block->code.count; j++) {
+      const struct dvt_instruction *instruction = &block->code.items[j];
+      const bool calls = instruction->op == DVT_OP_CALL || instruction->op == DVT_OP_TAIL;
+      for (uint32_t arg = calls; arg < instruction->arg_count; arg++)
+        note_address(emitter->address_taken, &instruction->args[arg]);
+    }
+  }
 }
 
 void dvt_protection_enter_function(struct lir_emitter *emitter)
 {
   if (!dvt_protection_lands(emitter))
     return;
-  if (!emitter->address_taken)
-    emitter->address_taken = find_addresses_taken(emitter->unit);
   const struct dvt_global *global = &emitter->function->source->global;
   if (global->linkage == DVT_LINKAGE_EXPORT || emitter->address_taken[global->index])
     emitter->machine->protection->write_landing_pad(emitter, LIR_LANDING_CALL);

@@ -35,6 +35,11 @@ static inline bool lir_signs_link(const struct lir_emitter *emitter)
          dvt_protection_signs(emitter);
 }
 
+/* Notes the functions that FUNCTION names other than as the callee of a call. With landing pads,
+   every function must come here before any is written. */
+void dvt_protection_note_addresses(struct lir_emitter *emitter,
+                                   const struct dvt_function *function);
+
 /* Each of these writes nothing unless it is needed. */
 void dvt_protection_enter_function(struct lir_emitter *emitter);
 void dvt_protection_land_jump(struct lir_emitter *emitter);

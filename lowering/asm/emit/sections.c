@@ -129,6 +129,17 @@ static void bind(struct lir_emitter *emitter, const struct dvt_global *global,
     dvt_emit_line(emitter, ".weakref %s, %s", symbol.label, symbol.quoted);
 }
 
+/* A generous guess at the assembly's length. Pages that stay unused cost nothing, while a text that
+   outgrows its room is copied. */
+static size_t expected_length(const struct dvt_module *module)
+{
+  enum { BYTES_PER_LOCAL = 64, MOST_LOCALS = 512 << 10 };
+  size_t locals = 0;
+  for (uint32_t i = 0; i < module->functions.count; i++)
+    locals += module->functions.items[i]->locals.count;
+  return (locals < MOST_LOCALS ? locals : MOST_LOCALS) * BYTES_PER_LOCAL;
+}
+
 void dvt_emit_unit_begin(struct lir_emitter *emitter, struct lir_unit *unit)
 {
   const struct dvt_module *module = unit->module;
@@ -137,6 +148,7 @@ void dvt_emit_unit_begin(struct lir_emitter *emitter, struct lir_unit *unit)
                                   .machine = unit->machine,
                                   .frame_table.arena = unit->arena,
                                   .quoter.arena = unit->arena};
+  dvt_text_reserve(emitter->out, expected_length(module));
   if (emitter->machine->begin_unit)
     emitter->machine->begin_unit(emitter);
   for (uint32_t i = 0; i < module->functions.count; i++)

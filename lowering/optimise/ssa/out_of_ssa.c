@@ -1,6 +1,5 @@
 /* SSA destruction, back to the IR. Each value gets a local of its own, with the name that it had in
    the source. An edge's arguments become one parallel copy, which the back end coalesces. */
-#include "lowering/optimise/calls/self_calls.h"
 #include "lowering/optimise/passes.h"
 
 #include <string.h>
@@ -287,8 +286,7 @@ struct dvt_function *dvt_opt_function_out_of_ssa(struct optimiser *opt, struct d
   return output;
 }
 
-const struct dvt_module *dvt_opt_out_of_ssa(struct optimiser *opt, struct dvt_arena *arena,
-                                            bool to_print)
+const struct dvt_module *dvt_opt_module_to_print(struct optimiser *opt, struct dvt_arena *arena)
 {
   struct dvt_module *module = dvt_arena_copy(arena, opt->module, 1, sizeof *module);
   module->functions.items = DVT_ARRAY(arena, struct dvt_function *, module->functions.count);
@@ -297,13 +295,11 @@ const struct dvt_module *dvt_opt_out_of_ssa(struct optimiser *opt, struct dvt_ar
   for (uint32_t i = 0; i < opt->module->functions.count; i++) {
     const struct ssa_function *function = &opt->functions[i];
     struct dvt_function *output = function->source;
-    if (function->dropped && to_print)
+    if (function->dropped)
       continue;
-    if (function->as_written && !to_print)
-      output = dvt_opt_loop_self_calls(arena, output);
-    else if (!function->as_written && output->global.linkage != DVT_LINKAGE_EXTERN)
-      output = convert_function(
-          (struct converter){.opt = opt, .arena = arena, .to_print = to_print}, function);
+    if (!function->as_written && output->global.linkage != DVT_LINKAGE_EXTERN)
+      output = convert_function((struct converter){.opt = opt, .arena = arena, .to_print = true},
+                                function);
     module->functions.items[module->functions.count++] = output;
     dvt_arena_reset(opt->scratch);
   }

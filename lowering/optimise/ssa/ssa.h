@@ -176,6 +176,12 @@ struct constants {
   uint32_t count, capacity;
 };
 
+/* Passes that take one function after another, and how many functions they have taken. */
+struct pass_group {
+  const struct pass *first, *end;
+  uint32_t done;
+};
+
 struct optimiser {
   const struct dvt_settings *settings;
   const struct dvt_module *module;
@@ -195,6 +201,7 @@ struct optimiser {
   struct ssa_function *functions; /* by the index of their functions */
   DVT_VECTOR(struct ssa_function *)
   bottom_up; /* set by dvt_opt_build_call_graph: callees before callers */
+  struct pass_group group;
   struct constants constants;
   struct value **function_addresses, **data_addresses;
   uint64_t **item_offsets; /* of each data's items, once needed */
