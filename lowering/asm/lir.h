@@ -43,8 +43,9 @@ enum lir_operand_kind {
    symbol, and its CONSTANT is the displacement. The index is LIR_NONE, or a value or register that
    is shifted left by its CONSTANT. On a machine with a GOT pointer, that is a symbol's index. */
 struct lir_operand {
-  uint8_t kind; /* enum lir_operand_kind */
-  uint8_t type; /* enum lir_type */
+  /* With no padding between its fields, an operand can be made in two registers. */
+  uint16_t kind; /* enum lir_operand_kind */
+  uint16_t type; /* enum lir_type */
   uint32_t number;
   int64_t constant;
 };
@@ -285,6 +286,13 @@ struct lir_block {
   bool has_epilogue;    /* the reverse */
 };
 
+/* VALUE points at each entry of a block's live_in. The bounds are read once: a compiler must assume
+   that any number which the body stores changes them. */
+#define LIR_EACH_LIVE_IN(value, block)                                                             \
+  for (const uint32_t *value = (block)->live_in.items,                                             \
+                      *value##_end = value ? value + (block)->live_in.count : NULL;                \
+       value != value##_end; value++)
+
 /* A jump table: the distances from its symbol to successors of the block that dispatches. */
 struct lir_table {
   uint32_t symbol;
@@ -428,7 +436,7 @@ static inline bool lir_same(struct lir_operand one, struct lir_operand other)
 
 static inline lir_registers lir_bit(int number)
 {
-  return number == LIR_NO_REGISTER ? 0 : (lir_registers)1 << number;
+  return (lir_registers)(number != LIR_NO_REGISTER) << (number & (LIR_MAX_REGISTERS - 1));
 }
 
 static inline int lir_first(lir_registers set)

@@ -9,72 +9,143 @@
 
 enum { BUDGET_FOR_EACH_INSTRUCTION = 48, LEAST_BUDGET = 100000 };
 
-/* Node 2v leads to the blocks that read value v first, and node 2v + 1 to those that set it. */
-static struct dvt_graph find_mentions(const struct lir_function *function, size_t *size)
+/* One of a list of blocks. */
+struct mention {
+  uint32_t block, next;
+};
+
+/* The heads of a value's lists: the blocks that read it before setting it, and those that set it.
+   The stamps are the index, plus one, of the last block on each list. */
+struct usage {
+  uint32_t reads, sets, read_stamp, set_stamp;
+};
+
+struct search {
+  struct lir_function *function;
+  struct usage *usage;                 /* by value */
+  DVT_VECTOR(struct mention) mentions; /* the first ends every list */
+  struct dvt_graph predecessors;
+  int64_t budget;
+  uint32_t *visited; /* by block: the last value, plus one, that it sets or that is live into it */
+  /* The blocks that each value is live into, one value after another, and where each one's end. */
+  DVT_VECTOR(uint32_t) found;
+  uint32_t *ends;
+};
+
+static void find_mentions(struct search *search, const struct lir_block *block)
 {
-  struct dvt_arena *arena = function->temporary;
-  uint32_t *read_in = DVT_ARRAY(arena, uint32_t, function->values.count);
-  uint32_t *set_in = DVT_ARRAY(arena, uint32_t, function->values.count);
-  DVT_VECTOR(struct dvt_edge) mentions = {0};
-  for (uint32_t index = 0; index < function->blocks.count; index++) {
-    const struct lir_block *block = function->blocks.items[index];
-    const uint32_t stamp = index + 1;
-    for (uint32_t i = 0; i < block->code.count; i++) {
-      const struct lir_instruction *instruction = &block->code.items[i];
-      *size += instruction->operand_count / 4 + 1;
-      for (uint32_t j = instruction->operand_count; j--;) {
-        const uint32_t value = instruction->operands[j].number;
-        const bool sets = j < instruction->def_count;
-        if (instruction->operands[j].kind != LIR_VALUE || set_in[value] == stamp ||
-            (!sets && read_in[value] == stamp))
-          continue;
-        (sets ? set_in : read_in)[value] = stamp;
-        DVT_PUSH(arena, mentions, (struct dvt_edge){2 * value + sets, index});
-      }
+  const uint32_t stamp = block->index + 1;
+  for (const struct lir_instruction *next = block->code.items; next <= lir_last(block); next++) {
+    search->budget += (int64_t)(next->operand_count / 4 + 1) * BUDGET_FOR_EACH_INSTRUCTION;
+    for (uint32_t j = next->operand_count; j--;) {
+      if (next->operands[j].kind != LIR_VALUE)
+        continue;
+      struct usage *usage = &search->usage[next->operands[j].number];
+      const bool sets = j < next->def_count;
+      if (usage->set_stamp == stamp || (!sets && usage->read_stamp == stamp))
+        continue;
+      uint32_t *head = sets ? &usage->sets : &usage->reads;
+      *(sets ? &usage->set_stamp : &usage->read_stamp) = stamp;
+      DVT_PUSH(search->function->temporary, search->mentions,
+               (struct mention){block->index, *head});
+      *head = search->mentions.count - 1;
     }
   }
-  return dvt_graph_make(arena, 2 * function->values.count, mentions.items, mentions.count);
+}
+
+/* Each value walks the graph anew, so its edges are packed. */
+static struct dvt_graph pack_predecessors(const struct lir_function *function)
+{
+  const uint32_t count = function->blocks.count;
+  uint32_t *first = DVT_ARRAY(function->temporary, uint32_t, count + 1);
+  for (uint32_t i = 0; i < count; i++)
+    first[i + 1] = first[i] + function->blocks.items[i]->predecessors.count;
+  uint32_t *targets = DVT_ARRAY(function->temporary, uint32_t, first[count]);
+  for (uint32_t i = 0; i < count; i++)
+    for (uint32_t edge = first[i]; edge < first[i + 1]; edge++)
+      targets[edge] = function->blocks.items[i]->predecessors.items[edge - first[i]]->index;
+  return (struct dvt_graph){count, first, targets};
+}
+
+/* Adds the blocks that VALUE is live into to those found. Returns false if it must be pinned. */
+static bool follow_value(struct search *search, uint32_t value)
+{
+  const struct lir_function *function = search->function;
+  while (search->found.capacity - search->found.count <= function->blocks.count)
+    search->found.items = dvt_arena_grow(function->temporary, search->found.items,
+                                         &search->found.capacity, sizeof *search->found.items);
+  const struct mention *mentions = search->mentions.items;
+  const uint32_t *first = search->predecessors.first, *targets = search->predecessors.targets;
+  uint32_t *found = search->found.items + search->found.count, *visited = search->visited;
+  const uint32_t stamp = value + 1;
+  uint32_t count = 0;
+  for (uint32_t i = search->usage[value].sets; i; i = mentions[i].next)
+    visited[mentions[i].block] = stamp;
+  for (uint32_t i = search->usage[value].reads; i; i = mentions[i].next)
+    visited[found[count++] = mentions[i].block] = stamp;
+
+  for (uint32_t done = 0; done < count; done++) {
+    const uint32_t block = found[done], end = first[block + 1];
+    search->budget -= end - first[block];
+    if (search->budget < 0 ||
+        (function->has_continuations && function->blocks.items[block]->is_continuation))
+      return false;
+    /* No branch could predict which blocks are new. */
+    for (uint32_t edge = first[block]; edge < end; edge++) {
+      const uint32_t from = found[count] = targets[edge];
+      count += visited[from] != stamp;
+      visited[from] = stamp;
+    }
+  }
+  search->found.count += count;
+  return true;
+}
+
+/* Turns the lists by value into lists by block. */
+static void fill_live_in(const struct search *search)
+{
+  const struct lir_function *function = search->function;
+  const uint32_t *found = search->found.items;
+  uint32_t *next = DVT_ARRAY(function->temporary, uint32_t, function->blocks.count);
+  uint32_t *lists = DVT_ARRAY(function->arena, uint32_t, search->found.count);
+  for (uint32_t i = 0; i < search->found.count; i++)
+    next[found[i]]++;
+  for (uint32_t i = 0, start = 0; i < function->blocks.count; i++) {
+    struct lir_block *block = function->blocks.items[i];
+    block->live_in.items = lists + start;
+    block->live_in.count = block->live_in.capacity = next[i];
+    next[i] = start;
+    start += block->live_in.count;
+  }
+  for (uint32_t value = 0, i = 0; value < function->values.count; value++)
+    for (const uint32_t end = search->ends[value]; i < end; i++)
+      lists[next[found[i]]++] = value;
 }
 
 /* Returns whether any value had to be pinned. */
 static bool follow_values(struct lir_function *function)
 {
   struct dvt_arena *arena = function->temporary;
-  struct lir_block **blocks = function->blocks.items;
-  size_t size = 0;
-  const struct dvt_graph mentions = find_mentions(function, &size);
-  int64_t budget = (int64_t)size * BUDGET_FOR_EACH_INSTRUCTION + LEAST_BUDGET;
-  uint32_t *sets = DVT_ARRAY(arena, uint32_t, function->blocks.count);
-  uint32_t *live = DVT_ARRAY(arena, uint32_t, function->blocks.count);
-  uint32_t *found = DVT_ARRAY(arena, uint32_t, function->blocks.count);
+  const uint32_t count = function->values.count;
+  struct search search = {
+      .function = function,
+      .usage = DVT_ARRAY(arena, struct usage, count),
+      .mentions = {DVT_ARRAY(arena, struct mention, 2 * count + 1), 1, 2 * count + 1},
+      .predecessors = pack_predecessors(function),
+      .budget = LEAST_BUDGET,
+      .visited = DVT_ARRAY(arena, uint32_t, function->blocks.count),
+      .ends = DVT_ARRAY(arena, uint32_t, count)};
+  for (uint32_t i = 0; i < function->blocks.count; i++)
+    find_mentions(&search, function->blocks.items[i]);
   bool pinned_any = false;
-
-  for (uint32_t value = 0; value < function->values.count; value++) {
-    const uint32_t *first = &mentions.first[(size_t)value * 2], stamp = value + 1;
-    if (first[0] == first[1] && !function->values.items[value].pinned)
-      continue;
-    for (uint32_t i = first[1]; i < first[2]; i++)
-      sets[mentions.targets[i]] = stamp;
-    uint32_t count = 0;
-    for (uint32_t i = first[0]; i < first[1]; i++)
-      live[found[count++] = mentions.targets[i]] = stamp;
-
-    bool pin = function->values.items[value].pinned;
-    for (uint32_t done = 0; done < count && !pin; done++) {
-      const struct lir_block *block = blocks[found[done]];
-      budget -= block->predecessors.count;
-      pin = block->is_continuation || budget < 0;
-      for (uint32_t i = 0; i < block->predecessors.count && !pin; i++) {
-        const uint32_t from = block->predecessors.items[i]->index;
-        if (sets[from] != stamp && live[from] != stamp)
-          live[found[count++] = from] = stamp;
-      }
-    }
-    function->values.items[value].pinned = pin;
-    pinned_any |= pin;
-    for (uint32_t i = 0; i < count && !pin; i++)
-      DVT_PUSH(function->arena, blocks[found[i]]->live_in, value);
+  for (uint32_t i = 0; i < count; i++) {
+    struct lir_value *value = &function->values.items[i];
+    if (search.usage[i].reads && !value->pinned)
+      value->pinned = !follow_value(&search, i);
+    pinned_any |= value->pinned;
+    search.ends[i] = search.found.count;
   }
+  fill_live_in(&search);
   return pinned_any;
 }
 

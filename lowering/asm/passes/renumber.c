@@ -1,107 +1,117 @@
 /* Renumbering, as in Chaitin's allocator: one value for each live range. A local that is used for
-   one thing and later for another need not stay in one register. Each definition, and each value
-   live into a block, starts as a live range of its own; edges join them. */
+   one thing and later for another need not stay in one register. A value with one definition is one
+   live range already. Of the others, each definition, and each block that the value is live into,
+   starts as a node of its own; edges join the nodes. */
 #include "lowering/asm/passes/liveness.h"
 #include "support/sets.h"
 
-struct renumbering {
-  struct lir_function *function;
-  uint32_t *parent;
-  uint32_t *origin;     /* the value that each node stands for */
-  uint32_t *first_live; /* for each block, the node of its first live-in value */
-  uint32_t *current;    /* for each value, its node at this point */
-  uint32_t *renamed;    /* for each root, its new number plus one */
-  const struct lir_value *old;
-  uint32_t count;
+/* An operand's number or an entry of a live-in list, and the node that it stands for. */
+struct mention {
+  uint32_t *number;
+  uint32_t node;
 };
 
-static uint32_t count_nodes(struct renumbering *ranges)
+struct renumbering {
+  struct lir_function *function;
+  uint32_t *definitions;              /* for each value, how many it has */
+  uint32_t *current;                  /* for each value, its node at this point */
+  DVT_VECTOR(struct mention) live_in; /* these are the first nodes, in order */
+  DVT_VECTOR(struct mention) operands;
+  uint32_t *first_live; /* for each block, its first node; and where the last block's end */
+  uint32_t *parent;
+  uint32_t count; /* of nodes */
+};
+
+/* Returns how many nodes the definitions will need. */
+static uint32_t count_definitions(const struct renumbering *ranges)
 {
-  uint32_t definitions = 0;
-  for (uint32_t i = 0; i < ranges->function->blocks.count; i++) {
-    const struct lir_block *block = ranges->function->blocks.items[i];
-    ranges->first_live[i] = ranges->count;
-    ranges->count += block->live_in.count;
-    for (uint32_t j = 0; j < block->code.count; j++)
-      definitions += block->code.items[j].def_count;
+  const struct lir_function *function = ranges->function;
+  for (uint32_t i = 0; i < function->blocks.count; i++) {
+    const struct lir_block *block = function->blocks.items[i];
+    for (const struct lir_instruction *next = block->code.items; next <= lir_last(block); next++)
+      for (uint32_t j = 0; j < next->def_count; j++)
+        ranges->definitions[next->operands[j].number]++;
   }
-  return ranges->count + definitions;
+  uint32_t nodes = 0;
+  for (uint32_t value = 0; value < function->values.count; value++)
+    nodes += ranges->definitions[value] > 1 ? ranges->definitions[value] : 0;
+  return nodes;
 }
 
-/* Leaves node numbers in the block's operands. */
+static void make_live_in_nodes(struct renumbering *ranges, const struct lir_block *block)
+{
+  for (uint32_t i = 0; i < block->live_in.count; i++)
+    if (ranges->definitions[block->live_in.items[i]] > 1)
+      DVT_PUSH(ranges->function->temporary, ranges->live_in,
+               (struct mention){&block->live_in.items[i], ranges->count++});
+  ranges->first_live[block->index + 1] = ranges->count;
+}
+
 static void connect(struct renumbering *ranges, const struct lir_block *block)
 {
-  for (uint32_t i = 0; i < block->live_in.count; i++) {
-    const uint32_t node = ranges->first_live[block->index] + i;
-    ranges->origin[node] = block->live_in.items[i];
-    ranges->current[block->live_in.items[i]] = node;
-  }
-  for (uint32_t i = 0; i < block->code.count; i++) {
-    const struct lir_instruction *instruction = &block->code.items[i];
-    for (uint32_t j = instruction->operand_count; j--;) {
-      struct lir_operand *operand = &instruction->operands[j];
-      if (operand->kind != LIR_VALUE)
+  const struct mention *live_in = ranges->live_in.items;
+  const uint32_t *first = ranges->first_live;
+  for (uint32_t node = first[block->index]; node < first[block->index + 1]; node++)
+    ranges->current[*live_in[node].number] = node;
+  for (const struct lir_instruction *next = block->code.items; next <= lir_last(block); next++)
+    for (uint32_t j = next->operand_count; j--;) {
+      struct lir_operand *operand = &next->operands[j];
+      if (operand->kind != LIR_VALUE || ranges->definitions[operand->number] <= 1)
         continue;
-      if (j < instruction->def_count) {
-        ranges->origin[ranges->count] = operand->number;
+      if (j < next->def_count)
         ranges->current[operand->number] = ranges->count++;
-      }
-      operand->number = ranges->current[operand->number];
+      DVT_PUSH(ranges->function->temporary, ranges->operands,
+               (struct mention){&operand->number, ranges->current[operand->number]});
     }
-  }
   for (uint32_t edge = 0; edge < block->successors.count; edge++) {
-    const struct lir_block *next = block->successors.items[edge].to;
-    for (uint32_t i = 0; i < next->live_in.count; i++) {
-      const uint32_t here = dvt_sets_find(ranges->parent, ranges->current[next->live_in.items[i]]);
-      ranges->parent[dvt_sets_find(ranges->parent, ranges->first_live[next->index] + i)] = here;
+    const uint32_t next = block->successors.items[edge].to->index;
+    for (uint32_t node = first[next]; node < first[next + 1]; node++) {
+      const uint32_t here = dvt_sets_find(ranges->parent, ranges->current[*live_in[node].number]);
+      ranges->parent[dvt_sets_find(ranges->parent, node)] = here;
     }
   }
 }
 
-/* Live ranges are numbered as they are met, so a parameter's is the first of its value's. Only that
-   one keeps the inbound slot. */
-static uint32_t rename_node(struct renumbering *ranges, uint32_t node, bool is_parameter)
+/* The first live range of a value to be met keeps the value. For a parameter that is the one which
+   starts on entry, and only it may use the inbound slot. */
+static void rename_mentions(const struct renumbering *ranges)
 {
-  const uint32_t root = dvt_sets_find(ranges->parent, node);
-  if (!ranges->renamed[root]) {
-    struct lir_value value = ranges->old[ranges->origin[root]];
-    if (!is_parameter)
+  struct lir_function *function = ranges->function;
+  bool *is_taken = DVT_ARRAY(function->temporary, bool, function->values.count);
+  uint32_t *renamed = DVT_ARRAY(function->temporary, uint32_t, ranges->count); /* plus one */
+  for (uint32_t i = 0; i < ranges->operands.count; i++) {
+    const struct mention mention = ranges->operands.items[i];
+    const uint32_t root = dvt_sets_find(ranges->parent, mention.node), old = *mention.number;
+    if (!renamed[root] && is_taken[old]) {
+      struct lir_value value = function->values.items[old];
       value.inbound = lir_none();
-    ranges->function->values.items[ranges->function->values.count++] = value;
-    ranges->renamed[root] = ranges->function->values.count;
+      DVT_PUSH(function->arena, function->values, value);
+      renamed[root] = function->values.count;
+    } else if (!renamed[root])
+      renamed[root] = old + 1;
+    is_taken[old] = true;
+    *mention.number = renamed[root] - 1;
   }
-  return ranges->renamed[root] - 1;
+  /* Every live range has a definition, and so has its number by now. */
+  for (uint32_t node = 0; node < ranges->live_in.count; node++)
+    *ranges->live_in.items[node].number = renamed[dvt_sets_find(ranges->parent, node)] - 1;
 }
 
 void dvt_renumber(struct lir_function *function)
 {
   struct dvt_arena *arena = function->temporary;
   struct renumbering ranges = {.function = function,
-                               .first_live = DVT_ARRAY(arena, uint32_t, function->blocks.count),
+                               .definitions = DVT_ARRAY(arena, uint32_t, function->values.count),
                                .current = DVT_ARRAY(arena, uint32_t, function->values.count),
-                               .old = function->values.items};
-  const uint32_t nodes = count_nodes(&ranges), definitions = nodes - ranges.count;
-  ranges.parent = dvt_sets_make(arena, nodes);
-  ranges.origin = DVT_ARRAY(arena, uint32_t, nodes);
-  ranges.renamed = DVT_ARRAY(arena, uint32_t, nodes);
+                               .first_live =
+                                   DVT_ARRAY(arena, uint32_t, function->blocks.count + 1)};
+  const uint32_t definitions = count_definitions(&ranges);
+  if (!definitions)
+    return;
+  for (uint32_t i = 0; i < function->blocks.count; i++)
+    make_live_in_nodes(&ranges, function->blocks.items[i]);
+  ranges.parent = dvt_sets_make(arena, ranges.count + definitions);
   for (uint32_t i = 0; i < function->blocks.count; i++)
     connect(&ranges, function->blocks.items[i]);
-
-  /* Every live range has a definition. Selection adds a few values more. */
-  function->values.count = 0;
-  function->values.capacity = definitions + definitions / 4 + 4;
-  function->values.items = DVT_ARRAY(function->arena, struct lir_value, function->values.capacity);
-  for (uint32_t i = 0; i < function->blocks.count; i++) {
-    const struct lir_block *block = function->blocks.items[i];
-    for (uint32_t j = 0; j < block->live_in.count; j++)
-      block->live_in.items[j] = rename_node(&ranges, ranges.first_live[i] + j, false);
-    for (uint32_t j = 0; j < block->code.count; j++) {
-      const struct lir_instruction *instruction = &block->code.items[j];
-      for (uint32_t k = 0; k < instruction->operand_count; k++) {
-        struct lir_operand *operand = &instruction->operands[k];
-        if (operand->kind == LIR_VALUE)
-          operand->number = rename_node(&ranges, operand->number, instruction->op == LIR_ENTRY);
-      }
-    }
-  }
+  rename_mentions(&ranges);
 }
