@@ -107,30 +107,30 @@ enum lir_condition dvt_lir_mirror(enum lir_condition condition)
   }
 }
 
-struct lir_constraints dvt_lir_constraints(const struct dvt_machine *machine,
-                                           const struct lir_instruction *instruction)
+void dvt_lir_constrain(const struct dvt_machine *machine, const struct lir_instruction *instruction,
+                       struct lir_constraints *constraints)
 {
-  struct lir_constraints constraints = {0};
+  *constraints = (struct lir_constraints){0};
   if (instruction->op == LIR_MOVE)
-    constraints.may_be_memory = 1 << 1;
+    constraints->may_be_memory = 1 << 1;
   else if (instruction->op == LIR_COPY_BYTES) {
     /* What is carried, how far it has got, and an address. */
-    constraints.temporaries = 3;
-    constraints.bytes = instruction->width == 1 ? 1 << 3 : 0;
+    constraints->temporaries = 3;
+    constraints->bytes = instruction->width == 1 ? 1 << 3 : 0;
   } else if (instruction->op == LIR_LOWER_STACK)
-    constraints.temporaries = instruction->operands[0].constant >= LIR_PAGE;
+    constraints->temporaries = instruction->operands[0].constant >= LIR_PAGE;
   else if (instruction->op <= LIR_WRITE_SPECIAL || instruction->op == LIR_BRANCH) {
     if (machine->constrain)
-      machine->constrain(instruction, &constraints);
+      machine->constrain(instruction, constraints);
   }
-  return constraints;
 }
 
 lir_registers dvt_lir_touched(const struct dvt_machine *machine,
                               const struct lir_instruction *instruction)
 {
-  lir_registers touched =
-      instruction->op == LIR_MOVE ? 0 : dvt_lir_constraints(machine, instruction).clobbers;
+  struct lir_constraints constraints;
+  dvt_lir_constrain(machine, instruction, &constraints);
+  lir_registers touched = constraints.clobbers;
   for (uint32_t i = 0; i < instruction->operand_count; i++)
     if (instruction->operands[i].kind == LIR_REGISTER)
       touched |= lir_bit((int)instruction->operands[i].number);

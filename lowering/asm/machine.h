@@ -141,8 +141,8 @@ static inline struct lir_operand lir_whole_register(const struct dvt_machine *ma
 }
 
 /* The machine's constraints, or those of an instruction that shared code expands. */
-struct lir_constraints dvt_lir_constraints(const struct dvt_machine *machine,
-                                           const struct lir_instruction *instruction);
+void dvt_lir_constrain(const struct dvt_machine *machine, const struct lir_instruction *instruction,
+                       struct lir_constraints *constraints);
 /* Every register that an allocated instruction names or clobbers, a call's clobbers apart. */
 lir_registers dvt_lir_touched(const struct dvt_machine *machine,
                               const struct lir_instruction *instruction);

@@ -4,6 +4,7 @@
 #include "lowering/asm/passes/cfg.h"
 #include "lowering/asm/regalloc/edges.h"
 #include "lowering/asm/regalloc/rewrite.h"
+#include "lowering/asm/unit.h"
 
 #include <string.h>
 
@@ -34,11 +35,9 @@ static uint32_t find_next_uses(struct walk *walk, const struct lir_block *block)
         DVT_ARRAY(walk->state.function->temporary, uint32_t, walk->next_uses.capacity);
   }
   struct lir_location *at = walk->state.at;
-  for (uint32_t edge = 0; edge < block->successors.count; edge++) {
-    const struct lir_block *next = block->successors.items[edge].to;
-    for (uint32_t i = 0; i < next->live_in.count; i++)
-      at[next->live_in.items[i]].next_use = LIR_LIVE_OUT;
-  }
+  for (uint32_t edge = 0; edge < block->successors.count; edge++)
+    LIR_EACH_LIVE_IN (value, block->successors.items[edge].to)
+      at[*value].next_use = LIR_LIVE_OUT;
   uint32_t first_call = block->code.count;
   for (uint32_t i = block->code.count; i--;) {
     const struct lir_instruction *instruction = &block->code.items[i];
@@ -105,18 +104,13 @@ static void enter_region(struct walk *walk, const struct lir_block *block)
 static void leave(struct walk *walk, const struct lir_instruction *jump)
 {
   struct lir_register_state *state = &walk->state;
-  const struct lir_block *block = state->block;
-  for (uint32_t edge = 0; edge < block->successors.count; edge++) {
-    const struct lir_block *next = block->successors.items[edge].to;
-    for (uint32_t i = 0; i < next->live_in.count; i++)
-      state->at[next->live_in.items[i]].next_use = LIR_DEAD;
-  }
   for (uint32_t i = 0; jump && i < jump->operand_count; i++)
     if (jump->operands[i].kind == LIR_VALUE)
       state->at[jump->operands[i].number].next_use = LIR_DEAD;
   dvt_edges_leave(&walk->edges, state, jump);
-  while (state->held)
-    dvt_state_release(state, state->holder[lir_first(state->held)]);
+  for (lir_registers rest = state->held; rest; rest &= rest - 1)
+    state->at[state->holder[lir_first(rest)]].reg = LIR_NO_REGISTER;
+  state->held = 0;
 }
 
 static void walk_block(struct walk *walk, struct lir_block *block)
@@ -167,6 +161,7 @@ void dvt_allocate_registers(struct lir_function *function)
 
   const uint32_t values = function->values.count, blocks = function->blocks.count;
   walk->state.function = function;
+  walk->state.lists_pointers = function->unit->settings->frame_tables;
   walk->state.whole = whole;
   walk->state.constants = whole->constants;
   walk->state.used = whole->assigned_registers;

@@ -28,7 +28,8 @@ static inline bool lir_is_constant(const struct dvt_machine *machine,
       (operands[1].kind != LIR_SYMBOL &&
        (operands[1].kind != LIR_SLOT_ADDRESS || operands[1].number == LIR_SLOT_SP)))
     return false;
-  const struct lir_constraints constraints = dvt_lir_constraints(machine, instruction);
+  struct lir_constraints constraints;
+  dvt_lir_constrain(machine, instruction, &constraints);
   return !constraints.clobbers && !constraints.temporaries && !constraints.scratch_slot;
 }
 

@@ -11,14 +11,19 @@
   for (const struct lir_range *range = (intervals)->ranges.items + (interval)->ranges;             \
        (range) != (intervals)->ranges.items; (range) = (intervals)->ranges.items + (range)->next)
 
+/* Those of the CANDIDATES that OCCUPANCY has anywhere in INTERVAL. */
 static lir_registers met_by(const struct lir_intervals *intervals,
                             const struct lir_interval *interval,
-                            const struct lir_occupancy *occupancy)
+                            const struct lir_occupancy *occupancy, lir_registers candidates)
 {
-  lir_registers found = 0;
-  EACH_RANGE (range, intervals, interval)
-    found |= dvt_occupancy_union(occupancy, range->start, range->end);
-  return found;
+  candidates &= occupancy->anywhere;
+  lir_registers unmet = candidates;
+  EACH_RANGE (range, intervals, interval) {
+    if (!unmet)
+      break;
+    unmet &= ~dvt_occupancy_union(occupancy, range->start, range->end);
+  }
+  return candidates & ~unmet;
 }
 
 static void occupy(const struct lir_intervals *intervals, const struct lir_interval *interval,
@@ -81,6 +86,15 @@ static float measure(const struct pressure *pressure, const struct lir_interval 
   return sum;
 }
 
+static void add_pressure(struct pressure *pressure, uint32_t start, uint32_t end, int limit)
+{
+  uint8_t *count = pressure->count;
+  for (uint32_t position = start; position < end; position++)
+    if (++count[position] == limit || count[position] == 2 * limit)
+      dvt_occupancy_mark(&pressure->marks, position, position + 1,
+                         count[position] == limit ? FULL : OVERFULL);
+}
+
 /* The loads and stores that it takes to give up a register once, and then have it back. */
 static float cost_of_saving(const struct lir_interval *interval)
 {
@@ -98,7 +112,7 @@ static uint32_t relieve_pressure(const struct lir_intervals *intervals, uint64_t
   struct pressure pressure = {intervals,
                               DVT_ARRAY(arena, uint32_t, intervals->positions / LIR_POSITIONS),
                               DVT_ARRAY(arena, uint8_t, intervals->positions),
-                              {{0}, 0}};
+                              {.height = 0}};
   dvt_occupancy_start(&pressure.marks, arena, intervals->positions);
   for (uint32_t at = 0, block = 0; at < intervals->positions; at += LIR_POSITIONS)
     pressure.block_at[at / LIR_POSITIONS] = block += at == intervals->block_starts[block + 1];
@@ -112,7 +126,7 @@ static uint32_t relieve_pressure(const struct lir_intervals *intervals, uint64_t
   uint32_t kept = 0;
   for (uint32_t i = 0; i < count; i++) {
     const struct lir_interval *interval = &intervals->of[(uint32_t)keys[i]];
-    const lir_registers met = met_by(intervals, interval, &pressure.marks);
+    const lir_registers met = met_by(intervals, interval, &pressure.marks, FULL | OVERFULL);
     if (met & OVERFULL ||
         (met &&
          (!interval->spans_blocks ||
@@ -120,10 +134,7 @@ static uint32_t relieve_pressure(const struct lir_intervals *intervals, uint64_t
       continue;
     keys[kept++] = keys[i];
     EACH_RANGE (range, intervals, interval)
-      for (uint32_t position = range->start; position < range->end; position++)
-        if (++pressure.count[position] % limit == 0)
-          dvt_occupancy_mark(&pressure.marks, position, position + 1,
-                             pressure.count[position] == limit ? FULL : OVERFULL);
+      add_pressure(&pressure, range->start, range->end, limit);
   }
   return kept;
 }
@@ -181,7 +192,9 @@ static int choose(const struct lir_intervals *intervals, const struct lir_interv
       interval->partner ? intervals->of[interval->partner - 1].assigned : LIR_NO_REGISTER;
   if (choices & lir_bit(partner))
     return partner;
-  return lir_first(narrow(narrow(choices, ~met_by(intervals, interval, wanted)), ~preserved));
+  if (choices & (choices - 1))
+    choices = narrow(choices, ~met_by(intervals, interval, wanted, choices));
+  return lir_first(narrow(choices, ~preserved));
 }
 
 /* The values take turns three times. Those that are live across calls compete for the registers
@@ -198,9 +211,10 @@ static void assign_in_turn(struct lir_intervals *intervals, const uint64_t *keys
     if (interval->assigned != LIR_NO_REGISTER ||
         (round != ACROSS_CALLS && interval->spans_blocks != (round == ACROSS_BLOCKS)))
       continue;
-    const lir_registers free = registers & ~met_by(intervals, interval, &intervals->busy);
+    const lir_registers free =
+        registers & ~met_by(intervals, interval, &intervals->busy, registers);
     const lir_registers clobbered =
-        interval->calls > 0 ? met_by(intervals, interval, &intervals->call_clobbers) : 0;
+        interval->calls > 0 ? met_by(intervals, interval, &intervals->call_clobbers, free) : 0;
     const lir_registers choices = cheapest(intervals, interval, free, clobbered);
     if (!choices || (round == ACROSS_CALLS && choices & clobbered))
       continue;

@@ -370,7 +370,8 @@ static void run_instruction(struct checker *checker, struct lir_instruction want
     fail(checker, "a constant is made while the flags are live");
   if (lir_sets_flags(&wanted))
     checker->constants_added = 0;
-  const struct lir_constraints constraints = dvt_lir_constraints(checker->machine, &wanted);
+  struct lir_constraints constraints;
+  dvt_lir_constrain(checker->machine, &wanted, &constraints);
   check_constraints(checker, &wanted, given, &constraints);
   lir_registers changed = constraints.clobbers;
   for (uint32_t i = wanted.operand_count; i < given->operand_count; i++)

@@ -187,22 +187,22 @@ static bool honour(struct coalescer *coalescer, const struct lir_affinity *affin
          (second != first && try_merge(coalescer, dest, second, false));
 }
 
-static void rename_values(const struct coalescer *coalescer, struct lir_block *block,
-                          uint32_t *listed_in)
+/* MERGED_INTO has each value's representative. */
+static void rename_values(const uint32_t *merged_into, struct lir_block *block, uint32_t *listed_in)
 {
+  const uint32_t stamp = block->index + 1;
   uint32_t kept = 0;
-  for (uint32_t i = 0; i < block->live_in.count; i++) {
-    const uint32_t value = dvt_sets_find(coalescer->parent, block->live_in.items[i]);
-    if (listed_in[value] != block->index + 1)
-      block->live_in.items[kept++] = value;
-    listed_in[value] = block->index + 1;
+  LIR_EACH_LIVE_IN (live, block) {
+    const uint32_t value = block->live_in.items[kept] = merged_into[*live];
+    kept += listed_in[value] != stamp;
+    listed_in[value] = stamp;
   }
   block->live_in.count = kept;
   for (uint32_t i = 0; i < block->code.count; i++) {
     struct lir_operand *operands = block->code.items[i].operands;
-    for (uint32_t j = 0; j < block->code.items[i].operand_count; j++)
+    for (uint32_t j = 0, count = block->code.items[i].operand_count; j < count; j++)
       if (operands[j].kind == LIR_VALUE)
-        operands[j].number = dvt_sets_find(coalescer->parent, operands[j].number);
+        operands[j].number = merged_into[operands[j].number];
   }
 }
 
@@ -237,6 +237,8 @@ void dvt_intervals_coalesce(struct lir_intervals *intervals)
     intervals->of[source].partner = dest + 1;
   }
   uint32_t *listed_in = DVT_ARRAY(function->temporary, uint32_t, function->values.count);
+  for (uint32_t value = 0; value < function->values.count; value++)
+    coalescer.parent[value] = dvt_sets_find(coalescer.parent, value);
   for (uint32_t i = 0; i < function->blocks.count; i++)
-    rename_values(&coalescer, function->blocks.items[i], listed_in);
+    rename_values(coalescer.parent, function->blocks.items[i], listed_in);
 }

@@ -56,6 +56,10 @@ static struct lir_shuffle find_moves(struct lir_edges *edges, struct lir_registe
     const char *carries = from.copied && shuffle.tail ? shuffle.tail->carries[from.copied] : NULL;
     if (to.is_dead)
       continue;
+    if (to.reg == from.reg && to.stored <= from.stored && !carries) {
+      shuffle.free &= ~lir_bit(to.reg);
+      continue;
+    }
     const struct lir_operand itself = value_operand(state, value);
     if (to.reg != LIR_NO_REGISTER && (to.reg != from.reg || carries)) {
       add_move(&shuffle, (struct lir_move){lir_register(itself.type, to.reg),
@@ -106,14 +110,19 @@ static struct lir_open_edge *note_edge(const struct lir_edges *edges,
                                  .frequency = jump ? out->frequency : out->frequency * 1.5F,
                                  .shunned = state->shunned,
                                  .operands = jump ? jump->operands : NULL};
-  for (uint32_t i = 0; i < count; i++) {
-    const uint32_t value = out->to->live_in.items[i], copied = jump ? edges->copied[value] : 0;
-    const struct lir_operand source = copied ? jump->operands[copied] : value_operand(state, value);
-    edge->values[i] = (struct lir_edge_value){.reg = LIR_NO_REGISTER, .copied = copied};
-    if (source.kind == LIR_VALUE) {
-      edge->values[i].reg = state->at[source.number].reg;
-      edge->values[i].stored = source.number == value && state->at[value].stored;
+  struct lir_edge_value *noted = edge->values;
+  LIR_EACH_LIVE_IN (value, out->to) {
+    struct lir_location *at = &state->at[*value];
+    at->next_use = LIR_DEAD;
+    noted->reg = at->reg;
+    noted->stored = at->stored;
+    if (jump && (noted->copied = edges->copied[*value])) {
+      const struct lir_operand source = jump->operands[noted->copied];
+      noted->reg =
+          (int8_t)(source.kind == LIR_VALUE ? state->at[source.number].reg : LIR_NO_REGISTER);
+      noted->stored &= source.kind == LIR_VALUE && source.number == *value;
     }
+    noted++;
   }
   return edge;
 }
@@ -209,6 +218,8 @@ static struct lir_edge_value choose_at_join(const struct join *join, uint32_t in
 {
   const int assigned = join->state->intervals->of[value].assigned;
   const int likeliest = join->likeliest->values[index].reg;
+  if (assigned == LIR_NO_REGISTER && likeliest == LIR_NO_REGISTER)
+    return (struct lir_edge_value){.reg = LIR_NO_REGISTER, .stored = true};
   const struct census census = take_census(join, index, assigned);
   int best = LIR_NO_REGISTER;
   float least = cost_of(join, value, &census, LIR_NO_REGISTER, 0) - 0.01F;
@@ -310,8 +321,8 @@ void dvt_edges_enter(struct lir_edges *edges, struct lir_register_state *state,
     if (at.is_dead)
       continue;
     dvt_state_put(state, value, at.reg, at.stored);
-    block->holds_frame |= (function->preserved & lir_bit(at.reg)) ||
-                          (at.stored && !state->constants[value] &&
-                           function->values.items[value].inbound.kind == LIR_NONE);
+    block->holds_frame = block->holds_frame || (function->preserved & lir_bit(at.reg)) ||
+                         (at.stored && !state->constants[value] &&
+                          function->values.items[value].inbound.kind == LIR_NONE);
   }
 }

@@ -36,7 +36,8 @@ struct lir_edges {
 };
 
 /* Notes the state on each edge out of the current block, whose terminator has been added. JUMP is
-   that terminator with its parallel copy, or NULL if it is no jump. */
+   that terminator with its parallel copy, or NULL if it is no jump. The next use of each value that
+   is live on an edge becomes LIR_DEAD. */
 void dvt_edges_leave(struct lir_edges *edges, struct lir_register_state *state,
                      const struct lir_instruction *jump);
 

@@ -11,14 +11,21 @@ struct builder {
   double *calls_before; /* for each instruction, the total frequency of the earlier calls */
 };
 
-static void add_range(struct builder *builder, uint32_t value, uint32_t start, uint32_t end)
+static float calls_between(const struct builder *builder, uint32_t start, uint32_t end)
+{
+  if (!builder->calls_before)
+    return 0;
+  return (float)(builder->calls_before[(end + 1) / LIR_POSITIONS] -
+                 builder->calls_before[(start + 1) / LIR_POSITIONS]);
+}
+
+static inline void add_range(struct builder *builder, uint32_t value, uint32_t start, uint32_t end,
+                             float calls)
 {
   struct lir_intervals *intervals = builder->intervals;
   struct lir_interval *interval = &intervals->of[value];
   builder->open_until[value] = 0;
-  if (builder->calls_before)
-    interval->calls += (float)(builder->calls_before[(end + 1) / LIR_POSITIONS] -
-                               builder->calls_before[(start + 1) / LIR_POSITIONS]);
+  interval->calls += calls;
   if (!interval->ranges)
     DVT_PUSH(intervals->function->temporary, intervals->values, value);
   else if (intervals->ranges.items[interval->ranges].start <= end) {
@@ -94,8 +101,8 @@ static void step_back(struct builder *builder, const struct lir_instruction *ins
                       uint32_t position, float frequency)
 {
   struct lir_intervals *intervals = builder->intervals;
-  const struct lir_constraints constraints =
-      dvt_lir_constraints(intervals->function->machine, instruction);
+  struct lir_constraints constraints;
+  dvt_lir_constrain(intervals->function->machine, instruction, &constraints);
   const bool is_call = instruction->op == LIR_CALL;
   note_hints(intervals, instruction, &constraints, frequency);
   if (is_call || constraints.clobbers)
@@ -111,8 +118,8 @@ static void step_back(struct builder *builder, const struct lir_instruction *ins
     if (i < instruction->def_count) {
       if (!intervals->outer)
         note_definition(intervals, instruction, i, position + LIR_AT_WRITE);
-      add_range(builder, value, position + LIR_AT_WRITE,
-                *until ? *until : position + LIR_POSITIONS);
+      const uint32_t start = position + LIR_AT_WRITE, end = *until ? *until : start + 1;
+      add_range(builder, value, start, end, calls_between(builder, start, end));
       continue;
     }
     const unsigned bit = i < 8 ? 1U << i : 0;
@@ -129,18 +136,21 @@ static void walk_block(struct builder *builder, const struct lir_block *block, u
 {
   for (uint32_t edge = 0; edge < block->successors.count; edge++) {
     const struct lir_block *next = block->successors.items[edge].to;
-    for (uint32_t i = 0; i < next->live_in.count; i++)
-      builder->open_until[next->live_in.items[i]] = end;
+    LIR_EACH_LIVE_IN (value, next)
+      builder->open_until[*value] = end;
   }
   uint32_t position = end;
   for (uint32_t i = block->code.count; i--;) {
     position -= LIR_POSITIONS;
     step_back(builder, &block->code.items[i], position, block->frequency);
   }
+  const float calls = calls_between(builder, position, end);
   for (uint32_t i = 0; i < block->live_in.count; i++) {
     /* Selection may have dropped the use that made the value live. */
-    const uint32_t value = block->live_in.items[i], until = builder->open_until[value];
-    add_range(builder, value, position, until ? until : position + 1);
+    const uint32_t value = block->live_in.items[i], open = builder->open_until[value];
+    const uint32_t until = open ? open : position + 1;
+    add_range(builder, value, position, until,
+              until == end ? calls : calls_between(builder, position, until));
     builder->intervals->of[value].spans_blocks = true;
   }
 }

@@ -6,9 +6,12 @@
 
 enum { LIR_OCCUPANCY_LEVELS = 9 };
 
-/* Each entry of a level is the union of 16 entries of the level below. */
+/* Each entry of a level is the union of 16 entries of the level below. What holds for all of a
+   group of 16 positions may be in its entry of WHOLE instead of in the lowest level. */
 struct lir_occupancy {
   lir_registers *levels[LIR_OCCUPANCY_LEVELS];
+  lir_registers *whole;
+  lir_registers anywhere; /* the union of everything */
   unsigned height;
 };
 

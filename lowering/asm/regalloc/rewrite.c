@@ -241,7 +241,7 @@ void dvt_rewrite_operands(struct lir_register_state *state, struct lir_instructi
   for (uint32_t i = 0; i < MOST_OPERANDS; i++)
     assignment.next_uses[i] = i < instruction.operand_count ? next_uses[i] : LIR_DEAD;
   commute(&instruction, assignment.next_uses);
-  assignment.constraints = dvt_lir_constraints(state->function->machine, &instruction);
+  dvt_lir_constrain(state->function->machine, &instruction, &assignment.constraints);
 
   bring_in_uses(&assignment);
   add_temporaries(&assignment);

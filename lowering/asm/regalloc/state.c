@@ -4,7 +4,6 @@
 
 #include "lowering/asm/machine.h"
 #include "lowering/asm/regalloc/shuffle.h"
-#include "lowering/asm/unit.h"
 #include "support/sort.h"
 
 static const struct lir_value *value_of(const struct lir_register_state *state, uint32_t value)
@@ -12,28 +11,10 @@ static const struct lir_value *value_of(const struct lir_register_state *state, 
   return &state->function->values.items[value];
 }
 
-void dvt_state_release(struct lir_register_state *state, uint32_t value)
+void dvt_state_list_pointer(struct lir_register_state *state, uint32_t value)
 {
-  state->held &= ~lir_bit(state->at[value].reg);
-  state->at[value].reg = LIR_NO_REGISTER;
-}
-
-void dvt_state_put(struct lir_register_state *state, uint32_t value, int reg, bool stored)
-{
-  struct lir_location *at = &state->at[value];
-  dvt_state_release(state, value);
-  at->reg = (int8_t)reg;
-  at->stored = stored;
-  if (reg != LIR_NO_REGISTER) {
-    state->holder[reg] = value;
-    state->held |= lir_bit(reg);
-    state->used |= lir_bit(reg);
-    if (state->shunned & lir_bit(reg))
-      state->shunned = 0;
-  }
-  if (state->function->unit->settings->frame_tables && !at->listed &&
-      value_of(state, value)->is_pointer && !state->constants[value]) {
-    at->listed = true;
+  if (!state->at[value].listed && value_of(state, value)->is_pointer && !state->constants[value]) {
+    state->at[value].listed = true;
     DVT_PUSH(state->function->temporary, state->pointers, value);
   }
 }

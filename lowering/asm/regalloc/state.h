@@ -40,13 +40,38 @@ struct lir_register_state {
   lir_registers used;    /* registers that some value has been given or assigned */
   uint32_t end_position; /* of the block's last instruction */
   bool ends_in_tail;
+  bool lists_pointers;             /* for frame tables */
   struct lir_spill_slots slots[2]; /* of 4 bytes and of 8 */
-  DVT_VECTOR(uint32_t) pointers;   /* with frame tables: all live pointers, and some dead ones */
+  DVT_VECTOR(uint32_t) pointers;   /* if they are listed: all live pointers, and some dead ones */
 };
 
-/* These two note that VALUE is in REG, or in no register. They add no code. */
-void dvt_state_put(struct lir_register_state *state, uint32_t value, int reg, bool stored);
-void dvt_state_release(struct lir_register_state *state, uint32_t value);
+/* Adds VALUE to the state's list of pointers, if it is one and is not there. */
+void dvt_state_list_pointer(struct lir_register_state *state, uint32_t value);
+
+/* These two note that VALUE is in no register, or in REG. They add no code. */
+static inline void dvt_state_release(struct lir_register_state *state, uint32_t value)
+{
+  state->held &= ~lir_bit(state->at[value].reg);
+  state->at[value].reg = LIR_NO_REGISTER;
+}
+
+static inline void dvt_state_put(struct lir_register_state *state, uint32_t value, int reg,
+                                 bool stored)
+{
+  struct lir_location *at = &state->at[value];
+  state->held &= ~lir_bit(at->reg);
+  at->reg = (int8_t)reg;
+  at->stored = stored;
+  if (reg != LIR_NO_REGISTER) {
+    state->holder[reg] = value;
+    state->held |= lir_bit(reg);
+    state->used |= lir_bit(reg);
+    if (state->shunned & lir_bit(reg))
+      state->shunned = 0;
+  }
+  if (state->lists_pointers)
+    dvt_state_list_pointer(state, value);
+}
 
 /* Where OPERAND, a value, is when no register has it: its slot, or the constant that it is. */
 struct lir_operand dvt_state_in_memory(struct lir_register_state *state,
