@@ -1,6 +1,6 @@
 /* SSA construction, from the IR. Within a block, a local stands for the value last assigned to it,
    so copies vanish here. A local that is live across blocks becomes a variable for variables.c,
-   unless only the first block assigns it. */
+   unless only the first block assigns it, or it is in SSA form already. */
 #include "ir/limits.h"
 #include "lowering/optimise/calls/returns_twice.h"
 #include "lowering/optimise/calls/self_calls.h"
@@ -18,6 +18,8 @@ struct local_state {
   bool varies;       /* it is assigned in a block that may run after the first has */
   bool unsaved;      /* this block has assigned it, and must set the variable */
   uint32_t assignments;
+  const struct block *home; /* of the latest assignment seen, or NULL */
+  bool strays;              /* it is read where HOME may not have run, or above it in the text */
   struct variable *variable;
   struct value *slot; /* the alloca that mirrors it, if it must survive a longjmp */
 };
@@ -28,6 +30,7 @@ struct converter {
   const struct dvt_function *source;
   struct local_state *locals;
   struct block **blocks;
+  const struct cases **cases; /* of each block that ends in a switch */
   struct block *block;
   uint32_t serial;           /* of that block */
   const dvt_location *where; /* of the instruction being converted */
@@ -91,19 +94,34 @@ static uint64_t examine(struct converter *converter, bool entry_is_target)
       size += 1 + instruction->arg_count / 2;
       for (uint32_t k = 0; k < instruction->arg_count; k++) {
         const struct dvt_operand *arg = &instruction->args[k];
-        if (arg->kind == DVT_OPERAND_LOCAL && assigned_in[arg->local->index] != i + 1)
-          converter->locals[arg->local->index].crosses = true;
+        if (arg->kind != DVT_OPERAND_LOCAL || assigned_in[arg->local->index] == i + 1)
+          continue;
+        struct local_state *state = &converter->locals[arg->local->index];
+        state->crosses = true;
+        state->strays |= !state->home || !dominates(state->home, converter->blocks[i]);
       }
       for (uint32_t k = 0; k < instruction->dest_count; k++) {
         assigned_in[instruction->dests[k]->index] = i + 1;
-        converter->locals[instruction->dests[k]->index].assignments++;
-        converter->locals[instruction->dests[k]->index].varies |= i > 0 || entry_is_target;
+        struct local_state *state = &converter->locals[instruction->dests[k]->index];
+        state->assignments++;
+        state->home = converter->blocks[i];
+        state->varies |= i > 0 || entry_is_target;
       }
       if (instruction->op == DVT_OP_CALL || instruction->op == DVT_OP_TAIL)
         examine_call(converter, instruction);
     }
   }
   return size;
+}
+
+/* A local whose one assignment dominates its uses is in SSA form already, and needs no variable. */
+static void spare_single_assignments(const struct converter *converter)
+{
+  const struct dvt_function *source = converter->source;
+  for (uint32_t i = source->signature->param_count; i < source->locals.count; i++) {
+    struct local_state *state = &converter->locals[i];
+    state->varies &= state->assignments > 1 || state->strays;
+  }
 }
 
 static bool is_entry_target(const struct dvt_function *function)
@@ -229,31 +247,61 @@ static void save_variables(struct converter *converter, bool needed)
 }
 
 /* A switch gets one edge for each block that it names, however many cases do. */
-static const struct cases *convert_cases(const struct converter *converter,
+static const struct cases *convert_cases(const struct converter *converter, struct block *block,
                                          const struct dvt_instruction *last)
 {
   struct optimiser *opt = converter->opt;
+  const uint32_t serial = block->index + 1;
   uint32_t edge_count = 0;
   for (uint32_t i = 0; i <= last->table->count; i++) {
     struct block *target = converter->blocks[dvt_successor(last, i)->index];
-    if (target->stamp != converter->serial) {
-      target->stamp = converter->serial;
+    if (target->stamp != serial) {
+      target->stamp = serial;
       target->number = edge_count++;
     }
   }
-  dvt_opt_make_edges(opt, converter->block, edge_count);
+  dvt_opt_make_edges(opt, block, edge_count);
   struct cases *cases = DVT_NEW(opt->arena, struct cases);
   cases->values = DVT_ARRAY(opt->arena, uint64_t, last->table->count);
   cases->edges = DVT_ARRAY(opt->arena, uint32_t, last->table->count);
   for (uint32_t i = 0; i <= last->table->count; i++) {
     struct block *target = converter->blocks[dvt_successor(last, i)->index];
-    converter->block->edges[target->number].to = target;
+    block->edges[target->number].to = target;
     if (target->number > 0) {
       cases->values[cases->count] = last->table->cases[i - 1].value;
       cases->edges[cases->count++] = target->number;
     }
   }
   return cases;
+}
+
+/* Makes the blocks, empty but with their edges. */
+static void convert_graph(struct converter *converter, bool entry_is_target)
+{
+  struct optimiser *opt = converter->opt;
+  const struct dvt_function *source = converter->source;
+  struct block *start = entry_is_target ? dvt_opt_block(opt, converter->function, NULL) : NULL;
+  converter->blocks = DVT_ARRAY(opt->scratch, struct block *, source->blocks.count);
+  converter->cases = DVT_ARRAY(opt->scratch, const struct cases *, source->blocks.count);
+  for (uint32_t i = 0; i < source->blocks.count; i++) {
+    converter->blocks[i] = dvt_opt_block(opt, converter->function, NULL);
+    converter->blocks[i]->label = source->blocks.items[i]->name;
+  }
+  if (start) {
+    dvt_opt_make_edges(opt, start, 1);
+    start->edges->to = converter->blocks[0];
+  }
+  for (uint32_t i = 0; i < source->blocks.count; i++) {
+    const struct dvt_instruction *last = dvt_block_terminator(source->blocks.items[i]);
+    struct block *block = converter->blocks[i];
+    if (last->op == DVT_OP_SWITCH)
+      converter->cases[i] = convert_cases(converter, block, last);
+    else if (dvt_successor_count(last) > 0) {
+      dvt_opt_make_edges(opt, block, dvt_successor_count(last));
+      for (uint32_t j = 0; j < block->edge_count; j++)
+        block->edges[j].to = converter->blocks[last->targets[j]->index];
+    }
+  }
 }
 
 static void convert_details(const struct converter *converter,
@@ -283,15 +331,8 @@ static void convert_details(const struct converter *converter,
   case DVT_OP_CALL:
     value->signature = instruction->signature;
     break;
-  case DVT_OP_SWITCH:
-    value->cases = convert_cases(converter, instruction);
-    break;
-  case DVT_OP_JUMP:
   case DVT_OP_BR:
     value->likelihood = instruction->likelihood;
-    dvt_opt_make_edges(converter->opt, converter->block, dvt_successor_count(instruction));
-    for (uint32_t i = 0; i < converter->block->edge_count; i++)
-      converter->block->edges[i].to = converter->blocks[instruction->targets[i]->index];
     break;
   default:
     break;
@@ -348,13 +389,6 @@ static void convert_blocks(struct converter *converter, bool entry_is_target)
 {
   struct optimiser *opt = converter->opt;
   const struct dvt_function *source = converter->source;
-  if (entry_is_target)
-    dvt_opt_block(opt, converter->function, NULL);
-  converter->blocks = DVT_ARRAY(opt->scratch, struct block *, source->blocks.count);
-  for (uint32_t i = 0; i < source->blocks.count; i++) {
-    converter->blocks[i] = dvt_opt_block(opt, converter->function, NULL);
-    converter->blocks[i]->label = source->blocks.items[i]->name;
-  }
   converter->block = converter->function->blocks.items[0];
   converter->serial = 1;
   converter->where = &source->global.where;
@@ -365,7 +399,7 @@ static void convert_blocks(struct converter *converter, bool entry_is_target)
   }
   if (entry_is_target) {
     save_variables(converter, true);
-    dvt_opt_jump(opt, converter->block, converter->blocks[0], NULL, NULL);
+    dvt_opt_append(converter->block, dvt_opt_value(opt->arena, DVT_OP_JUMP, NULL, 0, NULL));
     converter->block->last->where = &source->global.where;
     converter->serial++;
   }
@@ -374,6 +408,8 @@ static void convert_blocks(struct converter *converter, bool entry_is_target)
     converter->block = converter->blocks[i];
     for (uint32_t j = 0; j < block->code.count; j++)
       convert_instruction(converter, &block->code.items[j]);
+    if (converter->cases[i])
+      converter->block->last->cases = converter->cases[i];
   }
 }
 
@@ -389,6 +425,9 @@ static bool convert_function(struct optimiser *opt, struct ssa_function *functio
   if (opt->for_gcc && source->signature->param_count > DVT_GCCJIT_NEAR_PARAMS)
     return false;
   const bool entry_is_target = is_entry_target(source);
+  convert_graph(&converter, entry_is_target);
+  const uint32_t block_count = function->blocks.count;
+  dvt_opt_order(opt, function);
   const uint64_t size = examine(&converter, entry_is_target);
   const uint64_t budget = size * STEPS_PER_INSTRUCTION + SPARE_STEPS;
   function->calls_setjmp = converter.setjmp_count > 0;
@@ -399,9 +438,9 @@ static bool convert_function(struct optimiser *opt, struct ssa_function *functio
     choose_mirrored(&converter);
     if (converter.setjmp_count * converter.mirrored.count * STEPS_PER_LOAD > budget)
       return false;
-  }
+  } else
+    spare_single_assignments(&converter);
   convert_blocks(&converter, entry_is_target);
-  const uint32_t block_count = function->blocks.count;
   if (!dvt_opt_promote(opt, function, budget))
     return false;
   return !function->pinned || function->blocks.count == block_count;
