@@ -7,8 +7,8 @@ struct vertex {
   uint32_t node, next_edge;
   uint32_t parent; /* in the search */
   uint32_t first_arrival;
-  uint32_t semi, dominator;
-  uint32_t ancestor, best; /* in the forest of those done, and the least `semi` on the way there */
+  uint32_t semi, dominator; /* the first starts as the parent */
+  uint32_t ancestor, best;  /* in the forest of those done, and the least `semi` on the way there */
   uint32_t bucket, next_in_bucket;
   uint32_t extent, position, next_position;
 };
@@ -19,7 +19,7 @@ struct arrival {
 
 struct search {
   struct vertex *vertices;
-  struct arrival *arrivals; /* lists of incoming edges */
+  struct arrival *arrivals; /* lists of incoming edges, but for those from the parent */
   uint32_t *finished;       /* in postorder */
   uint32_t *path;
   uint32_t count;
@@ -43,8 +43,12 @@ static void explore(struct dvt_arena *arena, struct search *search, const struct
     const uint32_t node = graph->targets[--vertex->next_edge], from = current;
     if (!met[node]) {
       current = met[node] = ++search->count;
-      search->vertices[current] =
-          (struct vertex){.node = node, .next_edge = graph->first[node + 1], .parent = from};
+      search->vertices[current] = (struct vertex){.node = node,
+                                                  .next_edge = graph->first[node + 1],
+                                                  .parent = from,
+                                                  .semi = from,
+                                                  .best = current};
+      continue;
     }
     struct vertex *target = &search->vertices[met[node]];
     search->arrivals[++arrivals] = (struct arrival){from, target->first_arrival};
@@ -71,17 +75,20 @@ static uint32_t evaluate(const struct search *search, uint32_t start)
 static void find_dominators(const struct search *search)
 {
   struct vertex *vertices = search->vertices;
-  for (uint32_t i = 1; i <= search->count; i++)
-    vertices[i].semi = vertices[i].best = i;
   for (uint32_t i = search->count; i > 1; i--) {
     struct vertex *vertex = &vertices[i], *parent = &vertices[vertex->parent];
     for (uint32_t j = vertex->first_arrival; j; j = search->arrivals[j].next) {
-      const uint32_t semi = vertices[evaluate(search, search->arrivals[j].from)].semi;
+      const uint32_t from = search->arrivals[j].from;
+      const uint32_t semi = from <= i ? from : vertices[evaluate(search, from)].semi;
       if (semi < vertex->semi)
         vertex->semi = semi;
     }
-    vertex->next_in_bucket = vertices[vertex->semi].bucket;
-    vertices[vertex->semi].bucket = i;
+    if (vertex->semi == vertex->parent)
+      vertex->dominator = vertex->parent;
+    else {
+      vertex->next_in_bucket = vertices[vertex->semi].bucket;
+      vertices[vertex->semi].bucket = i;
+    }
     vertex->ancestor = vertex->parent;
     for (uint32_t j = parent->bucket; j; j = vertices[j].next_in_bucket) {
       const uint32_t best = evaluate(search, j);

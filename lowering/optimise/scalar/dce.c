@@ -17,51 +17,6 @@ static bool has_effect(const struct value *value)
   return !value->type || value->op == OP_RESULT || is_volatile(value);
 }
 
-/* A value that the backward walk has yet to reach will be seen then. */
-static inline void use(struct dce *dce, struct value **anchor)
-{
-  struct value *value = *anchor;
-  if (value->same)
-    value = *anchor = resolved(value);
-  if (is_literal(value) || value->uses++ > 0)
-    return;
-  if (value->op == OP_PARAM || value->block->index >= dce->cursor)
-    DVT_PUSH(dce->opt->scratch, dce->pending, value);
-}
-
-static inline void use_arguments(struct dce *dce, struct value *value)
-{
-  for (uint32_t i = 0; i < value->arg_count; i++)
-    use(dce, &value->args[i]);
-}
-
-static void mark(struct dce *dce)
-{
-  const struct ssa_function *function = dce->function;
-  EACH_BLOCK (block, function) {
-    for (uint32_t i = 0; i < block->params.count; i++) {
-      block->params.items[i]->uses = 0;
-      block->params.items[i]->number = i;
-    }
-    EACH_VALUE (value, block)
-      value->uses = 0;
-  }
-  for (dce->cursor = function->blocks.count; dce->cursor > 0;) {
-    for (struct value *value = function->blocks.items[dce->cursor - 1]->last; value;
-         value = value->previous)
-      if (value->uses > 0 || has_effect(value))
-        use_arguments(dce, value);
-    dce->cursor--;
-    while (dce->pending.count > 0) {
-      struct value *value = dce->pending.items[--dce->pending.count];
-      use_arguments(dce, value);
-      if (value->op == OP_PARAM)
-        for (struct edge *edge = value->block->in; edge; edge = edge->next_in)
-          use(dce, &edge->args[value->number]);
-    }
-  }
-}
-
 static void refer(const struct dce *dce, enum reference_kind kind, const struct value *target,
                   struct value *site)
 {
@@ -71,28 +26,88 @@ static void refer(const struct dce *dce, enum reference_kind kind, const struct 
              (struct reference){kind, &dce->opt->functions[target->global->index], site});
 }
 
-static void remove_params(const struct dce *dce, struct block *block)
+/* Marks a value live, and counts the use. Until a value is marked, its count is stale. A value that
+   the backward walk has yet to reach will be seen then. */
+static inline void use(struct dce *dce, struct value **anchor, bool is_callee)
+{
+  struct value *value = *anchor;
+  if (value->same)
+    value = *anchor = resolved(value);
+  if (is_literal(value)) {
+    if (value->op == OP_GLOBAL && !is_callee)
+      refer(dce, REFERENCE_ADDRESS, value, NULL);
+    return;
+  }
+  const bool is_new = !value->marked;
+  value->marked = true;
+  value->uses = value->uses * !is_new + 1;
+  if (is_new & ((value->op == OP_PARAM) | (value->block->index >= dce->cursor)))
+    DVT_PUSH(dce->opt->scratch, dce->pending, value);
+}
+
+static inline void use_arguments(struct dce *dce, struct value *value)
+{
+  const bool calls = value->op == DVT_OP_CALL || value->op == DVT_OP_TAIL;
+  for (uint32_t i = 0, count = value->arg_count; i < count; i++)
+    use(dce, &value->args[i], calls && i == 0);
+}
+
+static void mark(struct dce *dce)
+{
+  const struct ssa_function *function = dce->function;
+  EACH_BLOCK (block, function)
+    for (uint32_t i = 0; i < block->params.count; i++)
+      block->params.items[i]->number = i;
+  for (dce->cursor = function->blocks.count; dce->cursor > 0;) {
+    for (struct value *value = function->blocks.items[dce->cursor - 1]->last; value;
+         value = value->previous)
+      if (value->marked || has_effect(value))
+        use_arguments(dce, value);
+    dce->cursor--;
+    while (dce->pending.count > 0) {
+      struct value *value = dce->pending.items[--dce->pending.count];
+      use_arguments(dce, value);
+      if (value->op == OP_PARAM)
+        for (struct edge *edge = value->block->in; edge; edge = edge->next_in)
+          use(dce, &edge->args[value->number], false);
+    }
+  }
+}
+
+/* Clears VALUE's mark, and returns whether it had one. */
+static bool unmark(struct value *value)
+{
+  const bool was_marked = value->marked;
+  value->marked = false;
+  value->uses *= was_marked;
+  return was_marked;
+}
+
+/* The first block's parameters are the function's, and stay. */
+static void sweep_params(const struct dce *dce, struct block *block)
 {
   struct value **params = block->params.items;
-  for (const struct edge *edge = block->in; edge; edge = edge->next_in)
-    for (uint32_t i = 0, kept = 0; i < block->params.count; i++)
-      if (params[i]->uses > 0) {
-        refer(dce, REFERENCE_ADDRESS, edge->args[i], NULL);
-        edge->args[kept++] = edge->args[i];
-      }
-  uint32_t kept = 0;
+  uint32_t live = 0;
   for (uint32_t i = 0; i < block->params.count; i++)
-    if (params[i]->uses > 0) {
+    if (unmark(params[i]) && block->index > 0) {
       dce->function->has_struct_params |= params[i]->type->kind == DVT_STRUCT;
-      params[kept++] = params[i];
+      live++;
     }
-  block->params.count = kept;
+  if (block->index == 0 || live == block->params.count)
+    return;
+  for (const struct edge *edge = block->in; edge; edge = edge->next_in)
+    for (uint32_t i = 0, kept = 0; kept < live; i++)
+      if (params[i]->uses > 0)
+        edge->args[kept++] = edge->args[i];
+  for (uint32_t i = 0, kept = 0; kept < live; i++)
+    if (params[i]->uses > 0)
+      params[kept++] = params[i];
+  block->params.count = live;
 }
 
 static void summarise(const struct dce *dce, struct value *value)
 {
   struct ssa_function *function = dce->function;
-  uint32_t first_address = 0;
   function->size += dvt_opt_cost(value);
   switch (value->op) {
   case DVT_OP_TAIL:
@@ -100,12 +115,12 @@ static void summarise(const struct dce *dce, struct value *value)
     if (value->op == DVT_OP_TAIL)
       function->has_tail = function->returns = true;
     if (!dvt_opt_callee(dce->opt, value)) {
+      refer(dce, REFERENCE_ADDRESS, value->args[0], NULL);
       function->calls_unknown = true;
       function->dispatches |= value->op == DVT_OP_TAIL && !is_literal(value->args[0]);
       break;
     }
     refer(dce, value->op == DVT_OP_CALL ? REFERENCE_CALL : REFERENCE_TAIL, value->args[0], value);
-    first_address = 1;
     break;
   case DVT_OP_ALLOCA:
     function->has_slots = function->touches_memory = true;
@@ -123,15 +138,13 @@ static void summarise(const struct dce *dce, struct value *value)
     function->returns = true;
     break;
   default:
-    if (checks_overflow(value) && (value->next->op != OP_FLAG || value->next->uses == 0))
+    if (checks_overflow(value) && (value->next->op != OP_FLAG || !value->next->marked))
       value->op = unchecked_op(value);
     break;
   }
   /* A large struct takes room in the frame, as a slot does. */
   if (value->type && value->type->kind == DVT_STRUCT && value->type->leaves > 8)
     function->slot_bytes += value->type->size[dce->opt->model];
-  for (uint32_t i = first_address; i < value->arg_count; i++)
-    refer(dce, REFERENCE_ADDRESS, value->args[i], NULL);
 }
 
 static bool is_hinted_against(const struct edge *edge)
@@ -164,19 +177,19 @@ void dvt_opt_dce(struct optimiser *opt, struct ssa_function *function)
 {
   dvt_opt_order(opt, function);
   struct dce dce = {.opt = opt, .function = function};
+  function->references.count = 0;
   mark(&dce);
   find_cold(function);
   uint32_t cold_size = 0;
-  function->references.count = function->size = function->slot_bytes = 0;
+  function->size = function->slot_bytes = 0;
   function->has_slots = function->has_tail = function->calls_unknown = function->returns = false;
   function->has_struct_params = function->touches_memory = function->dispatches = false;
   EACH_BLOCK (block, function) {
-    if (block->index > 0 && block->params.count > 0)
-      remove_params(&dce, block);
+    sweep_params(&dce, block);
     const uint32_t before = function->size;
     function->size += block->params.count * (block->in_count + 1) / 8;
     EACH_VALUE (value, block) {
-      if (value->uses > 0 || has_effect(value))
+      if (unmark(value) || has_effect(value))
         summarise(&dce, value);
       else
         dvt_opt_unlink(value);

@@ -218,29 +218,6 @@ bool dvt_opt_can_speculate(const struct optimiser *opt, const struct value *valu
   return is_constant(divisor) && divisor->bits != 0 && signed_value(divisor) != -1;
 }
 
-uint32_t dvt_opt_cost(const struct value *value)
-{
-  switch (value->op) {
-  case DVT_OP_JUMP:
-  case OP_FLAG:
-    return 0;
-  case DVT_OP_MEMCPY:
-  case DVT_OP_MEMMOVE:
-  case DVT_OP_MEMSET:
-    return 3;
-  case DVT_OP_SWITCH:
-    return 2 + value->cases->count / 2;
-  case DVT_OP_CALL:
-  case DVT_OP_TAIL:
-  case DVT_OP_CUT:
-  case DVT_OP_RET:
-  case DVT_OP_MAKE:
-    return 1 + value->arg_count / 2;
-  default:
-    return 1;
-  }
-}
-
 uint32_t dvt_opt_block_cost(const struct block *block)
 {
   uint32_t cost = 0;

@@ -376,7 +376,21 @@ bool dvt_opt_can_speculate(const struct optimiser *opt, const struct value *valu
    must be neither moved nor reused. */
 bool dvt_opt_is_gc_sensitive(const struct optimiser *opt, const struct value *value);
 /* Roughly how many instructions a value, or a block, becomes. */
-uint32_t dvt_opt_cost(const struct value *value);
+static inline uint32_t dvt_opt_cost(const struct value *value)
+{
+  /* Those that are not one instruction. */
+  static const struct {
+    int8_t more;
+    bool moves_arguments;
+  } costs[OP_SET + 1] = {
+      [DVT_OP_JUMP] = {-1, false},   [OP_FLAG] = {-1, false},      [DVT_OP_MEMCPY] = {2, false},
+      [DVT_OP_MEMMOVE] = {2, false}, [DVT_OP_MEMSET] = {2, false}, [DVT_OP_CALL] = {0, true},
+      [DVT_OP_TAIL] = {0, true},     [DVT_OP_CUT] = {0, true},     [DVT_OP_RET] = {0, true},
+      [DVT_OP_MAKE] = {0, true}};
+  if (value->op == DVT_OP_SWITCH)
+    return 2 + value->cases->count / 2;
+  return 1 + costs[value->op].more + costs[value->op].moves_arguments * (value->arg_count / 2);
+}
 uint32_t dvt_opt_block_cost(const struct block *block);
 /* Roughly how many cycles VALUE takes, on a machine that lacks the rarer instructions. */
 uint32_t dvt_opt_latency(const struct value *value);
