@@ -122,11 +122,12 @@ const struct dvt_type *dvt_type_named(const char *name, size_t length)
 {
   if (length == 2)
     return memcmp(name, "i8", 2) == 0 ? &dvt_scalar_types[DVT_I8] : NULL;
-  if (length == 3)
-    for (int kind = DVT_I16; kind <= DVT_PTR; kind++)
-      if (memcmp(name, dvt_scalar_types[kind].name, 3) == 0)
-        return &dvt_scalar_types[kind];
-  return NULL;
+  if (length != 3)
+    return NULL;
+  /* The first two letters leave one candidate. */
+  const int narrowest = *name == 'f' ? DVT_F32 : DVT_I32;
+  const int kind = *name == 'p' ? DVT_PTR : name[1] == '1' ? DVT_I16 : narrowest + (name[1] == '6');
+  return memcmp(name, dvt_scalar_types[kind].name, 3) == 0 ? &dvt_scalar_types[kind] : NULL;
 }
 
 struct dvt_formal dvt_type_formal(const struct dvt_type *type)

@@ -6,23 +6,50 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* The seed is an address, which the loader randomises: no fixed set of names always collides. */
-static uint32_t hash_name(const char *key, size_t length)
+enum { WORD = sizeof(uint64_t) };
+
+/* Up to a word of bytes, as a number that tells apart any two keys of that LENGTH. */
+static inline uint64_t pack(const char *key, size_t length)
 {
-  static const uint64_t multiplier = 0x9e3779b97f4a7c15;
-  uint64_t hash = (uintptr_t)&multiplier;
-  for (size_t i = 0; i < length; i++)
-    hash = ((hash << 5 | hash >> 59) ^ (unsigned char)key[i]) * multiplier;
-  return (uint32_t)(hash >> 32);
+  const unsigned char *bytes = (const unsigned char *)key;
+  uint32_t first, last;
+  if (length < sizeof first)
+    return length ? bytes[0] | bytes[length / 2] << 8 | bytes[length - 1] << 16 : 0;
+  memcpy(&first, bytes, sizeof first);
+  memcpy(&last, bytes + length - sizeof last, sizeof last);
+  return (uint64_t)last << 32 | first;
 }
 
-static struct dvt_name *probe(const struct dvt_names *names, const char *key, size_t length,
-                              uint32_t hash)
+static inline uint64_t mix(uint64_t hash)
+{
+  const uint64_t multiplier = 0x9e3779b97f4a7c15;
+  hash *= multiplier;
+  return (hash ^ hash >> 32) * multiplier;
+}
+
+/* The seed is an address, which the loader randomises: no fixed set of names always collides. */
+static inline uint32_t hash_name(const char *key, size_t length)
+{
+  static const char seed;
+  uint64_t hash = (uintptr_t)&seed * (length + 1);
+  for (; length > WORD; key += WORD, length -= WORD)
+    hash = mix(hash ^ pack(key, WORD));
+  return (uint32_t)(mix(hash ^ pack(key, length)) >> 32);
+}
+
+static inline bool same_bytes(const char *one, const char *other, size_t length)
+{
+  return length <= WORD ? pack(one, length) == pack(other, length)
+                        : memcmp(one, other, length) == 0;
+}
+
+static inline struct dvt_name *probe(const struct dvt_names *names, const char *key, size_t length,
+                                     uint32_t hash)
 {
   for (uint32_t i = hash;; i++) {
     struct dvt_name *slot = &names->slots[i & (names->capacity - 1)];
     if (!slot->key ||
-        (slot->hash == hash && slot->length == length && memcmp(slot->key, key, length) == 0))
+        (slot->hash == hash && slot->length == length && same_bytes(slot->key, key, length)))
       return slot;
   }
 }

@@ -107,31 +107,31 @@ static bool defer_literal(struct dvt_parser *parser, uint64_t *offset)
 static bool parse_operand(struct dvt_parser *parser)
 {
   struct dvt_body_parser *body = parser->body;
-  struct dvt_operand operand = {.kind = DVT_OPERAND_CONSTANT};
+  DVT_PUSH(parser->scratch, body->args, (struct dvt_operand){.kind = DVT_OPERAND_CONSTANT});
+  struct dvt_operand *operand = &body->args.items[body->args.count - 1];
   if (at_typed_operand(parser))
-    operand.type = dvt_parse_type(parser);
+    operand->type = dvt_parse_type(parser);
   const struct dvt_token *token = &parser->token;
   const uint32_t lines_below = token->line - body->instruction.where.line;
   if (lines_below <= UINT16_MAX && token->column <= UINT16_MAX) {
-    operand.lines_below = (uint16_t)lines_below;
-    operand.column = (uint16_t)token->column;
+    operand->lines_below = (uint16_t)lines_below;
+    operand->column = (uint16_t)token->column;
   }
   if (token->kind == DVT_TOKEN_LOCAL) {
-    operand.kind = DVT_OPERAND_LOCAL;
-    operand.local = find_local(parser, token);
-    if (!operand.local)
+    operand->kind = DVT_OPERAND_LOCAL;
+    operand->local = find_local(parser, token);
+    if (!operand->local)
       return false;
     dvt_parser_advance(parser);
   } else if (token->kind == DVT_TOKEN_GLOBAL) {
     const struct dvt_item *item = dvt_parse_item_name(parser, DVT_ITEM_GLOBAL);
     if (!item)
       return false;
-    operand.kind = DVT_OPERAND_GLOBAL;
-    operand.global = &item->global;
-  } else if (!defer_literal(parser, &operand.bits)) {
+    operand->kind = DVT_OPERAND_GLOBAL;
+    operand->global = &item->global;
+  } else if (!defer_literal(parser, &operand->bits)) {
     return false;
   }
-  DVT_PUSH(parser->scratch, body->args, operand);
   return true;
 }
 

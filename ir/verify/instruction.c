@@ -165,8 +165,9 @@ static bool find_repeat(const struct check *check, uint64_t *repeated)
   const uint32_t count = is_switch ? instruction->table->count : instruction->dest_count;
   if (count < 2)
     return false;
-  struct dvt_arena *scratch = dvt_arena_new(check->ctx);
-  uint64_t *words = DVT_ARRAY(scratch, uint64_t, count);
+  uint64_t few[64];
+  struct dvt_arena *scratch = count > DVT_LENGTH(few) ? dvt_arena_new(check->ctx) : NULL;
+  uint64_t *words = scratch ? DVT_ARRAY(scratch, uint64_t, count) : few;
   for (uint32_t i = 0; i < count; i++)
     words[i] = is_switch ? instruction->table->cases[i].value : instruction->dests[i]->index;
   qsort(words, count, sizeof *words, compare_words);

@@ -98,14 +98,20 @@ static void write_formatted(struct lir_emitter *emitter, const char *format, va_
                             char first_space)
 {
   struct dvt_text *out = emitter->out;
-  for (char c; (c = *format++);) {
-    if (c == '%')
-      convert(emitter, out, *format++, arguments);
-    else if (c == ' ') {
-      put(out, first_space);
-      first_space = ' ';
-    } else
-      put(out, c);
+  while (*format) {
+    char *const bytes = out->bytes;
+    const size_t capacity = out->capacity;
+    size_t length = out->length;
+    for (char c; (c = *format) && c != '%' && length + 1 < capacity; format++) {
+      bytes[length++] = (char)(c == ' ' ? first_space : c);
+      first_space = (char)(c == ' ' ? c : first_space);
+    }
+    out->length = length;
+    if (*format == '%') {
+      convert(emitter, out, format[1], arguments);
+      format += 2;
+    } else if (*format)
+      dvt_text_reserve(out, strlen(format));
   }
 }
 

@@ -33,7 +33,8 @@ void dvt_object_store(struct lir_builder *builder, const struct lir_object *from
 static inline struct lir_operand lir_operand_of(struct lir_builder *builder,
                                                 const struct dvt_operand *operand)
 {
-  return dvt_object_of(builder, operand).held[0];
+  return operand->kind == DVT_OPERAND_LOCAL ? builder->locals[operand->local->index].held[0]
+                                            : dvt_object_of(builder, operand).held[0];
 }
 
 static inline const struct lir_object *lir_dest(const struct lir_builder *builder,

@@ -74,7 +74,7 @@ static void finish_block(struct converter *converter, struct dvt_block *block)
   converter->code.count = 0;
 }
 
-static struct dvt_operand operand_of(struct converter *converter, struct value *value)
+static inline struct dvt_operand operand_of(struct converter *converter, struct value *value)
 {
   if (value->op == OP_GLOBAL)
     return (struct dvt_operand){
@@ -96,14 +96,15 @@ static struct dvt_operand operand_of(struct converter *converter, struct value *
 static struct dvt_instruction *add(struct converter *converter, enum dvt_op op, uint32_t dest_count,
                                    uint32_t arg_count, const dvt_location *where)
 {
-  struct dvt_instruction instruction = {
-      .op = op, .dest_count = dest_count, .arg_count = arg_count, .where = *where};
-  if (dest_count > 0)
-    instruction.dests = DVT_ARRAY(converter->arena, struct dvt_local *, dest_count);
-  if (arg_count > 0)
-    instruction.args = DVT_ARRAY(converter->arena, struct dvt_operand, arg_count);
-  DVT_PUSH(converter->opt->scratch, converter->code, instruction);
-  return &converter->code.items[converter->code.count - 1];
+  DVT_PUSH(converter->opt->scratch, converter->code, (struct dvt_instruction){0});
+  struct dvt_instruction *instruction = &converter->code.items[converter->code.count - 1];
+  instruction->op = op;
+  instruction->dest_count = dest_count;
+  instruction->arg_count = arg_count;
+  instruction->where = *where;
+  instruction->dests = DVT_ARRAY(converter->arena, struct dvt_local *, dest_count);
+  instruction->args = DVT_ARRAY(converter->arena, struct dvt_operand, arg_count);
+  return instruction;
 }
 
 static uint32_t count_moves(const struct edge *edge)
