@@ -72,7 +72,7 @@ static const struct pass passes[] = {
     {"rotate", "loop-rotate", 2, .on_function = dvt_opt_rotate, .for_gcc = true},
     {"revisit-loops", NULL, 2, .on_module = revisit_calls, .for_gcc = true},
     {"reassociate", NULL, 1, .on_module = dvt_opt_build_call_graph,
-     .on_function = dvt_opt_reassociate},
+     .on_function = dvt_opt_reassociate, .for_gcc = true},
     {"hoist", "licm", 1, .on_function = dvt_opt_licm, .is_local = true},
     {"sink-addresses", NULL, 1, .on_function = dvt_opt_sink_addresses, .is_local = true},
     {"sink", NULL, 1, .on_function = dvt_opt_sink, .is_local = true},

@@ -26,8 +26,10 @@ static const char *const semantics[] = {
 };
 
 /* Tail calls make many short loops, and closures of a few words. Working out such a loop's last
-   values, or packing those words in a vector, only puts more on the way to the next jump. */
-static const char *const tuning[] = {"-fno-tree-scev-cprop", "-fno-tree-slp-vectorize"};
+   values, or packing those words in a vector, only puts more on the way to the next jump. And
+   the optimiser has ordered each sum by when its operands are ready, which GCC would undo. */
+static const char *const tuning[] = {"-fno-tree-scev-cprop", "-fno-tree-slp-vectorize",
+                                     "-fno-tree-reassoc"};
 
 /* GCC's value numbering iterates over each loop for each round of the loop around it. It limits
    that depth for natural loops, but takes time exponential in the depth of irreducible ones, which

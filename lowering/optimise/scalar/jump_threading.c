@@ -152,9 +152,7 @@ void dvt_opt_thread_jumps(struct optimiser *opt, struct ssa_function *function)
 
 void dvt_opt_rotate(struct optimiser *opt, struct ssa_function *function)
 {
-  /* GCC rotates loops better by itself, but does not find the pointers that rotation makes known.
-   */
-  if (!function->has_loop || !may_copy_blocks(function) || (opt->for_gcc && !function->dispatches))
+  if (!function->has_loop || !may_copy_blocks(function))
     return;
   dvt_opt_sink_into_blocks(opt, function); /* leaves in each test only what it needs */
   if (copy_blocks(opt, function, true))
