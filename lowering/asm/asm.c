@@ -126,11 +126,14 @@ bool dvt_asm_compile(struct dvt_job *job)
   bool compiled = true;
   for (uint32_t i = 0; i < count; i++) {
     const struct dvt_function *function = dvt_optimise_function(opt, arena, i);
+    if (i + 1 == count) /* the last function's passes can reuse the optimiser's memory */
+      dvt_optimise_end(opt);
     if (function->blocks.count)
       compiled &= compile_function(&emitter, arena, temporary, function);
     dvt_arena_reset(arena);
   }
-  dvt_optimise_end(opt);
+  if (!count)
+    dvt_optimise_end(opt);
   dvt_arena_free(temporary);
   dvt_arena_free(arena);
   if (!compiled)

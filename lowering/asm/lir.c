@@ -6,7 +6,17 @@
 
 struct lir_block *dvt_lir_new_block(struct lir_function *function, const char *name)
 {
-  struct lir_block *block = DVT_NEW(function->arena, struct lir_block);
+  /* Few blocks have more edges than fit beside them, where a walk finds them in the cache. */
+  enum { USUAL_EDGES = 2 };
+  struct {
+    struct lir_block block;
+    struct lir_edge successors[USUAL_EDGES];
+    struct lir_block *predecessors[USUAL_EDGES];
+  } *room = dvt_arena_alloc(function->arena, 1, sizeof *room);
+  struct lir_block *block = &room->block;
+  block->successors.items = room->successors;
+  block->predecessors.items = room->predecessors;
+  block->successors.capacity = block->predecessors.capacity = USUAL_EDGES;
   block->name = name;
   block->label = function->unit->labels++;
   block->index = function->blocks.count;
@@ -57,11 +67,28 @@ struct lir_operand dvt_lir_shared_slot(struct lir_function *function, struct lir
   return *slot;
 }
 
+struct lir_operand *dvt_lir_new_operands(struct lir_function *function, uint32_t count)
+{
+  enum { LARGEST_POOL = 4096 };
+  if (count >= function->spare_operand_count) {
+    const uint32_t pool =
+        function->values.count < LARGEST_POOL ? function->values.count : LARGEST_POOL;
+    function->spare_operand_count = count + pool;
+    function->spare_operands = DVT_ARRAY(function->arena, struct lir_operand, count + pool);
+  }
+  function->spare_operand_count -= count;
+  function->spare_operands += count;
+  return function->spare_operands - count;
+}
+
 struct lir_instruction *dvt_lir_add(struct lir_function *function, struct lir_block *block,
                                     enum lir_op op, uint32_t def_count,
                                     const struct lir_operand *operands, uint32_t count)
 {
-  struct lir_operand *copy = dvt_arena_copy(function->arena, operands, count, sizeof *operands);
+  struct lir_operand *copy = dvt_lir_new_operands(function, count);
+  for (uint32_t i = 0; i < count; i++)
+    copy[i] = (struct lir_operand){operands[i].kind, operands[i].type, operands[i].number,
+                                   operands[i].constant};
   DVT_PUSH(function->arena, block->code,
            (struct lir_instruction){
                .op = op, .def_count = def_count, .operand_count = count, .operands = copy});

@@ -348,6 +348,8 @@ struct lir_function {
   DVT_VECTOR(struct lir_value) values;
   DVT_VECTOR(struct lir_slot) slots;
   DVT_VECTOR(struct lir_table) tables;
+  struct lir_operand *spare_operands;
+  uint32_t spare_operand_count;
   DVT_VECTOR(struct lir_operand) pinned_pointers;
   DVT_VECTOR(struct lir_variable) variables; /* in order; only at -O0 with debugging on */
   /* Tail calls that the optimiser left no jump of, with their callees' code in line. */
@@ -371,6 +373,8 @@ struct lir_operand dvt_lir_new_slot(struct lir_function *function, enum lir_area
 /* Makes *SLOT if it is LIR_NONE, and sees that it is large enough. */
 struct lir_operand dvt_lir_shared_slot(struct lir_function *function, struct lir_operand *slot,
                                        uint64_t size, uint32_t align);
+/* Operands come from a pool, so that those of successive instructions lie together. */
+struct lir_operand *dvt_lir_new_operands(struct lir_function *function, uint32_t count);
 /* Appends an instruction with a copy of OPERANDS. The result is good until the next is added. */
 struct lir_instruction *dvt_lir_add(struct lir_function *function, struct lir_block *block,
                                     enum lir_op op, uint32_t def_count,

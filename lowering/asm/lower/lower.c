@@ -115,10 +115,8 @@ static const struct dvt_instruction *deferred_check(const struct dvt_block *sour
 
 static void lower_block(struct lir_builder *builder, const struct dvt_block *source)
 {
-  struct lir_block *block = builder->block = builder->blocks[source->index];
+  builder->block = builder->blocks[source->index];
   builder->source_block = source;
-  block->code.capacity = source->code.count + source->code.count / 2 + 1;
-  block->code.items = DVT_ARRAY(builder->arena, struct lir_instruction, block->code.capacity);
   const struct dvt_instruction *last = dvt_block_terminator(source);
   const struct dvt_instruction *check =
       builder->unit->settings->level ? deferred_check(source) : NULL;
@@ -136,6 +134,24 @@ static void lower_block(struct lir_builder *builder, const struct dvt_block *sou
   if (check)
     lower_instruction(builder, check);
   lower_instruction(builder, last);
+}
+
+/* The blocks' code is one array, so that a walk over a large function reads memory in order. Each
+   block has room for the moves that later passes usually add. */
+static void make_blocks(struct lir_builder *builder)
+{
+  struct lir_function *function = builder->function;
+  const uint32_t count = function->source->blocks.count;
+  size_t total = 0;
+  for (uint32_t i = 0; i < count; i++) {
+    const struct dvt_block *source = function->source->blocks.items[i];
+    builder->blocks[i] = dvt_lir_new_block(function, source->name);
+    total += builder->blocks[i]->code.capacity = source->code.count + source->code.count / 2 + 1;
+    function->has_continuations |= source->code.items[0].op == DVT_OP_RECEIVE;
+  }
+  struct lir_instruction *code = DVT_ARRAY(builder->arena, struct lir_instruction, total);
+  for (uint32_t i = 0; i < count; code += builder->blocks[i++]->code.capacity)
+    builder->blocks[i]->code.items = code;
 }
 
 static struct lir_function *begin_function(struct lir_unit *unit, struct dvt_arena *arena,
@@ -177,10 +193,7 @@ struct lir_function *dvt_lower(struct lir_unit *unit, struct dvt_arena *arena,
                                 .continuations = DVT_ARRAY(arena, struct lir_operand, count),
                                 .successor_of = DVT_ARRAY(arena, uint32_t, count),
                                 .own = &own};
-  for (uint32_t i = 0; i < count; i++) {
-    builder.blocks[i] = dvt_lir_new_block(function, source->blocks.items[i]->name);
-    function->has_continuations |= source->blocks.items[i]->code.items[0].op == DVT_OP_RECEIVE;
-  }
+  make_blocks(&builder);
   dvt_objects_begin(&builder);
   dvt_variables_begin(&builder);
   dvt_lower_prepare(&builder);

@@ -33,7 +33,7 @@ bool dvt_lower_copy_and_jump(struct lir_builder *builder, const struct dvt_instr
       return false;
     count += lir_dest(builder, copy, i)->count;
   }
-  struct lir_operand *operands = DVT_ARRAY(builder->arena, struct lir_operand, (size_t)count * 2);
+  struct lir_operand *operands = dvt_lir_new_operands(builder->function, count * 2);
   const char **carries = DVT_ARRAY(builder->arena, const char *, (size_t)count * 2);
   for (uint32_t i = 0, at = 0; i < copy->dest_count; i++) {
     const struct lir_object source = dvt_object_of(builder, &copy->args[i]);

@@ -87,22 +87,26 @@ static void join_definitions(struct lir_definition *definitions, struct lir_inte
   interval->definition_count += other->definition_count;
 }
 
-static void join_ranges(struct lir_range *ranges, struct lir_interval *interval, uint32_t other)
+static void join_ranges(struct lir_range *ranges, struct lir_interval *interval,
+                        const struct lir_interval *absorbed)
 {
-  uint32_t one = interval->ranges, last = 0;
-  interval->range_count = 0;
+  uint32_t one = interval->ranges, other = absorbed->ranges, last = 0;
+  interval->range_count += absorbed->range_count;
   while (one || other) {
     uint32_t *list = !other || (one && ranges[one].start < ranges[other].start) ? &one : &other;
     const uint32_t taken = *list;
+    const bool is_only_list = !one || !other;
     *list = ranges[taken].next;
     if (last && ranges[last].end >= ranges[taken].start) {
       if (ranges[taken].end > ranges[last].end)
         ranges[last].end = ranges[taken].end;
+      interval->range_count--;
       continue;
     }
     *(last ? &ranges[last].next : &interval->ranges) = taken;
+    if (is_only_list)
+      return; /* the rest of it is linked already */
     last = taken;
-    interval->range_count++;
   }
   ranges[last].next = 0;
 }
@@ -143,7 +147,7 @@ static bool try_merge(struct coalescer *coalescer, uint32_t into, uint32_t from,
       interfere(coalescer, into, from))
     return false;
 
-  join_ranges(intervals->ranges.items, interval, other->ranges);
+  join_ranges(intervals->ranges.items, interval, other);
   join_definitions(intervals->definitions.items, interval, other);
   if (!coalescer->allows_equal)
     interval->calls += other->calls;

@@ -9,11 +9,11 @@ struct converter {
   struct dvt_arena *arena;
   bool to_print;
   struct dvt_function *output;
+  struct dvt_block *block; /* being written */
 
   DVT_VECTOR(struct dvt_local *) locals;
   DVT_VECTOR(struct dvt_block *) blocks;
-  DVT_VECTOR(struct dvt_instruction) code; /* of the block being written */
-  DVT_VECTOR(struct value *) zeros;        /* the struct constants that have a local, marked */
+  DVT_VECTOR(struct value *) zeros; /* the struct constants that have a local, marked */
 };
 
 static struct dvt_local *new_local(struct converter *converter, const struct dvt_type *type,
@@ -60,44 +60,45 @@ static struct dvt_block *new_block(struct converter *converter, const char *labe
   return block;
 }
 
-static void place_block(struct converter *converter, struct dvt_block *block)
+/* Makes BLOCK the next, with room for MOST instructions. */
+static void begin_block(struct converter *converter, struct dvt_block *block, uint32_t most)
 {
+  converter->block = block;
   block->index = converter->blocks.count;
+  block->code.items = DVT_ARRAY(converter->arena, struct dvt_instruction, most);
+  block->code.capacity = most;
   DVT_PUSH(converter->opt->scratch, converter->blocks, block);
 }
 
-static void finish_block(struct converter *converter, struct dvt_block *block)
+static void set_operand(struct converter *converter, struct dvt_operand *operand,
+                        struct value *value)
 {
-  block->code.count = block->code.capacity = converter->code.count;
-  block->code.items = dvt_arena_copy(converter->arena, converter->code.items, converter->code.count,
-                                     sizeof *converter->code.items);
-  converter->code.count = 0;
-}
-
-static inline struct dvt_operand operand_of(struct converter *converter, struct value *value)
-{
-  if (value->op == OP_GLOBAL)
-    return (struct dvt_operand){
-        .kind = DVT_OPERAND_GLOBAL, .type = value->type, .global = value->global};
-  if (is_constant(value) && dvt_type_is_scalar(value->type))
-    return (struct dvt_operand){
-        .kind = DVT_OPERAND_CONSTANT, .type = value->type, .bits = value->bits};
+  operand->type = value->type;
+  if (value->op == OP_GLOBAL) {
+    operand->kind = DVT_OPERAND_GLOBAL;
+    operand->global = value->global;
+    return;
+  }
+  if (is_constant(value) && dvt_type_is_scalar(value->type)) {
+    operand->kind = DVT_OPERAND_CONSTANT;
+    operand->bits = value->bits;
+    return;
+  }
   if (is_constant(value) && !value->marked) {
     /* A struct has no literal, but a local that nothing assigns is zero. */
     value->marked = true;
     value->local = new_local(converter, value->type, "zero");
     DVT_PUSH(converter->opt->scratch, converter->zeros, value);
   }
-  return (struct dvt_operand){
-      .kind = DVT_OPERAND_LOCAL, .type = value->type, .local = value->local};
+  operand->kind = DVT_OPERAND_LOCAL;
+  operand->local = value->local;
 }
 
-/* The result is good until the next instruction is added. */
 static struct dvt_instruction *add(struct converter *converter, enum dvt_op op, uint32_t dest_count,
                                    uint32_t arg_count, const dvt_location *where)
 {
-  DVT_PUSH(converter->opt->scratch, converter->code, (struct dvt_instruction){0});
-  struct dvt_instruction *instruction = &converter->code.items[converter->code.count - 1];
+  struct dvt_instruction *instruction =
+      &converter->block->code.items[converter->block->code.count++];
   instruction->op = op;
   instruction->dest_count = dest_count;
   instruction->arg_count = arg_count;
@@ -127,7 +128,7 @@ static void write_jump(struct converter *converter, const struct edge *edge,
     for (uint32_t i = 0, next = 0; next < count; i++)
       if (edge->args[i] != edge->to->params.items[i]) {
         copy->dests[next] = edge->to->params.items[i]->local;
-        copy->args[next++] = operand_of(converter, edge->args[i]);
+        set_operand(converter, &copy->args[next++], edge->args[i]);
       }
   }
   add(converter, DVT_OP_JUMP, 0, 0, where)->targets[0] = edge->to->written;
@@ -142,9 +143,8 @@ static struct dvt_block *write_edge(struct converter *converter, const struct ed
   char *label = DVT_ARRAY(converter->arena, char, sizeof "to." + strlen(target));
   stpcpy(stpcpy(label, "to."), target);
   struct dvt_block *block = new_block(converter, label, edge->from->last->where);
-  place_block(converter, block);
+  begin_block(converter, block, 2);
   write_jump(converter, edge, NULL);
-  finish_block(converter, block);
   return block;
 }
 
@@ -178,7 +178,8 @@ static bool is_by_name(const struct converter *converter, const struct value *ca
 
 static void write_call(struct converter *converter, struct value *call)
 {
-  struct dvt_operand target = operand_of(converter, call->args[0]);
+  struct dvt_operand target = {0};
+  set_operand(converter, &target, call->args[0]);
   if (is_literal(call->args[0]) && !is_by_name(converter, call)) {
     /* A global as the callee would mean a call by name. */
     struct dvt_instruction *copy = add(converter, DVT_OP_COPY, 1, 1, call->where);
@@ -197,7 +198,7 @@ static void write_call(struct converter *converter, struct value *call)
   instruction->signature = call->signature;
   instruction->args[0] = target;
   for (uint32_t i = 1; i < call->arg_count; i++)
-    instruction->args[i] = operand_of(converter, call->args[i]);
+    set_operand(converter, &instruction->args[i], call->args[i]);
   struct value *result = call->next;
   for (uint32_t i = 0; i < result_count; i++, result = result->next)
     instruction->dests[i] = result->local = new_local(converter, result->type, result->name);
@@ -209,7 +210,7 @@ static void write_plain(struct converter *converter, struct value *value)
   struct dvt_instruction *instruction =
       add(converter, value->op, dest_count, value->arg_count, value->where);
   for (uint32_t i = 0; i < value->arg_count; i++)
-    instruction->args[i] = operand_of(converter, value->args[i]);
+    set_operand(converter, &instruction->args[i], value->args[i]);
   struct value *result = value;
   for (uint32_t i = 0; i < dest_count; i++, result = result->next)
     instruction->dests[i] = result->local = new_local(converter, result->type, result->name);
@@ -228,10 +229,25 @@ static void write_plain(struct converter *converter, struct value *value)
   }
 }
 
+/* Also fetches each value's place and name, which nothing has read since the function was parsed.
+ */
+static uint32_t most_instructions(const struct converter *converter, const struct block *block)
+{
+  uint32_t count = block->last->op == DVT_OP_JUMP;
+  EACH_VALUE (value, block) {
+    __builtin_prefetch(value->where);
+    __builtin_prefetch(value->name);
+    count += value->op != OP_RESULT;
+    if (value->op == DVT_OP_CALL || value->op == DVT_OP_TAIL)
+      count += is_literal(value->args[0]) && !is_by_name(converter, value);
+  }
+  return count;
+}
+
 static void write_block(struct converter *converter, const struct block *block)
 {
   const struct value *mark = NULL;
-  place_block(converter, block->written);
+  begin_block(converter, block->written, most_instructions(converter, block));
   EACH_VALUE (value, block) {
     if (value->op == OP_MERGED && value->next->op == DVT_OP_JUMP)
       mark = value;
@@ -244,7 +260,6 @@ static void write_block(struct converter *converter, const struct block *block)
     else if (value->op != OP_RESULT && value->op != OP_FLAG && value->op != OP_MERGED)
       write_plain(converter, value);
   }
-  finish_block(converter, block->written);
   if (block->last->op == DVT_OP_BR || block->last->op == DVT_OP_SWITCH)
     write_branches(converter, block);
 }

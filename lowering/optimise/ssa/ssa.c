@@ -70,37 +70,44 @@ const struct dvt_type *dvt_opt_integer_type(uint64_t size)
   return &dvt_scalar_types[DVT_I8 + __builtin_ctzll(size)];
 }
 
-static struct value **find_constant(const struct constants *table, const struct dvt_type *type,
-                                    uint64_t bits)
+/* A slot has its constant's hash, so that a search seldom reads a constant in vain. */
+static struct constant_slot *find_constant(const struct constants *table, uint32_t hash,
+                                           const struct dvt_type *type, uint64_t bits)
 {
-  uint64_t hash = (bits ^ (bits >> 32) ^ ((uintptr_t)type << 17)) * 0x9e3779b97f4a7c15;
-  for (uint32_t i = hash >> 32;; i++) {
-    struct value **slot = &table->slots[i & (table->capacity - 1)];
-    if (!*slot || ((*slot)->bits == bits && (*slot)->type == type))
+  for (uint32_t i = hash;; i++) {
+    struct constant_slot *slot = &table->slots[i & (table->capacity - 1)];
+    if (!slot->value ||
+        (slot->hash == hash && slot->value->bits == bits && slot->value->type == type))
       return slot;
   }
+}
+
+static void grow_constants(struct optimiser *opt)
+{
+  struct constants *table = &opt->constants;
+  const struct constants old = *table;
+  table->capacity = old.capacity ? old.capacity * 4 : 256;
+  table->slots = DVT_ARRAY(opt->arena, struct constant_slot, table->capacity);
+  for (uint32_t i = 0; i < old.capacity; i++)
+    if (old.slots[i].value) /* no constant lacks a type, so this finds a free slot */
+      *find_constant(table, old.slots[i].hash, NULL, 0) = old.slots[i];
 }
 
 struct value *dvt_opt_constant(struct optimiser *opt, const struct dvt_type *type, uint64_t bits)
 {
   struct constants *table = &opt->constants;
-  if (table->count >= table->capacity / 2) {
-    struct constants old = *table;
-    table->capacity = old.capacity ? old.capacity * 4 : 256;
-    table->slots = DVT_ARRAY(opt->arena, struct value *, table->capacity);
-    for (uint32_t i = 0; i < old.capacity; i++)
-      if (old.slots[i])
-        *find_constant(table, old.slots[i]->type, old.slots[i]->bits) = old.slots[i];
-  }
+  if (table->count >= table->capacity / 2)
+    grow_constants(opt);
   if (dvt_type_is_integer(type))
     bits &= mask_of(type);
-  struct value **slot = find_constant(table, type, bits);
-  if (!*slot) {
-    *slot = dvt_opt_value(opt->arena, OP_CONSTANT, type, 0, NULL);
-    (*slot)->bits = bits;
+  const uint32_t hash = (bits ^ (bits >> 32) ^ ((uintptr_t)type << 17)) * 0x9e3779b97f4a7c15 >> 32;
+  struct constant_slot *slot = find_constant(table, hash, type, bits);
+  if (!slot->value) {
+    *slot = (struct constant_slot){dvt_opt_value(opt->arena, OP_CONSTANT, type, 0, NULL), hash};
+    slot->value->bits = bits;
     table->count++;
   }
-  return *slot;
+  return slot->value;
 }
 
 struct value *dvt_opt_address(struct optimiser *opt, const struct dvt_global *global)

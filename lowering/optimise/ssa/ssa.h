@@ -171,8 +171,13 @@ struct ssa_function {
   struct block *hosted_entry;
 };
 
+struct constant_slot {
+  struct value *value;
+  uint32_t hash;
+};
+
 struct constants {
-  struct value **slots;
+  struct constant_slot *slots;
   uint32_t count, capacity;
 };
 
