@@ -5,7 +5,7 @@
 #include "lowering/asm/passes/liveness.h"
 #include "support/sets.h"
 
-/* An operand's number or an entry of a live-in list, and the node that it stands for. */
+/* An operand's number, and the node that it stands for. */
 struct mention {
   uint32_t *number;
   uint32_t node;
@@ -13,9 +13,9 @@ struct mention {
 
 struct renumbering {
   struct lir_function *function;
-  uint32_t *definitions;              /* for each value, how many it has */
-  uint32_t *current;                  /* for each value, its node at this point */
-  DVT_VECTOR(struct mention) live_in; /* these are the first nodes, in order */
+  uint32_t *definitions; /* for each value, how many it has */
+  uint32_t *current;     /* for each value, its node at this point */
+  uint32_t **live_in;    /* for each of the first nodes, its entry in a live-in list */
   DVT_VECTOR(struct mention) operands;
   uint32_t *first_live; /* for each block, its first node; and where the last block's end */
   uint32_t *parent;
@@ -38,21 +38,31 @@ static uint32_t count_definitions(const struct renumbering *ranges)
   return nodes;
 }
 
-static void make_live_in_nodes(struct renumbering *ranges, const struct lir_block *block)
+static void make_live_in_nodes(struct renumbering *ranges)
 {
-  for (uint32_t i = 0; i < block->live_in.count; i++)
-    if (ranges->definitions[block->live_in.items[i]] > 1)
-      DVT_PUSH(ranges->function->temporary, ranges->live_in,
-               (struct mention){&block->live_in.items[i], ranges->count++});
-  ranges->first_live[block->index + 1] = ranges->count;
+  const struct lir_function *function = ranges->function;
+  size_t most = 1;
+  for (uint32_t i = 0; i < function->blocks.count; i++)
+    most += function->blocks.items[i]->live_in.count;
+  ranges->live_in = DVT_ARRAY(function->temporary, uint32_t *, most);
+  uint32_t count = 0;
+  for (uint32_t i = 0; i < function->blocks.count; i++) {
+    const struct lir_block *block = function->blocks.items[i];
+    for (uint32_t j = 0; j < block->live_in.count; j++) {
+      ranges->live_in[count] = &block->live_in.items[j];
+      count += ranges->definitions[block->live_in.items[j]] > 1;
+    }
+    ranges->first_live[i + 1] = count;
+  }
+  ranges->count = count;
 }
 
 static void connect(struct renumbering *ranges, const struct lir_block *block)
 {
-  const struct mention *live_in = ranges->live_in.items;
+  uint32_t *const *live_in = ranges->live_in;
   const uint32_t *first = ranges->first_live;
   for (uint32_t node = first[block->index]; node < first[block->index + 1]; node++)
-    ranges->current[*live_in[node].number] = node;
+    ranges->current[*live_in[node]] = node;
   for (const struct lir_instruction *next = block->code.items; next <= lir_last(block); next++)
     for (uint32_t j = next->operand_count; j--;) {
       struct lir_operand *operand = &next->operands[j];
@@ -66,7 +76,7 @@ static void connect(struct renumbering *ranges, const struct lir_block *block)
   for (uint32_t edge = 0; edge < block->successors.count; edge++) {
     const uint32_t next = block->successors.items[edge].to->index;
     for (uint32_t node = first[next]; node < first[next + 1]; node++) {
-      const uint32_t here = dvt_sets_find(ranges->parent, ranges->current[*live_in[node].number]);
+      const uint32_t here = dvt_sets_find(ranges->parent, ranges->current[*live_in[node]]);
       ranges->parent[dvt_sets_find(ranges->parent, node)] = here;
     }
   }
@@ -93,8 +103,8 @@ static void rename_mentions(const struct renumbering *ranges)
     *mention.number = renamed[root] - 1;
   }
   /* Every live range has a definition, and so has its number by now. */
-  for (uint32_t node = 0; node < ranges->live_in.count; node++)
-    *ranges->live_in.items[node].number = renamed[dvt_sets_find(ranges->parent, node)] - 1;
+  for (uint32_t node = 0; node < ranges->first_live[function->blocks.count]; node++)
+    *ranges->live_in[node] = renamed[dvt_sets_find(ranges->parent, node)] - 1;
 }
 
 void dvt_renumber(struct lir_function *function)
@@ -108,8 +118,9 @@ void dvt_renumber(struct lir_function *function)
   const uint32_t definitions = count_definitions(&ranges);
   if (!definitions)
     return;
-  for (uint32_t i = 0; i < function->blocks.count; i++)
-    make_live_in_nodes(&ranges, function->blocks.items[i]);
+  make_live_in_nodes(&ranges);
+  ranges.operands.capacity = 3 * definitions;
+  ranges.operands.items = DVT_ARRAY(arena, struct mention, ranges.operands.capacity);
   ranges.parent = dvt_sets_make(arena, ranges.count + definitions);
   for (uint32_t i = 0; i < function->blocks.count; i++)
     connect(&ranges, function->blocks.items[i]);

@@ -217,6 +217,9 @@ void dvt_intervals_build(struct lir_intervals *intervals, struct lir_function *f
   intervals->definitions.capacity = function->values.count + function->values.count / 4 + 8;
   intervals->definitions.items =
       DVT_ARRAY(function->temporary, struct lir_definition, intervals->definitions.capacity);
+  intervals->affinities.capacity = function->values.count;
+  intervals->affinities.items =
+      DVT_ARRAY(function->temporary, struct lir_affinity, intervals->affinities.capacity);
   build(intervals);
 }
 
