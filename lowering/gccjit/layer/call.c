@@ -93,6 +93,13 @@ static gcc_jit_rvalue *area_address(const dvt_gccjit *layer, const struct dvt_gc
   return as_address(layer, area_register(layer, frame));
 }
 
+static gcc_jit_lvalue *piece_in(gcc_jit_lvalue *whole, const struct dvt_gccjit_piece *piece)
+{
+  for (uint32_t i = 0; i < piece->depth; i++)
+    whole = gcc_jit_lvalue_access_field(whole, NULL, piece->path[i]);
+  return whole;
+}
+
 void dvt_gccjit_receive(const struct dvt_gccjit_site *site, const dvt_gccjit_function *function)
 {
   const dvt_gccjit *layer = site->layer;
@@ -116,10 +123,7 @@ void dvt_gccjit_receive(const struct dvt_gccjit_site *site, const dvt_gccjit_fun
       value = dvt_gccjit_param(site, dvt_gccjit_register_of(signature, piece));
     if (piece->storage != DVT_GCCJIT_IN_FIELD)
       value = unpack(layer, piece, value);
-    gcc_jit_lvalue *place = function->params[piece->param];
-    for (uint32_t j = 0; j < piece->depth; j++)
-      place = gcc_jit_lvalue_access_field(place, NULL, piece->path[j]);
-    dvt_gccjit_set(site, place, value);
+    dvt_gccjit_set(site, piece_in(function->params[piece->param], piece), value);
   }
 }
 
@@ -382,14 +386,33 @@ void dvt_gccjit_emit_sibling(const struct dvt_gccjit_site *start,
   dvt_gccjit_require_tail(&site, call_of(&site, &outgoing, code, dvt_gccjit_tail_type(&site)));
 }
 
+/* GCC would build the struct in the frame and copy it in vectors, and a load that spans several
+   recent stores stalls. So each piece is stored by itself. */
+static void store_result(const struct dvt_gccjit_site *site, const struct dvt_gccjit_frame *frame,
+                         gcc_jit_rvalue *value)
+{
+  dvt_gccjit *layer = site->layer;
+  const struct dvt_gccjit_shape *shape = dvt_gccjit_shape_of(layer, frame->result);
+  gcc_jit_lvalue *result =
+      dvt_gccjit_at(layer, as_address(layer, frame->result_address), frame->result);
+  value = dvt_gccjit_convert(layer, value, frame->result);
+  if (shape->count < 2) {
+    dvt_gccjit_set(site, result, value);
+    return;
+  }
+  gcc_jit_lvalue *whole = dvt_gccjit_new_local(site, frame->result, "_result");
+  dvt_gccjit_set(site, whole, value);
+  for (uint32_t i = 0; i < shape->count; i++)
+    dvt_gccjit_set(site, piece_in(result, &shape->pieces[i]),
+                   dvt_gccjit_read(piece_in(whole, &shape->pieces[i])));
+}
+
 void dvt_gccjit_emit_return(const struct dvt_gccjit_site *site, gcc_jit_rvalue *value)
 {
   const dvt_gccjit *layer = site->layer;
   const struct dvt_gccjit_frame *frame = dvt_gccjit_frame_at(site);
   if (frame->result_address)
-    dvt_gccjit_set(site,
-                   dvt_gccjit_at(layer, as_address(layer, frame->result_address), frame->result),
-                   dvt_gccjit_convert(layer, value, frame->result));
+    store_result(site, frame, value);
   if (frame->returns == layer->void_type)
     gcc_jit_block_end_with_void_return(site->block, site->where);
   else
