@@ -13,6 +13,7 @@ libcore_la_SOURCES += \
   lowering/optimise/calls/returns_twice.h \
   lowering/optimise/calls/self_calls.c \
   lowering/optimise/calls/self_calls.h \
+  lowering/optimise/calls/specialise.c \
   lowering/optimise/memory/constant_data.c \
   lowering/optimise/memory/load_store.c \
   lowering/optimise/memory/mem2reg.c \

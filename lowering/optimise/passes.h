@@ -51,6 +51,28 @@ bool dvt_opt_has_convention(const struct dvt_signature *signature, const char *n
    block, which is returned. */
 struct block *dvt_opt_inline_call(struct optimiser *opt, struct ssa_function *function,
                                   struct value *call, struct ssa_function *body);
+/* A function that holds only the path that CALL is sure to take through CALLEE, if there is one and
+   it folds to a size of at most LARGEST; or NULL. It needs simplifying. */
+struct ssa_function *dvt_opt_specialise(struct optimiser *opt, const struct ssa_function *callee,
+                                        const struct value *call, uint32_t largest);
+/* The edge that LAST, a `br` or a `switch`, takes when its operand is BITS. */
+static inline uint32_t dvt_opt_edge_for(const struct value *last, uint64_t bits)
+{
+  if (last->op == DVT_OP_BR)
+    return bits == 0;
+  for (uint32_t i = 0; i < last->cases->count; i++)
+    if (last->cases->values[i] == bits)
+      return last->cases->edges[i];
+  return 0;
+}
+/* Makes BLOCK's terminator a jump along its edge number KEPT. */
+static inline void dvt_opt_keep_edge(struct block *block, uint32_t kept)
+{
+  block->edges += kept;
+  block->edge_count = 1;
+  block->last->op = DVT_OP_JUMP;
+  block->last->arg_count = 0;
+}
 /* Takes TAIL out of its block, leaving an OP_MERGED in its place. */
 void dvt_opt_remove_tail(struct optimiser *opt, struct value *tail);
 /* Gives FUNCTION a new first block, and returns the old, which can then be jumped to. */

@@ -13,7 +13,9 @@ enum {
   PER_FUNCTION = 24, /* or if it is a function, which may then be called directly */
   MOST_FOR_LITERALS = 32,
   LARGEST_TRIED = 80, /* a larger callee may be small once its literals are folded in */
-  SPARE_GROWTH = 300  /* a caller may double, and grow by this besides */
+  LARGEST_PATH = 60,  /* of the one path that literals pick; more, with many arguments */
+  PER_ARGUMENT = 3,
+  SPARE_GROWTH = 300 /* a caller may double, and grow by this besides */
 };
 
 static struct value **copy_arguments(struct optimiser *opt, const struct value *value,
@@ -113,7 +115,7 @@ static bool may_inline(const struct optimiser *opt, const struct ssa_function *c
                        const struct reference *reference)
 {
   const struct ssa_function *callee = reference->target;
-  if (reference->kind == REFERENCE_ADDRESS || callee == caller || !dvt_opt_is_movable(opt, callee))
+  if (reference->kind == REFERENCE_ADDRESS || !dvt_opt_is_movable(opt, callee))
     return false;
   if (caller->pinned && (reference->kind == REFERENCE_TAIL || !callee->returns))
     return false;
@@ -136,10 +138,10 @@ static uint32_t worth_of_literals(const struct value *call)
 
 /* Whether the code may grow for this call's sake. It never does for a cold call. */
 static bool is_affordable(const struct optimiser *opt, const struct ssa_function *caller,
-                          const struct reference *reference)
+                          const struct reference *reference, uint32_t size)
 {
   const struct ssa_function *callee = reference->target;
-  return opt->allowance >= callee->size && !(callee->slot_bytes > 0 && caller->recursive) &&
+  return opt->allowance >= size && !(callee->slot_bytes > 0 && caller->recursive) &&
          !reference->site->block->cold && !callee->blocks.items[0]->cold;
 }
 
@@ -149,9 +151,11 @@ static bool is_worth_inlining(const struct optimiser *opt, const struct ssa_func
   const struct ssa_function *callee = reference->target;
   const struct value *call = reference->site;
   const bool only_call = !callee->escapes && callee->call_count + callee->tail_count == 1;
+  if (callee == caller)
+    return false;
   if (is_no_larger(callee, call) && !callee->recursive)
     return true;
-  if (!is_affordable(opt, caller, reference))
+  if (!is_affordable(opt, caller, reference, callee->size))
     return false;
   const uint32_t saved = dvt_opt_cost(call) + worth_of_literals(call);
   if (reference->kind == REFERENCE_TAIL) {
@@ -170,21 +174,35 @@ static bool is_worth_inlining(const struct optimiser *opt, const struct ssa_func
   return callee->warm_size <= SMALL + saved;
 }
 
+static struct ssa_function *fold_literals(struct optimiser *opt, struct ssa_function *trial,
+                                          const struct value *call)
+{
+  for (uint32_t i = 1; i < call->arg_count; i++)
+    if (is_literal(call->args[i]))
+      trial->blocks.items[0]->params.items[i - 1]->same = call->args[i];
+  dvt_opt_simplify(opt, trial);
+  return trial;
+}
+
 /* The callee with the call's literals folded in, if that makes it small; or NULL. */
 static struct ssa_function *try_literals(struct optimiser *opt, const struct ssa_function *caller,
                                          const struct reference *reference)
 {
   struct ssa_function *callee = reference->target;
   const struct value *call = reference->site;
-  if (reference->kind != REFERENCE_CALL || callee->cyclic || callee->size > LARGEST_TRIED ||
-      worth_of_literals(call) == 0 || !is_affordable(opt, caller, reference))
+  if (reference->kind != REFERENCE_CALL || worth_of_literals(call) == 0)
+    return NULL;
+  const uint32_t largest = LARGEST_PATH + PER_ARGUMENT * call->arg_count;
+  struct ssa_function *trial = is_affordable(opt, caller, reference, largest)
+                                   ? dvt_opt_specialise(opt, callee, call, largest)
+                                   : NULL;
+  if (trial)
+    return fold_literals(opt, trial, call);
+  if (callee->cyclic || callee == caller || callee->size > LARGEST_TRIED ||
+      !is_affordable(opt, caller, reference, callee->size))
     return NULL;
   opt->allowance -= callee->size / 4; /* bounds the time that trials take */
-  struct ssa_function *trial = dvt_opt_snapshot(opt, callee);
-  for (uint32_t i = 1; i < call->arg_count; i++)
-    if (is_literal(call->args[i]))
-      trial->blocks.items[0]->params.items[i - 1]->same = call->args[i];
-  dvt_opt_simplify(opt, trial);
+  trial = fold_literals(opt, dvt_opt_snapshot(opt, callee), call);
   return trial->warm_size <= SMALL + dvt_opt_cost(call) ? trial : NULL;
 }
 

@@ -212,10 +212,7 @@ static void cut_edges(struct simplifier *simplifier, struct block *block, const 
 static void take_edge(struct simplifier *simplifier, struct block *block, uint32_t taken)
 {
   cut_edges(simplifier, block, &block->edges[taken]);
-  block->edges += taken;
-  block->edge_count = 1;
-  block->last->op = DVT_OP_JUMP;
-  block->last->arg_count = 0;
+  dvt_opt_keep_edge(block, taken);
 }
 
 static void simplify_branch(struct simplifier *simplifier, struct block *block)
@@ -235,12 +232,7 @@ static void simplify_switch(struct simplifier *simplifier, struct block *block)
     dvt_opt_switch_on_index(simplifier->opt, block->last);
     return;
   }
-  const struct cases *cases = block->last->cases;
-  uint32_t taken = 0;
-  for (uint32_t i = 0; i < cases->count; i++)
-    if (cases->values[i] == known->bits)
-      taken = cases->edges[i];
-  take_edge(simplifier, block, taken);
+  take_edge(simplifier, block, dvt_opt_edge_for(block->last, known->bits));
 }
 
 /* What USED stands for in BLOCK: of a `select` whose condition a branch has since tested, one side.
