@@ -47,7 +47,7 @@ struct dvt_job {
   const struct dvt_module *const *program;
   size_t program_size;
 
-  struct dvt_text assembly;
+  struct dvt_text assembly; /* in an arena that outlasts the job */
   struct dvt_text dumps;
   struct dvt_report *report; /* to be filled in, unless NULL */
 };

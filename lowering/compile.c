@@ -17,7 +17,7 @@ static struct dvt_job start_job(dvt_code *code, size_t index,
       .module = program[index],
       .program = program,
       .program_size = code->count,
-      .assembly = {.arena = arena},
+      .assembly = {.arena = code->arena},
       .dumps = {.arena = arena},
       .report = code->options.explain ? &code->modules[index].report : NULL,
   };
@@ -27,8 +27,7 @@ static void keep_outputs(dvt_code *code, size_t index, const struct dvt_job *job
 {
   struct dvt_compiled_module *compiled_module = &code->modules[index];
   compiled_module->length = job->assembly.length;
-  compiled_module->assembly =
-      dvt_arena_copy(code->arena, dvt_text_string(&job->assembly), job->assembly.length + 1, 1);
+  compiled_module->assembly = dvt_text_string(&job->assembly);
   dvt_text_add(&code->dumps, dvt_text_string(&job->dumps));
   if (!job->report) {
     compiled_module->job_arena = NULL;

@@ -74,14 +74,20 @@ static void check(const struct lir_function *function, const struct lir_referenc
               function->source->global.name, fault);
 }
 
-static bool compile_function(struct lir_emitter *emitter, struct dvt_arena *arena,
-                             struct dvt_arena *temporary, const struct dvt_function *source)
+/* The arenas of struct lir_function, which one function after another uses. */
+struct arenas {
+  struct dvt_arena *function, *temporary, *step;
+};
+
+static bool compile_function(struct lir_emitter *emitter, const struct arenas *arenas,
+                             const struct dvt_function *source)
 {
   const struct dvt_job *job = emitter->unit->job;
-  struct lir_function *function = dvt_lower(emitter->unit, arena, source);
+  struct lir_function *function = dvt_lower(emitter->unit, arenas->function, source);
   if (!function)
     return false;
-  function->temporary = temporary;
+  function->temporary = arenas->temporary;
+  function->step = arenas->step;
   const size_t errors = dvt_context_error_count(job->ctx);
   const struct lir_reference *reference = NULL;
   for (const struct pass *pass = passes; pass != passes + DVT_LENGTH(passes); pass++) {
@@ -92,7 +98,7 @@ static bool compile_function(struct lir_emitter *emitter, struct dvt_arena *aren
     if (job->report && pass->run == dvt_place_blocks)
       dvt_explain_function(function);
     pass->run(function);
-    dvt_arena_reset(temporary);
+    dvt_arena_reset(arenas->temporary);
     dump(function, pass);
     if (is_checked && dvt_context_error_count(job->ctx) == errors)
       check(function, reference, pass);
@@ -116,7 +122,7 @@ bool dvt_asm_compile(struct dvt_job *job)
   dvt_emit_unit_begin(&emitter, &unit);
 
   struct dvt_arena *arena = dvt_arena_new(job->ctx);
-  struct dvt_arena *temporary = dvt_arena_new(job->ctx);
+  const struct arenas arenas = {arena, dvt_arena_new(job->ctx), dvt_arena_new(job->ctx)};
   const uint32_t count = job->module->functions.count;
   for (uint32_t i = 0; i < count && dvt_protection_lands(&emitter); i++) {
     dvt_protection_note_addresses(&emitter, dvt_optimise_function(opt, arena, i));
@@ -129,12 +135,13 @@ bool dvt_asm_compile(struct dvt_job *job)
     if (i + 1 == count) /* the last function's passes can reuse the optimiser's memory */
       dvt_optimise_end(opt);
     if (function->blocks.count)
-      compiled &= compile_function(&emitter, arena, temporary, function);
+      compiled &= compile_function(&emitter, &arenas, function);
     dvt_arena_reset(arena);
   }
   if (!count)
     dvt_optimise_end(opt);
-  dvt_arena_free(temporary);
+  dvt_arena_free(arenas.step);
+  dvt_arena_free(arenas.temporary);
   dvt_arena_free(arena);
   if (!compiled)
     return false;

@@ -337,6 +337,9 @@ struct lir_variable {
 struct lir_function {
   struct dvt_arena *arena;
   struct dvt_arena *temporary; /* for a pass after lowering, and emptied when the pass ends */
+  /* For one shuffle or one region's assignment, and emptied after each, so it stays in the cache.
+   */
+  struct dvt_arena *step;
   struct lir_unit *unit;
   const struct dvt_machine *machine;
   const struct dvt_function *source;

@@ -36,8 +36,7 @@ static void occupy(const struct lir_intervals *intervals, const struct lir_inter
 static bool ever_exceeds(const struct lir_intervals *intervals, const uint64_t *keys,
                          uint32_t count, int limit)
 {
-  int32_t *change =
-      DVT_ARRAY(intervals->function->temporary, int32_t, (size_t)intervals->positions + 1);
+  int32_t *change = DVT_ARRAY(intervals->function->step, int32_t, (size_t)intervals->positions + 1);
   for (uint32_t i = 0; i < count; i++)
     EACH_RANGE (range, intervals, &intervals->of[(uint32_t)keys[i]]) {
       change[range->start]++;
@@ -106,7 +105,7 @@ static float cost_of_saving(const struct lir_interval *interval)
 static uint32_t relieve_pressure(const struct lir_intervals *intervals, uint64_t *keys,
                                  uint32_t count, int limit)
 {
-  struct dvt_arena *arena = intervals->function->temporary;
+  struct dvt_arena *arena = intervals->function->step;
   if (count <= (uint32_t)limit || !ever_exceeds(intervals, keys, count, limit))
     return count;
   struct pressure pressure = {intervals,
@@ -232,7 +231,7 @@ static void assign_class(struct lir_intervals *intervals, uint64_t *keys, uint32
   if (!count)
     return;
   struct lir_occupancy wanted;
-  dvt_occupancy_start(&wanted, intervals->function->temporary, intervals->positions);
+  dvt_occupancy_start(&wanted, intervals->function->step, intervals->positions);
   DVT_VECTOR(uint64_t) across_calls = {0};
   for (uint32_t i = 0; i < count; i++) {
     const uint32_t value = (uint32_t)keys[i];
@@ -242,11 +241,11 @@ static void assign_class(struct lir_intervals *intervals, uint64_t *keys, uint32
       occupy(intervals, interval, &wanted, favourite(intervals, interval));
     keys[i] = dvt_heaviest_first(interval->weight, value);
     if (interval->calls > 0)
-      DVT_PUSH(intervals->function->temporary, across_calls,
+      DVT_PUSH(intervals->function->step, across_calls,
                around_calls < interval->weight ? dvt_heaviest_first(around_calls, value) : keys[i]);
   }
-  dvt_sort_keys(intervals->function->temporary, across_calls.items, across_calls.count);
-  dvt_sort_keys(intervals->function->temporary, keys, count);
+  dvt_sort_keys(intervals->function->step, across_calls.items, across_calls.count);
+  dvt_sort_keys(intervals->function->step, keys, count);
   assign_in_turn(intervals, across_calls.items, across_calls.count, ACROSS_CALLS, registers,
                  &wanted);
   assign_in_turn(intervals, keys, count, ACROSS_BLOCKS, registers, &wanted);
@@ -256,7 +255,7 @@ static void assign_class(struct lir_intervals *intervals, uint64_t *keys, uint32
 void dvt_intervals_assign(struct lir_intervals *intervals)
 {
   const struct lir_function *function = intervals->function;
-  uint64_t *keys = DVT_ARRAY(intervals->function->temporary, uint64_t, intervals->values.count);
+  uint64_t *keys = DVT_ARRAY(intervals->function->step, uint64_t, intervals->values.count);
   for (int floats = 0; floats < 2; floats++) {
     uint32_t count = 0;
     for (uint32_t i = 0; i < intervals->values.count; i++) {
@@ -268,4 +267,5 @@ void dvt_intervals_assign(struct lir_intervals *intervals)
     assign_class(intervals, keys, count,
                  function->allocatable & lir_class(function->machine, floats ? LIR_F64 : LIR_I32));
   }
+  dvt_arena_reset(function->step);
 }

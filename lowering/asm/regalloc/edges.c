@@ -298,14 +298,18 @@ void dvt_edges_enter(struct lir_edges *edges, struct lir_register_state *state,
   if (first_call || block->loop_depth)
     state->shunned = 0;
 
-  start->values = DVT_ARRAY(function->temporary, struct lir_edge_value, block->live_in.count);
+  start->values = inherits
+                      ? start->edges->values
+                      : DVT_ARRAY(function->temporary, struct lir_edge_value, block->live_in.count);
   for (uint32_t i = 0; i < block->live_in.count; i++) {
     const uint32_t value = block->live_in.items[i];
     if (state->at[value].next_use == LIR_DEAD)
       start->values[i] = (struct lir_edge_value){.reg = LIR_NO_REGISTER, .is_dead = true};
+    else if (inherits)
+      continue;
     else if (is_header)
       start->values[i] = choose_at_header(&join, i, value);
-    else if (inherits || (count == 1 && start->edges->values[i].reg != LIR_NO_REGISTER))
+    else if (count == 1 && start->edges->values[i].reg != LIR_NO_REGISTER)
       start->values[i] = start->edges->values[i];
     else
       start->values[i] = choose_at_join(&join, i, value);

@@ -151,13 +151,13 @@ static void add_steps(struct lir_function *function, struct lir_block *block,
 static void order(struct lir_function *function, const struct lir_shuffle *shuffle,
                   struct dvt_shuffle *resolved)
 {
-  dvt_move *moves = DVT_ARRAY(function->temporary, dvt_move, shuffle->count);
+  dvt_move *moves = DVT_ARRAY(function->step, dvt_move, shuffle->count);
   for (uint32_t i = 0; i < shuffle->count; i++) {
     const struct lir_move *move = &shuffle->moves[i];
     moves[i] =
         (dvt_move){place_of(function, move, move->to), place_of(function, move, move->from), i, 0};
   }
-  if (!dvt_shuffle_order(resolved, function->temporary, moves, shuffle->count))
+  if (!dvt_shuffle_order(resolved, function->step, moves, shuffle->count))
     dvt_guard_escape(function->unit->ctx);
 }
 
@@ -239,7 +239,7 @@ static void go_by_the_stack(struct lir_function *function, struct lir_block *blo
   const struct lir_operand pushed =
       dvt_lir_shared_slot(function, &function->pushed, (uint64_t)shuffle->count * CELL, CELL);
   struct lir_shuffle half = *shuffle;
-  half.moves = DVT_ARRAY(function->temporary, struct lir_move, shuffle->count);
+  half.moves = DVT_ARRAY(function->step, struct lir_move, shuffle->count);
   for (int popping = 0; popping < 2; popping++) {
     for (uint32_t i = 0; i < shuffle->count; i++) {
       struct lir_move *move = &half.moves[i];
@@ -297,14 +297,14 @@ static bool widen_shared_sources(const struct lir_function *function,
     sizes |= lir_size(moves[i].to.type);
   if (sizes != (4 | 8))
     return true;
-  uint64_t *keys = DVT_ARRAY(function->temporary, uint64_t, shuffle->count);
+  uint64_t *keys = DVT_ARRAY(function->step, uint64_t, shuffle->count);
   uint32_t count = 0;
   for (unsigned size = 8; size >= 4; size -= 4)
     for (uint32_t i = 0; i < shuffle->count; i++)
       if (lir_size(moves[i].to.type) == size && !lir_same(moves[i].to, moves[i].from) &&
           (moves[i].from.kind == LIR_REGISTER || moves[i].from.kind == LIR_SLOT))
         keys[count++] = (uint64_t)source_key(moves[i].from) << 32 | i;
-  dvt_sort_keys(function->temporary, keys, count);
+  dvt_sort_keys(function->step, keys, count);
   for (uint32_t i = 1; i < count; i++) {
     const struct lir_move *wider = &moves[(uint32_t)keys[i - 1]];
     struct lir_move *move = &moves[(uint32_t)keys[i]];
@@ -335,10 +335,11 @@ void dvt_shuffle_emit(struct lir_function *function, struct lir_block *block,
   }
   if (by_the_stack)
     go_by_the_stack(function, block, shuffle);
-  if (!shuffle->tail)
-    return;
-  shuffle->tail->steps = block->code.count - first;
-  for (uint32_t i = 0; i < shuffle->count && !by_the_stack; i++)
-    shuffle->tail->unmoved += !shuffle->moves[i].is_return_address &&
-                              lir_same(shuffle->moves[i].to, shuffle->moves[i].from);
+  if (shuffle->tail) {
+    shuffle->tail->steps = block->code.count - first;
+    for (uint32_t i = 0; i < shuffle->count && !by_the_stack; i++)
+      shuffle->tail->unmoved += !shuffle->moves[i].is_return_address &&
+                                lir_same(shuffle->moves[i].to, shuffle->moves[i].from);
+  }
+  dvt_arena_reset(function->step);
 }

@@ -83,8 +83,7 @@ static void send(struct lir_register_state *state, const struct lir_instruction 
 {
   struct lir_transfer *transfer = instruction->transfer;
   const uint32_t most = instruction->operand_count + (uint32_t)__builtin_popcountll(state->held);
-  struct lir_shuffle shuffle = {.moves =
-                                    DVT_ARRAY(state->function->temporary, struct lir_move, most),
+  struct lir_shuffle shuffle = {.moves = DVT_ARRAY(state->function->step, struct lir_move, most),
                                 .tail = instruction->op == LIR_TAIL ? transfer : NULL,
                                 .where = instruction->where};
   for (uint32_t i = instruction->def_count; i < instruction->operand_count; i++) {
