@@ -93,6 +93,7 @@ static void resolve(struct lir_edges *edges, struct lir_register_state *state,
   else
     block = dvt_lir_split_edge(function, block, edge->index);
   dvt_shuffle_emit(function, block, &shuffle);
+  dvt_arena_reset(function->step);
   DVT_PUSH(function->arena, block->code, jump);
 }
 

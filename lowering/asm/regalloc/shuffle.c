@@ -335,11 +335,10 @@ void dvt_shuffle_emit(struct lir_function *function, struct lir_block *block,
   }
   if (by_the_stack)
     go_by_the_stack(function, block, shuffle);
-  if (shuffle->tail) {
-    shuffle->tail->steps = block->code.count - first;
-    for (uint32_t i = 0; i < shuffle->count && !by_the_stack; i++)
-      shuffle->tail->unmoved += !shuffle->moves[i].is_return_address &&
-                                lir_same(shuffle->moves[i].to, shuffle->moves[i].from);
-  }
-  dvt_arena_reset(function->step);
+  if (!shuffle->tail)
+    return;
+  shuffle->tail->steps = block->code.count - first;
+  for (uint32_t i = 0; i < shuffle->count && !by_the_stack; i++)
+    shuffle->tail->unmoved += !shuffle->moves[i].is_return_address &&
+                              lir_same(shuffle->moves[i].to, shuffle->moves[i].from);
 }

@@ -24,7 +24,7 @@ struct lir_shuffle {
 struct lir_instruction *dvt_shuffle_add_move(struct lir_function *function, struct lir_block *block,
                                              struct lir_operand to, struct lir_operand from);
 
-/* Appends moves to BLOCK, none of them from memory to memory. Then empties function->step. */
+/* Appends moves to BLOCK, none of them from memory to memory. It works in function->step. */
 void dvt_shuffle_emit(struct lir_function *function, struct lir_block *block,
                       const struct lir_shuffle *shuffle);
 

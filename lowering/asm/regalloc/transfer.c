@@ -107,6 +107,7 @@ static void send(struct lir_register_state *state, const struct lir_instruction 
     save_around_call(state, transfer, &shuffle);
   shuffle.free = lir_spare_registers(state, state->shunned) & ~(state->held & held_before);
   dvt_shuffle_emit(state->function, state->block, &shuffle);
+  dvt_arena_reset(state->function->step);
 
   if (instruction->op == LIR_CALL)
     list_roots(state, transfer);
