@@ -7,5 +7,6 @@ libcore_la_SOURCES += \
   lowering/toolchain/link.c lowering/toolchain/link.h \
   lowering/toolchain/publication.c lowering/toolchain/publication.h \
   lowering/toolchain/signals.c lowering/toolchain/signals.h \
+  lowering/toolchain/spawn.c lowering/toolchain/spawn.h \
   lowering/toolchain/tool.c \
   lowering/toolchain/workspace.c lowering/toolchain/workspace.h

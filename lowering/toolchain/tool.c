@@ -1,12 +1,12 @@
 /* Finding and running a target's assembler, linker and C compiler. */
 #include "lowering/target.h"
+#include "lowering/toolchain/spawn.h"
 #include "lowering/toolchain/workspace.h"
 
 #include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <spawn.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -50,28 +50,6 @@ static void trace(FILE *stream, const char *const *words)
   fflush(stream);
 }
 
-/* Starts the child with both its outputs going to OUTPUT. Returns 0 or an errno. */
-static int spawn(const struct dvt_workspace *workspace, struct run *run, int output)
-{
-  posix_spawn_file_actions_t actions;
-  posix_spawnattr_t attributes;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawnattr_init(&attributes);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
-  posix_spawnattr_setsigmask(&attributes, &workspace->signals.before);
-  int problem = posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
-  if (!problem)
-    problem = posix_spawn_file_actions_adddup2(&actions, output, STDERR_FILENO);
-  if (!problem)
-    problem = posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-  if (!problem)
-    problem = posix_spawnp(&run->child, run->words[0], &actions, &attributes,
-                           (char *const *)run->words, environ);
-  posix_spawnattr_destroy(&attributes);
-  posix_spawn_file_actions_destroy(&actions);
-  return problem;
-}
-
 static bool has_ended(pid_t child)
 {
   siginfo_t details = {0};
@@ -108,7 +86,8 @@ static int execute(const struct dvt_workspace *workspace, struct run *run)
   int ends[2];
   if (pipe2(ends, O_CLOEXEC) != 0)
     return errno;
-  const int problem = spawn(workspace, run, ends[1]);
+  const int problem = dvt_spawn(
+      &run->child, (struct dvt_spawn){run->words, -1, ends[1], &workspace->signals.before, false});
   close(ends[1]);
   if (!problem && workspace->options->trace)
     trace(workspace->options->trace, run->words);

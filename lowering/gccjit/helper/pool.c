@@ -1,4 +1,4 @@
-/* Starting helpers with posix_spawn, and listening to all of them from one poll loop.
+/* Starting helpers, and listening to all of them from one poll loop.
 
    The program that embeds the library may have threads, fork at any moment, ignore SIGCHLD or have
    closed its standard streams. So nothing here is global, and a helper's success is told by its
@@ -6,12 +6,12 @@
 #include "lowering/gccjit/helper/pool.h"
 
 #include "lowering/gccjit/helper/protocol.h"
+#include "lowering/toolchain/spawn.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <sched.h>
-#include <spawn.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
@@ -72,22 +72,9 @@ static int file_of(const struct dvt_text *request)
    to the program's group for long enough to clean up. */
 static int spawn(pid_t *child, const char *const *words, int request, int socket)
 {
-  posix_spawn_file_actions_t actions;
-  posix_spawnattr_t attributes;
   sigset_t none;
   sigemptyset(&none);
-  posix_spawn_file_actions_init(&actions);
-  posix_spawnattr_init(&attributes);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETPGROUP);
-  posix_spawnattr_setsigmask(&attributes, &none);
-  int problem = posix_spawn_file_actions_adddup2(&actions, request, STDIN_FILENO);
-  for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO && !problem; stream++)
-    problem = posix_spawn_file_actions_adddup2(&actions, socket, stream);
-  if (!problem)
-    problem = posix_spawnp(child, words[0], &actions, &attributes, (char *const *)words, environ);
-  posix_spawnattr_destroy(&attributes);
-  posix_spawn_file_actions_destroy(&actions);
-  return problem;
+  return dvt_spawn(child, (struct dvt_spawn){words, request, socket, &none, .leads_group = true});
 }
 
 static void start(const struct pool *pool, struct helper *helper, struct dvt_helper_run *run)
