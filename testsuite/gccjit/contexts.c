@@ -2,8 +2,10 @@
    the optimisation of plain functions. */
 #include "testsuite/gccjit/support.h"
 
+#include "dovetail/compile.h"
 #include "dovetail/ir.h"
 
+#include <ctype.h>
 #include <string.h>
 
 enum { LAPS = 1000000, WIDE = 20 };
@@ -211,6 +213,52 @@ static void test_modules(int level)
   close_bench(&bench);
 }
 
+/* Reads the mnemonics of the assembly file PATH into MNEMONICS, and removes the file. */
+static void take_mnemonics(const char *path, char *mnemonics, size_t size)
+{
+  FILE *file = fopen(path, "r");
+  char line[256];
+  size_t length = 0;
+  *mnemonics = '\0';
+  while (file && length < size && fgets(line, sizeof line, file))
+    if (line[0] == '\t' && isalpha((unsigned char)line[1]))
+      length += (size_t)snprintf(mnemonics + length, size - length, "%.*s ",
+                                 (int)strcspn(line + 1, " \t\n"), line + 1);
+  if (file)
+    fclose(file);
+  remove(path);
+}
+
+/* The module needs contification, and threading to make its jump through a pointer direct. */
+static void test_added_module_is_optimised(void)
+{
+  static const char text[] = "sig step(i64, i64) -> i64\n"
+                             "func @odd(i64 %n, i64 %sum) -> i64 {\n"
+                             "  i64 %n = sub %n, 1\n  i64 %sum = mul %sum, 5\n"
+                             "  tail @even(%n, %sum)\n}\n"
+                             "func @stop(i64 %n, i64 %sum) -> i64 {\n  ret %sum\n}\n"
+                             "export func @even(i64 %n, i64 %sum) -> i64 {\n"
+                             "  i64 %sum = xor %sum, %n\n  ptr %next = copy @stop\n"
+                             "  br %n, more, go\nmore:\n  ptr %next = copy @odd\n  jump go\n"
+                             "go:\n  tail %next as step(%n, %sum)\n}\n";
+  char added[1024], compiled[1024];
+  struct bench bench = open_bench(2);
+  dvt_module *module = dvt_module_parse(bench.ctx, "text", text, strlen(text));
+  dvt_options *options = dvt_options_new(bench.ctx);
+  dvt_options_set_backend(options, DVT_BACKEND_GCCJIT);
+  dvt_options_set_level(options, 2);
+  dvt_code_write_assembly(dvt_module_compile(module, options), 0, "compiled.s");
+  take_mnemonics("compiled.s", compiled, sizeof compiled);
+  dvt_gccjit_add_module(bench.layer, module);
+  gcc_jit_context_compile_to_file(bench.jit, GCC_JIT_OUTPUT_KIND_ASSEMBLER, "added.s");
+  take_mnemonics("added.s", added, sizeof added);
+  const bool agree = *added && strcmp(added, compiled) == 0;
+  if (!agree)
+    fprintf(stderr, "added: %s\ncompiled: %s\n", added, compiled);
+  CHECK(agree, "a module in the user's context gets the instructions that it gets alone");
+  close_bench(&bench);
+}
+
 int main(void)
 {
   test_long_is_what_it_is();
@@ -219,6 +267,7 @@ int main(void)
   test_earlier_result();
   test_import();
   test_plain_functions_are_inlined();
+  test_added_module_is_optimised();
   for (int level = 0; level < LEVELS; level++)
     test_modules(level);
   return unit_status();

@@ -60,13 +60,23 @@ static bool tests_counter(const struct value *condition)
          is_constant(condition->args[1]);
 }
 
+/* Whether EDGE names the callee of its target's tail call, which threading will make direct. */
+static bool names_callee(const struct edge *edge)
+{
+  const struct block *join = edge->to;
+  for (uint32_t i = 0; join->last->op == DVT_OP_TAIL && i < join->params.count; i++)
+    if (join->last->args[0] == join->params.items[i])
+      return edge->args[i]->op == OP_GLOBAL;
+  return false;
+}
+
 static bool convert(struct optimiser *opt, struct block *block)
 {
   uint32_t work = 0, selects = 0;
   const struct edge *yes = pass_arm(opt, &block->edges[0], &work);
   const struct edge *otherwise = pass_arm(opt, &block->edges[1], &work);
   struct block *join = yes->to;
-  if (join != otherwise->to)
+  if (join != otherwise->to || names_callee(yes) || names_callee(otherwise))
     return false;
   for (uint32_t i = 0; i < join->params.count; i++) {
     if (yes->args[i] == otherwise->args[i])

@@ -1,6 +1,6 @@
 /* Jump threading, loop rotation and tail duplication. Each gives an edge its own copy of the small
    block that it leads to:
-   - threading, where taking the edge decides the block's branch;
+   - threading, where taking the edge decides the block's branch, or the callee of its tail call;
    - rotation, where the edge jumps back to a loop's test, which then stands at the loop's bottom;
    - tail duplication, where the block returns its parameters, or tail-calls through a pointer. Each
      copy of that call is predicted on its own, and its pointer may turn out to be known. */
@@ -72,8 +72,11 @@ static bool passes_test(const struct edge *edge)
 
 static bool decides_branch(const struct edge *edge)
 {
+  const struct value *last = edge->to->last;
+  if (last->op == DVT_OP_TAIL)
+    return !is_literal(last->args[0]) && is_known(edge, last->args[0], 0);
   return edge->to->edge_count > 1 &&
-         (is_known(edge, edge->to->last->args[0], 2) || repeats_test(edge) || passes_test(edge));
+         (is_known(edge, last->args[0], 2) || repeats_test(edge) || passes_test(edge));
 }
 
 /* Whether EDGE is a loop's back edge to a test. If its block does nothing else, it follows a test
@@ -140,7 +143,7 @@ static bool copy_blocks(struct optimiser *opt, struct ssa_function *function, bo
 
 static bool may_copy_blocks(const struct ssa_function *function)
 {
-  return !function->pinned && function->blocks.count > 2 &&
+  return !function->pinned && function->blocks.count > 1 &&
          function->blocks.count <= MOST_BLOCKS_TO_PROMOTE;
 }
 
