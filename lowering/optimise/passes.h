@@ -31,8 +31,8 @@ struct dvt_function *dvt_opt_function_out_of_ssa(struct optimiser *opt, struct d
                                                  const struct ssa_function *function);
 
 /* The simplifier, which follows any change, and takes a function with dead code or unordered
-   blocks. Returns how many pure calls it removed as repeats of earlier ones. */
-uint32_t dvt_opt_simplify(struct optimiser *opt, struct ssa_function *function);
+   blocks. */
+void dvt_opt_simplify(struct optimiser *opt, struct ssa_function *function);
 /* The same, and then dvt_opt_sroa: for a change that may bring in slots or struct parameters. */
 void dvt_opt_simplify_and_split(struct optimiser *opt, struct ssa_function *function);
 /* The parts of the simplifier. */
@@ -75,8 +75,6 @@ static inline void dvt_opt_keep_edge(struct block *block, uint32_t kept)
 }
 /* Takes TAIL out of its block, leaving an OP_MERGED in its place. */
 void dvt_opt_remove_tail(struct optimiser *opt, struct value *tail);
-/* Gives FUNCTION a new first block, and returns the old, which can then be jumped to. */
-struct block *dvt_opt_open_entry(struct optimiser *opt, struct ssa_function *function);
 /* Turns FUNCTION's tail calls to itself into jumps, and returns whether it needs simplifying. */
 bool dvt_opt_close_loops(struct optimiser *opt, struct ssa_function *function);
 
@@ -88,11 +86,9 @@ void dvt_opt_find_exits(struct optimiser *opt);
 
 /* Passes over one function. */
 void dvt_opt_sroa(struct optimiser *opt, struct ssa_function *function);
-void dvt_opt_share_calls(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_unfold(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_inline_exits(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_rotate(struct optimiser *opt, struct ssa_function *function);
-void dvt_opt_accumulate(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_if_convert(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_thread_jumps(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_licm(struct optimiser *opt, struct ssa_function *function);
@@ -104,12 +100,6 @@ void dvt_opt_schedule(struct optimiser *opt, struct ssa_function *function);
 
 /* As dvt_opt_sink, but it adds no block to an edge. */
 void dvt_opt_sink_into_blocks(struct optimiser *opt, struct ssa_function *function);
-
-/* The size of the largest function that is inlined into itself. */
-enum { LARGEST_UNFOLDED = 40 };
-/* The first value of FUNCTION's accumulator. */
-struct value *dvt_opt_initial_accumulator(struct optimiser *opt,
-                                          const struct ssa_function *function);
 
 /* The first half of dvt_opt_sroa. Returns whether the function needs simplifying. */
 bool dvt_opt_mem2reg(struct optimiser *opt, struct ssa_function *function);

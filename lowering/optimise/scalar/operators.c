@@ -14,21 +14,6 @@ bool dvt_opt_is_commutative(unsigned op)
          op == DVT_OP_UADD_OVERFLOW || op == DVT_OP_UMUL_OVERFLOW;
 }
 
-uint64_t dvt_opt_identity(unsigned op, const struct dvt_type *type)
-{
-  switch (op) {
-  case DVT_OP_AND:
-  case DVT_OP_UMIN:
-    return mask_of(type);
-  case DVT_OP_SMIN:
-    return mask_of(type) / 2;
-  case DVT_OP_SMAX:
-    return mask_of(type) / 2 + 1;
-  default:
-    return op == DVT_OP_MUL;
-  }
-}
-
 unsigned dvt_opt_choosing_comparison(unsigned op)
 {
   return DVT_OP_SLE + 2 * (op - DVT_OP_SMIN);

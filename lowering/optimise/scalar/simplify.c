@@ -14,7 +14,6 @@ struct simplifier {
   struct value **table; /* of the values met so far, by what they compute */
   uint32_t table_count, table_capacity;
   struct memory memory;
-  uint32_t repeated_calls;
   bool cut_edge;
 };
 
@@ -190,7 +189,6 @@ static struct value *simplify_call(struct simplifier *simplifier, struct value *
       pure && !simplifier->opt->moving_gc ? find_earlier(simplifier, call) : NULL;
   if (!earlier)
     return call->next;
-  simplifier->repeated_calls++;
   struct value *next = call->next;
   dvt_opt_unlink(call);
   for (; next->op == OP_RESULT; next = next->next) {
@@ -360,16 +358,14 @@ static void simplify_block(struct simplifier *simplifier, struct block *block)
   block->memory->cells = dvt_arena_copy(scratch, memory->cells, memory->count, sizeof(struct cell));
 }
 
-uint32_t dvt_opt_simplify(struct optimiser *opt, struct ssa_function *function)
+void dvt_opt_simplify(struct optimiser *opt, struct ssa_function *function)
 {
-  uint32_t repeated_calls = 0;
   for (unsigned round = 0; round < MOST_ROUNDS; round++) {
     struct cell cells[MOST_CELLS];
     struct simplifier simplifier = {.opt = opt, .function = function, .memory = {.cells = cells}};
     dvt_opt_propagate_copies(opt, function);
     EACH_BLOCK (block, function)
       simplify_block(&simplifier, block);
-    repeated_calls += simplifier.repeated_calls;
     function->ordered &= !simplifier.cut_edge;
     dvt_opt_dce(opt, function);
     for (unsigned i = 0; i < MOST_ROUNDS && dvt_opt_simplify_cfg(opt, function); i++)
@@ -377,5 +373,4 @@ uint32_t dvt_opt_simplify(struct optimiser *opt, struct ssa_function *function)
     if (!simplifier.cut_edge)
       break;
   }
-  return repeated_calls;
 }

@@ -20,9 +20,8 @@ void dvt_opt_rewrite_access(struct value *value);
 
 /* operators.c. */
 bool dvt_opt_is_commutative(unsigned op);
-/* Whether OP, on integers, is both associative and commutative; and if so, its identity element. */
+/* Whether OP, on integers, is both associative and commutative. */
 bool dvt_opt_is_associative(unsigned op);
-uint64_t dvt_opt_identity(unsigned op, const struct dvt_type *type);
 /* The comparison under which OP, a minimum or a maximum, chooses its first operand. */
 unsigned dvt_opt_choosing_comparison(unsigned op);
 /* The comparison that holds with the operands exchanged; and, of integers, when OP does not. */

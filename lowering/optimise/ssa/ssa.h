@@ -161,11 +161,6 @@ struct ssa_function {
 
   struct ssa_function *exits; /* its early exits, to inline at its recursive calls; or NULL */
 
-  /* If its recursion accumulates a total: by which operation, and a body that takes the total so
-     far as one more parameter. */
-  unsigned accumulating_op;
-  struct ssa_function *accumulator;
-
   /* For contification: the function that is taking in its blocks, and its first block there. */
   struct ssa_function *host;
   struct block *hosted_entry;
