@@ -46,6 +46,9 @@ struct dvt_job {
   /* Every module that is compiled with this one, itself included. */
   const struct dvt_module *const *program;
   size_t program_size;
+  /* libgccjit's helper sees one module, and is told only this of the program: that it exports its
+     own memcpy, memmove or memset. */
+  bool takes_block_function;
 
   struct dvt_text assembly; /* in an arena that outlasts the job */
   struct dvt_text dumps;

@@ -126,6 +126,27 @@ bool dvt_symbol_returns_twice(const struct dvt_function *function)
   return false;
 }
 
+bool dvt_symbol_is_block_function(const char *name)
+{
+  for (enum dvt_op op = DVT_OP_MEMCPY; op <= DVT_OP_MEMSET; op++)
+    if (strcmp(name, dvt_op_name(op)) == 0)
+      return true;
+  return false;
+}
+
+bool dvt_symbol_takes_block_function(const struct dvt_module *module)
+{
+  for (enum dvt_op op = DVT_OP_MEMCPY; op <= DVT_OP_MEMSET; op++) {
+    const char *name = dvt_op_name(op);
+    const struct dvt_global *global = dvt_names_find(&module->global_names, name, strlen(name));
+    if (global && global->linkage == DVT_LINKAGE_EXPORT &&
+        (!global->is_function ||
+         strcmp(((const struct dvt_function *)global)->signature->convention, "c") == 0))
+      return true;
+  }
+  return false;
+}
+
 const char *dvt_symbol_addend(struct dvt_arena *arena, int64_t addend, uint32_t size)
 {
   const int64_t wrapped = size == 4 ? (int32_t)addend : addend;

@@ -34,6 +34,11 @@ bool dvt_symbol_survives_plt(const char *symbol);
 /* Whether FUNCTION, which may be NULL, is setjmp or one like it. C compilers go by the name too. */
 bool dvt_symbol_returns_twice(const struct dvt_function *function);
 
+/* Whether NAME is memcpy, memmove or memset, which compiled code may call unasked. */
+bool dvt_symbol_is_block_function(const char *name);
+/* Whether MODULE exports something under the symbol of one of those. */
+bool dvt_symbol_takes_block_function(const struct dvt_module *module);
+
 /* What follows a symbol to add ADDEND to its address, which has SIZE bytes: "+8", "-1" or "". */
 const char *dvt_symbol_addend(struct dvt_arena *arena, int64_t addend, uint32_t size);
 

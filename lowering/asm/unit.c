@@ -132,11 +132,8 @@ struct lir_operand dvt_unit_pool_float(struct lir_unit *unit, enum lir_type type
 /* Whether a call that the back end makes up, to libgcc or the C library, may have this name. */
 static bool may_name_library_call(const char *name)
 {
-  static const char *const names[] = {"memcpy", "memmove", "memset", "sqrt", "sqrtf"};
-  for (size_t i = 0; i < DVT_LENGTH(names); i++)
-    if (strcmp(name, names[i]) == 0)
-      return true;
-  return strncmp(name, "__", 2) == 0;
+  return dvt_symbol_is_block_function(name) || strcmp(name, "sqrt") == 0 ||
+         strcmp(name, "sqrtf") == 0 || strncmp(name, "__", 2) == 0;
 }
 
 /* The label of something that no other object sees. It gets a suffix where it would otherwise

@@ -5,6 +5,7 @@
 #include "lowering/gccjit/helper/protocol.h"
 #include "lowering/gccjit/layer/host.h"
 #include "lowering/gccjit/module/text.h"
+#include "lowering/symbol.h"
 
 #include <string.h>
 #include <sys/wait.h>
@@ -16,10 +17,12 @@ struct batch {
   size_t count;
 };
 
-static struct dvt_text write_request(struct dvt_arena *arena, const struct dvt_job *job)
+static struct dvt_text write_request(struct dvt_arena *arena, const struct dvt_job *job,
+                                     bool takes_block_function)
 {
   uint64_t stamp = dvt_helper_stamp();
-  struct dvt_helper_request request = {*job->settings, job->module, job->report != NULL};
+  struct dvt_helper_request request = {*job->settings, job->module, job->report != NULL,
+                                       takes_block_function};
   struct dvt_wire wire = dvt_wire_for_writing(arena);
   dvt_wire_bytes(&wire, &stamp, sizeof stamp);
   dvt_helper_carry_request(&wire, &request);
@@ -102,10 +105,14 @@ static bool compile_batch(struct dvt_workspace *workspace, void *opaque)
   const dvt_words command = dvt_helper_command(workspace);
   if (command.count == 0)
     return false;
+  bool takes_block_function = false;
+  for (size_t i = 0; i < batch->count; i++)
+    takes_block_function |= dvt_symbol_takes_block_function(batch->jobs[i].module);
   struct dvt_helper_run *runs = DVT_ARRAY(workspace->arena, struct dvt_helper_run, batch->count);
   for (size_t i = 0; i < batch->count; i++)
-    runs[i] = (struct dvt_helper_run){.request = write_request(workspace->arena, &batch->jobs[i]),
-                                      .answer = {.arena = workspace->arena}};
+    runs[i] = (struct dvt_helper_run){
+        .request = write_request(workspace->arena, &batch->jobs[i], takes_block_function),
+        .answer = {.arena = workspace->arena}};
   if (!dvt_helper_run_all(workspace, &command, runs, batch->count))
     return false;
 

@@ -66,6 +66,7 @@ static void compile_request(struct task *task, struct dvt_arena *arena,
                         .arena = arena,
                         .settings = &request.settings,
                         .module = request.module,
+                        .takes_block_function = request.takes_block_function,
                         .assembly = {.arena = arena},
                         .dumps = {.arena = arena},
                         .report = request.explain ? &reply->report : NULL};

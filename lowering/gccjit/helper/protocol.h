@@ -23,6 +23,7 @@ struct dvt_helper_request {
   struct dvt_settings settings; /* the target is the host */
   const struct dvt_module *module;
   bool explain;
+  bool takes_block_function; /* as in struct dvt_job */
 };
 
 struct dvt_helper_reply {

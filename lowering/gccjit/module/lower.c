@@ -292,8 +292,6 @@ static bool claim_export(struct dvt_gccjit_lowering *lowering, const struct dvt_
   if (global->linkage != DVT_LINKAGE_EXPORT)
     return true;
   const char *label = dvt_symbol_of(lowering->arena, global, abi).label;
-  lowering->exports_block_function |=
-      strcmp(label, "memcpy") == 0 || strcmp(label, "memmove") == 0 || strcmp(label, "memset") == 0;
   if (dvt_gccjit_claim_export(lowering->layer, global->name, label))
     return true;
   dvt_error(lowering->layer->ctx, global->where,

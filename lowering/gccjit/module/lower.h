@@ -44,7 +44,6 @@ struct dvt_gccjit_lowering {
   bool is_alone; /* the context holds nothing else, so private names need no disguise */
 
   const struct dvt_module *module; /* as written, and then as optimised */
-  bool exports_block_function;     /* it exports something as memcpy, memmove or memset */
   struct dvt_arena *arena;
   struct dvt_gccjit_callable *callables; /* by function */
   gcc_jit_rvalue **data;                 /* addresses, by data */

@@ -145,8 +145,8 @@ static void copy_or_fill_by_loop(struct dvt_gccjit_body *body,
 
 static void copy_or_fill(struct dvt_gccjit_body *body, const struct dvt_instruction *instruction)
 {
-  /* GCC's built-in function may call the C library's, whose name such a module has taken. */
-  if (body->lowering->exports_block_function) {
+  /* GCC's built-in function may call the C library's, whose name such a program has taken. */
+  if (body->lowering->job->takes_block_function) {
     copy_or_fill_by_loop(body, instruction);
     return;
   }
