@@ -28,11 +28,12 @@ static bool is_identifier(const char *name)
 
 static void add_escaped(struct dvt_text *text, const char *name)
 {
+  static const char hex[] = "0123456789abcdef";
   for (; *name; name++) {
     if (is_word_byte(*name))
       dvt_text_add_char(text, *name);
     else
-      dvt_text_printf(text, ".%02x", (unsigned char)*name);
+      dvt_text_add_bytes(text, (char[]){'.', hex[(unsigned char)*name / 16], hex[*name & 15]}, 3);
   }
 }
 

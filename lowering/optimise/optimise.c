@@ -61,7 +61,8 @@ static const struct pass passes[] = {
     {"inline-merged", "inline-contified", 2, .on_module = inline_again, .for_gcc = true},
     {"select", "if-conversion", 1, .on_function = dvt_opt_if_convert},
     {"split-branches", NULL, 1, .on_function = dvt_opt_split_branches, .is_local = true},
-    {"thread", "jump-threading", 2, .on_function = dvt_opt_thread_jumps, .for_gcc = true},
+    {"thread", "jump-threading", 2, .on_function = dvt_opt_thread_jumps, .is_local = true,
+     .for_gcc = true},
     {"revisit", NULL, 1, .on_module = revisit_calls, .for_gcc = true},
     /* These two do nothing. Their names stay, for those who ask for a dump after them. */
     {"share", "call-cse", 2, .for_gcc = true},

@@ -206,8 +206,13 @@ static void search(struct lir_builder *builder, struct lir_operand value,
     dispatch(builder, value, choices, count, otherwise);
   else {
     const uint32_t half = split_point(choices, count);
+    /* With the lower half first, later passes meet the cases in the order that they lie in memory.
+     */
+    struct lir_block *lower = dvt_lir_new_block(builder->function, NULL);
     struct lir_block *upper = dvt_lir_new_block(builder->function, NULL);
-    leave_if(builder, LIR_UGE, value, choices[half].value, upper);
+    dvt_build_branch(builder, LIR_ULT, value, constant_like(value, choices[half].value), lower,
+                     upper);
+    builder->block = lower;
     search(builder, value, choices, half, otherwise);
     builder->block = upper;
     search(builder, value, choices + half, count - half, otherwise);
