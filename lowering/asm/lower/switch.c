@@ -180,13 +180,33 @@ static uint32_t split_point(const struct choice *choices, uint32_t count)
   return leaves_table ? widest : count / 2;
 }
 
+/* Goes on in a block for the values below BOUND, and returns one for the rest. With the lower block
+   first, later passes meet the cases in the order in which they lie in memory. */
+static struct lir_block *divide(struct lir_builder *builder, struct lir_operand value,
+                                uint64_t bound)
+{
+  struct lir_block *lower = dvt_lir_new_block(builder->function, NULL);
+  struct lir_block *upper = dvt_lir_new_block(builder->function, NULL);
+  dvt_build_branch(builder, LIR_ULT, value, constant_like(value, bound), lower, upper);
+  builder->block = lower;
+  return upper;
+}
+
 /* Each level at least halves the choices that need a search, so the recursion is shallow. */
 static void search(struct lir_builder *builder, struct lir_operand value,
                    const struct choice *choices, uint32_t count, const struct choice *otherwise)
 {
   if (count && test_bits(builder, value, choices, count, otherwise))
     return;
-  if (count <= MOST_IN_TURN) {
+  if (count == MOST_IN_TURN && choices[1].target != choices[0].target &&
+      choices[1].target != choices[2].target) {
+    /* One comparison with the second case tells three ways, on a machine with flags. */
+    leave_if(builder, LIR_EQ, value, choices[1].value, choices[1].target);
+    struct lir_block *upper = divide(builder, value, choices[1].value);
+    search(builder, value, choices, 1, otherwise);
+    builder->block = upper;
+    search(builder, value, choices + 2, 2, otherwise);
+  } else if (count <= MOST_IN_TURN) {
     for (uint32_t i = 0; i < count; i++) {
       /* Neighbours with one target are tested as a range. */
       uint32_t run = 0;
@@ -206,13 +226,7 @@ static void search(struct lir_builder *builder, struct lir_operand value,
     dispatch(builder, value, choices, count, otherwise);
   else {
     const uint32_t half = split_point(choices, count);
-    /* With the lower half first, later passes meet the cases in the order that they lie in memory.
-     */
-    struct lir_block *lower = dvt_lir_new_block(builder->function, NULL);
-    struct lir_block *upper = dvt_lir_new_block(builder->function, NULL);
-    dvt_build_branch(builder, LIR_ULT, value, constant_like(value, choices[half].value), lower,
-                     upper);
-    builder->block = lower;
+    struct lir_block *upper = divide(builder, value, choices[half].value);
     search(builder, value, choices, half, otherwise);
     builder->block = upper;
     search(builder, value, choices + half, count - half, otherwise);

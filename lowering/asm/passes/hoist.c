@@ -1,6 +1,6 @@
 /* Loop-invariant code motion for constants and fixed addresses, which only selection brings to
-   light. Those that a loop makes most often are made once, before it. That costs nothing where
-   registers are short, because the allocator rematerialises them. */
+   light. Those that a loop makes most often are made once, before it, and serve its inner loops
+   too. That costs nothing where registers are short, because the allocator rematerialises them. */
 #include "lowering/asm/passes/cfg.h"
 #include "lowering/asm/regalloc/allocate.h"
 #include "lowering/asm/unit.h"
@@ -41,17 +41,6 @@ static struct lir_block *only_entry(const struct lir_function *function,
     }
   }
   return entry;
-}
-
-/* The next block of HEADER's loop after BLOCK that is in no inner loop, or NULL. */
-static struct lir_block *next_own_block(const struct lir_function *function,
-                                        const struct lir_block *header,
-                                        const struct lir_block *block)
-{
-  uint32_t next = block->index + 1;
-  while (next < header->loop_end && function->blocks.items[next]->loop_end)
-    next = function->blocks.items[next]->loop_end;
-  return next < header->loop_end ? function->blocks.items[next] : NULL;
 }
 
 /* The candidate that INSTRUCTION makes, if it makes a constant for its own block alone. */
@@ -140,15 +129,17 @@ static void hoist_from(struct hoister *hoister, struct lir_block *header)
   if (!entry)
     return;
   hoister->count = 0;
-  for (struct lir_block *block = header; block; block = next_own_block(function, header, block))
-    for (const struct lir_instruction *next = block->code.items; next <= lir_last(block); next++) {
+  struct lir_block *const *blocks = function->blocks.items;
+  for (uint32_t i = header->index; i < header->loop_end; i++)
+    for (const struct lir_instruction *next = blocks[i]->code.items; next <= lir_last(blocks[i]);
+         next++) {
       struct candidate *candidate = candidate_for(hoister, next);
-      if (candidate)
-        candidate->frequency += block->frequency;
+      if (candidate && blocks[i]->loop_depth == header->loop_depth)
+        candidate->frequency += blocks[i]->frequency;
     }
   if (choose(hoister, header, entry))
-    for (struct lir_block *block = header; block; block = next_own_block(function, header, block))
-      use_hoisted(hoister, block);
+    for (uint32_t i = header->index; i < header->loop_end; i++)
+      use_hoisted(hoister, blocks[i]);
 }
 
 /* A second return from setjmp may come back into a loop that has been left. */
