@@ -1,7 +1,8 @@
-/* Jump threading, loop rotation and tail duplication. Each gives an edge its own copy of the small
-   block that it leads to:
+/* Jump threading, loop rotation, unrolling and tail duplication. Each gives an edge its own copy of
+   the small block that it leads to:
    - threading, where taking the edge decides the block's branch, or the callee of its tail call;
    - rotation, where the edge jumps back to a loop's test, which then stands at the loop's bottom;
+   - unrolling, where the edge closes a loop of that one block, which then jumps back half as often;
    - tail duplication, where the block returns its parameters, or tail-calls through a pointer. Each
      copy of that call is predicted on its own, and its pointer may turn out to be known. */
 #include "lowering/optimise/passes.h"
@@ -38,10 +39,13 @@ static const struct value *last_choice(const struct edge *edge)
   return from->edge_count == 1 && from->in_count == 1 ? from->in->from->last : from->last;
 }
 
-/* What VALUE, in EDGE's target, stands for when control comes that way. */
+/* What VALUE, in EDGE's target, stands for when control comes that way; or NULL, if the target has
+   yet to compute it. */
 static const struct value *seen_from(const struct edge *edge, const struct value *value)
 {
-  return value->op == OP_PARAM && value->block == edge->to ? edge->args[value->number] : value;
+  if (value->block != edge->to)
+    return value;
+  return value->op == OP_PARAM ? edge->args[value->number] : NULL;
 }
 
 /* Whether the branch at the end of EDGE's target repeats the test that led to EDGE. */
@@ -67,7 +71,8 @@ static bool passes_test(const struct edge *edge)
   if ((test->op == DVT_OP_EQ || test->op == DVT_OP_NE) && is_constant(test->args[1]))
     test = test->args[0];
   const struct value *passed = seen_from(edge, test);
-  return passed != test && is_comparison(passed) && passed->block == edge->from && test->uses == 1;
+  return passed && passed != test && is_comparison(passed) && passed->block == edge->from &&
+         test->uses == 1;
 }
 
 static bool decides_branch(const struct edge *edge)
@@ -88,6 +93,13 @@ static bool jumps_back_to_test(const struct edge *edge)
     first = first->next;
   return edge->from->edge_count == 1 && edge->to->edge_count > 1 && edge->from != edge->to &&
          dominates(edge->to, edge->from) && first != edge->from->last;
+}
+
+/* Whether EDGE closes a loop that has only its target to run. GCC is left such loops whole, so that
+   it can count and vectorise them. */
+static bool closes_short_loop(const struct optimiser *opt, const struct edge *edge)
+{
+  return !opt->for_gcc && edge->to->last->op == DVT_OP_BR && last_choice(edge) == edge->to->last;
 }
 
 static bool is_exit_to_copy(const struct optimiser *opt, const struct block *block, uint32_t cost)
@@ -125,7 +137,8 @@ static bool copy_blocks(struct optimiser *opt, struct ssa_function *function, bo
       if (room < charge || opt->allowance < charge)
         break;
       /* Threading a loop's entry edge would only peel an iteration. */
-      if (is_exit || (decides_branch(edge) && (!is_header || dominates(block, edge->from))) ||
+      if (is_exit || closes_short_loop(opt, edge) ||
+          (decides_branch(edge) && (!is_header || dominates(block, edge->from))) ||
           (rotate && cost <= LARGEST_ROTATED && jumps_back_to_test(edge))) {
         DVT_PUSH(opt->scratch, chosen, edge);
         room -= charge;
