@@ -95,11 +95,10 @@ static bool jumps_back_to_test(const struct edge *edge)
          dominates(edge->to, edge->from) && first != edge->from->last;
 }
 
-/* Whether EDGE closes a loop that has only its target to run. GCC is left such loops whole, so that
-   it can count and vectorise them. */
-static bool closes_short_loop(const struct optimiser *opt, const struct edge *edge)
+/* Whether EDGE closes a loop that has only its target to run. */
+static bool closes_short_loop(const struct edge *edge)
 {
-  return !opt->for_gcc && edge->to->last->op == DVT_OP_BR && last_choice(edge) == edge->to->last;
+  return edge->to->last->op == DVT_OP_BR && last_choice(edge) == edge->to->last;
 }
 
 static bool is_exit_to_copy(const struct optimiser *opt, const struct block *block, uint32_t cost)
@@ -117,6 +116,9 @@ static bool copy_blocks(struct optimiser *opt, struct ssa_function *function, bo
 {
   DVT_VECTOR(struct edge *) chosen = {0};
   int64_t room = function->size / 2 + SPARE_GROWTH;
+  /* GCC is left its loops whole, so that it can count and vectorise them. Between two jumps through
+     pointers a loop seldom goes round often, and each copy of its exit must be predicted. */
+  const bool unroll = !opt->for_gcc && !function->dispatches;
   EACH_BLOCK (block, function) {
     if (block->in_count < 2)
       continue;
@@ -137,7 +139,7 @@ static bool copy_blocks(struct optimiser *opt, struct ssa_function *function, bo
       if (room < charge || opt->allowance < charge)
         break;
       /* Threading a loop's entry edge would only peel an iteration. */
-      if (is_exit || closes_short_loop(opt, edge) ||
+      if (is_exit || (unroll && closes_short_loop(edge)) ||
           (decides_branch(edge) && (!is_header || dominates(block, edge->from))) ||
           (rotate && cost <= LARGEST_ROTATED && jumps_back_to_test(edge))) {
         DVT_PUSH(opt->scratch, chosen, edge);
