@@ -142,13 +142,21 @@ static void hoist_from(struct hoister *hoister, struct lir_block *header)
       use_hoisted(hoister, blocks[i]);
 }
 
-/* A second return from setjmp may come back into a loop that has been left. */
+/* A second return from setjmp may come back into a loop that has been left. And between two jumps
+   through pointers a loop seldom goes round often enough to repay a jump from its preheader. */
 static bool may_hoist(const struct lir_function *function)
 {
   bool loops = false;
   for (uint32_t i = 0; i < function->blocks.count; i++)
     loops |= function->blocks.items[i]->loop_end != 0;
-  return loops && !function->calls_setjmp && function->unit->settings->level;
+  if (!loops || function->calls_setjmp || !function->unit->settings->level)
+    return false;
+  for (uint32_t i = 0; i < function->blocks.count; i++) {
+    const struct lir_instruction *last = lir_last(function->blocks.items[i]);
+    if (last->op == LIR_TAIL && last->transfer->callee.kind != LIR_SYMBOL)
+      return false;
+  }
+  return true;
 }
 
 void dvt_hoist_constants(struct lir_function *function)
