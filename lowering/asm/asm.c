@@ -40,6 +40,7 @@ static const struct pass passes[] = {
     {"shrink-wrap", dvt_shrink_wrap, LIR_CHECK_PROLOGUES},
     {"block-placement", dvt_place_blocks, LIR_CHECK_NOTHING},
     {"tail-duplication", dvt_duplicate_tails, LIR_CHECK_NOTHING},
+    {"fold-callees", dvt_fold_callees, LIR_CHECK_NOTHING},
 };
 
 bool dvt_asm_has_pass(const char *name)

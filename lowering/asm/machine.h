@@ -70,7 +70,8 @@ struct dvt_machine {
   bool exchanges;
   /* An operand may be LIR_MEMORY: b in LIR_ADD to LIR_XOR, but for an integer division, and in a
      checked sum or difference; or either side of LIR_SET or LIR_BRANCH. A comparison that has a
-     WIDTH compares only that many low bytes. The machine also has LIR_UPDATE. */
+     WIDTH compares only that many low bytes. The machine also has LIR_UPDATE, and
+     a tail call's LIR_JUMP may go through LIR_MEMORY. */
   bool computes_from_memory;
   bool has_divide; /* otherwise libgcc's functions are called */
   bool converts_unsigned;

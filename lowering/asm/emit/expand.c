@@ -346,6 +346,9 @@ void dvt_expand_exit(struct lir_emitter *emitter, const struct lir_instruction *
   if (exit->op == LIR_RETURN)
     dvt_expand_simple(emitter, LIR_RETURN, 0,
                       LIR_OPERANDS(word_constant(emitter, transfer->popped)));
+  else if (transfer->callee.kind == LIR_MEMORY)
+    put_as(emitter, (struct lir_instruction){.op = LIR_JUMP, .transfer = transfer},
+           LIR_OPERANDS(transfer->callee, exit->operands[0], exit->operands[1]));
   else
     put_as(emitter, (struct lir_instruction){.op = LIR_JUMP, .transfer = transfer},
            LIR_OPERANDS(transfer->callee));

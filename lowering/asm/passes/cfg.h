@@ -32,4 +32,7 @@ enum { LIR_MOST_DUPLICATED = 4 };
 /* Replaces jumps between placed blocks with copies of their targets, where those are short. */
 void dvt_duplicate_tails(struct lir_function *function);
 
+/* Has a tail call jump through memory, where it would load its callee just before. */
+void dvt_fold_callees(struct lir_function *function);
+
 #endif

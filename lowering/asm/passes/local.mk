@@ -2,6 +2,7 @@
 
 libcore_la_SOURCES += \
   lowering/asm/passes/block_placement.c \
+  lowering/asm/passes/callee_folding.c \
   lowering/asm/passes/cfg.c lowering/asm/passes/cfg.h \
   lowering/asm/passes/demotion.c \
   lowering/asm/passes/frame.c lowering/asm/passes/frame.h \

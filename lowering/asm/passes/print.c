@@ -103,6 +103,8 @@ static bool starts_address(const struct lir_instruction *instruction, uint32_t i
   const enum lir_op op = instruction->op;
   if (op == LIR_ADDRESS || (op >= LIR_LOAD && op <= LIR_UPDATE))
     return index == 1 || (op == LIR_VECTOR_COPY && index == 3);
+  if (op == LIR_TAIL && instruction->transfer->callee.kind == LIR_MEMORY)
+    return index == 0;
   for (uint32_t i = 0; i < index && !lir_is_transfer(op); i++)
     if (instruction->operands[i].kind == LIR_MEMORY)
       return index + 2 == instruction->operand_count;

@@ -66,6 +66,8 @@ static void go_to(struct lir_emitter *emitter, const char *name,
     dvt_emit_line(emitter, "notrack %s *%o", name, target);
   else if (target->kind == LIR_REGISTER)
     dvt_emit_line(emitter, "%s *%o", name, target);
+  else if (target->kind == LIR_MEMORY)
+    dvt_emit_line(emitter, "%s *%a", name, target + 1);
   else if (target->kind == LIR_LABEL || lir_symbol_of(emitter->unit, *target)->is_local)
     dvt_emit_line(emitter, "%s %y", name, target);
   else if (instruction->transfer->convention->c_symbols)
