@@ -2,6 +2,7 @@ libcore_la_SOURCES += \
   lowering/optimise/optimise.c \
   lowering/optimise/optimise.h \
   lowering/optimise/passes.h \
+  lowering/optimise/calls/accumulate.c \
   lowering/optimise/calls/call_graph.c \
   lowering/optimise/calls/contify.c \
   lowering/optimise/calls/early_exits.c \

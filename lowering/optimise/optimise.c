@@ -64,9 +64,9 @@ static const struct pass passes[] = {
     {"thread", "jump-threading", 2, .on_function = dvt_opt_thread_jumps, .is_local = true,
      .for_gcc = true},
     {"revisit", NULL, 1, .on_module = revisit_calls, .for_gcc = true},
-    /* These two do nothing. Their names stay, for those who ask for a dump after them. */
-    {"share", "call-cse", 2, .for_gcc = true},
-    {"accumulate", "tail-recursion", 2, .for_gcc = true},
+    {"share", "call-cse", 2, .for_gcc = true}, /* does nothing; --dump-after still takes it */
+    {"accumulate", "tail-recursion", 2, .on_module = dvt_opt_build_call_graph,
+     .on_function = dvt_opt_accumulate, .for_gcc = true},
     {"unfold", "recursive-inline", 2, .on_module = dvt_opt_find_exits,
      .on_function = dvt_opt_unfold, .for_gcc = true},
     {"exits", "partial-inline", 2, .on_function = dvt_opt_inline_exits, .for_gcc = true},

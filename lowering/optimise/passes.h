@@ -75,6 +75,8 @@ static inline void dvt_opt_keep_edge(struct block *block, uint32_t kept)
 }
 /* Takes TAIL out of its block, leaving an OP_MERGED in its place. */
 void dvt_opt_remove_tail(struct optimiser *opt, struct value *tail);
+/* Gives FUNCTION a new first block, and returns the old, which can then be jumped to. */
+struct block *dvt_opt_open_entry(struct optimiser *opt, struct ssa_function *function);
 /* Turns FUNCTION's tail calls to itself into jumps, and returns whether it needs simplifying. */
 bool dvt_opt_close_loops(struct optimiser *opt, struct ssa_function *function);
 
@@ -89,6 +91,7 @@ void dvt_opt_sroa(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_unfold(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_inline_exits(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_rotate(struct optimiser *opt, struct ssa_function *function);
+void dvt_opt_accumulate(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_if_convert(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_thread_jumps(struct optimiser *opt, struct ssa_function *function);
 void dvt_opt_licm(struct optimiser *opt, struct ssa_function *function);

@@ -15,8 +15,7 @@ enum {
   MOST_COPIED_PER_CYCLE = 800,
 };
 
-/* Gives FUNCTION a new first block, and returns the old, which can then be jumped to. */
-static struct block *open_entry(struct optimiser *opt, struct ssa_function *function)
+struct block *dvt_opt_open_entry(struct optimiser *opt, struct ssa_function *function)
 {
   struct block *old = function->blocks.items[0], *entry = dvt_opt_block(opt, function, NULL);
   function->blocks.items[0] = entry;
@@ -42,7 +41,7 @@ bool dvt_opt_close_loops(struct optimiser *opt, struct ssa_function *host)
     to_itself |= callee == host;
   }
   if (to_itself)
-    host->hosted_entry = open_entry(opt, host);
+    host->hosted_entry = dvt_opt_open_entry(opt, host);
   for (uint32_t i = 0; i < tails.count; i++) {
     struct value *tail = tails.items[i];
     dvt_opt_remove_tail(opt, tail);

@@ -86,7 +86,6 @@ static void locate_call(const struct ssa_function *stub, const struct value *cal
 
 void dvt_opt_find_exits(struct optimiser *opt)
 {
-  dvt_opt_build_call_graph(opt);
   for (uint32_t i = 0; i < opt->bottom_up.count; i++) {
     struct ssa_function *function = opt->bottom_up.items[i];
     function->exits = function->recursive ? make_stub(opt, function) : NULL;
