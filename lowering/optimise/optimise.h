@@ -20,8 +20,8 @@ void dvt_optimise_end(struct optimiser *opt);
 /* The module's function at INDEX as the back end should compile it, in ARENA. It shares with the
    module whatever did not change.
 
-   - A global keeps its index and name. Operands may point at the globals as written, so find a
-     callee's present form by its index. An internal function that was dropped has no blocks.
+   - A global keeps its index and name. Operands point at the globals as written, and a call has
+     its callee's present signature. An internal function that was dropped has no blocks.
    - A `tail` that became a jump leaves a copy, perhaps of nothing, with `merged` set. So does one
      that inlining made an ordinary call; if it goes through a pointer, its `callee` is NULL.
    - Locals may share a name, and so may blocks.
@@ -31,7 +31,7 @@ struct dvt_function *dvt_optimise_function(struct optimiser *opt, struct dvt_are
                                            uint32_t index);
 
 /* The whole module in that form, in job->arena, for a back end with an optimiser of its own. Only
-   the passes that GCC lacks are run, which are those that work on calls. */
+   the passes that GCC lacks, or does less well on tail calls, are run. */
 const struct dvt_module *dvt_optimise_for_gcc(struct dvt_job *job);
 
 /* Whether settings->dump_after may be NAME. */

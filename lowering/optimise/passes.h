@@ -13,7 +13,7 @@ struct pass {
   void (*on_module)(struct optimiser *opt);
   /* Runs after ON_MODULE, on each function. Either may be NULL. */
   void (*on_function)(struct optimiser *opt, struct ssa_function *function);
-  bool is_local; /* it reads and changes nothing outside its function */
+  bool is_local; /* it reads and changes nothing outside its function, but for the allowance */
   bool for_gcc;  /* dvt_optimise_for_gcc runs it too */
 };
 

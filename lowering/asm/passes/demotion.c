@@ -28,7 +28,9 @@ static bool returns_twice(const struct lir_instruction *instruction)
   return instruction->op == LIR_CALL && instruction->transfer->returns_twice;
 }
 
-/* The values that are live across calls of setjmp, from the function's last call to its first. */
+/* The values that are live across calls of setjmp, from the function's last call to its first. Past
+   a budget they are pinned instead, so that many calls and many values take no quadratic room. */
+enum { SURVIVORS_FOR_EACH_VALUE = 2, SPARE_SURVIVORS = 1000 };
 struct survivors {
   DVT_VECTOR(uint32_t) values;
   DVT_VECTOR(uint32_t) counts; /* for each call */
@@ -53,10 +55,16 @@ static void note_survivors(struct lir_function *function, struct live_set *live,
                            struct survivors *survivors)
 {
   const uint32_t old_stamp = live->stamp++, count = live->listed.count;
+  const bool is_spent =
+      survivors->values.count >
+      (uint64_t)function->values.count * SURVIVORS_FOR_EACH_VALUE + SPARE_SURVIVORS;
   live->listed.count = 0;
   for (uint32_t i = 0; i < count; i++) {
     const uint32_t value = live->listed.items[i];
     if (live->stamps[value] != old_stamp)
+      continue;
+    function->values.items[value].pinned = is_spent;
+    if (is_spent)
       continue;
     make_live(function, live, value);
     function->values.items[value].mirrored = true;
@@ -93,15 +101,25 @@ static struct survivors find_survivors(struct lir_function *function)
   return survivors;
 }
 
+static void forget_pinned(const struct lir_function *function, struct lir_block *block)
+{
+  uint32_t kept = 0;
+  for (uint32_t i = 0; i < block->live_in.count; i++)
+    if (!function->values.items[block->live_in.items[i]].pinned)
+      block->live_in.items[kept++] = block->live_in.items[i];
+  block->live_in.count = kept;
+}
+
 /* Takes the survivors of the next call of setjmp, and loads them. */
 static void load_survivors(struct lir_function *function, struct lir_block *block,
                            const struct lir_operand *slots, struct survivors *survivors)
 {
   for (uint32_t left = survivors->counts.items[--survivors->counts.count]; left > 0; left--) {
     const uint32_t value = survivors->values.items[--survivors->values.count];
-    access_slot(function, block, LIR_LOAD,
-                (struct lir_operand){LIR_VALUE, function->values.items[value].type, value, 0},
-                slots[value]);
+    if (!function->values.items[value].pinned)
+      access_slot(function, block, LIR_LOAD,
+                  (struct lir_operand){LIR_VALUE, function->values.items[value].type, value, 0},
+                  slots[value]);
   }
 }
 
@@ -196,6 +214,8 @@ void dvt_demote_values(struct lir_function *function)
 {
   struct survivors survivors =
       function->calls_setjmp ? find_survivors(function) : (struct survivors){0};
+  for (uint32_t i = 0; function->calls_setjmp && i < function->blocks.count; i++)
+    forget_pinned(function, function->blocks.items[i]);
   const struct lir_operand *slots = make_slots(function);
   dvt_liveness_zero_on_entry(function);
   for (uint32_t i = 0; i < function->blocks.count; i++)

@@ -6,7 +6,8 @@
 #include "lowering/optimise/passes.h"
 #include "lowering/optimise/scalar/simplify.h"
 
-enum { MOST_BLOCKS = 16 };
+/* The second bounds the search of a switch's table, which every call repeats. */
+enum { MOST_BLOCKS = 16, MOST_CASES = 256 };
 
 struct path {
   uint32_t taken[MOST_BLOCKS]; /* the edge out of each block but the last */
@@ -66,7 +67,7 @@ static bool find_path(struct optimiser *opt, const struct ssa_function *callee,
     uint32_t taken = 0;
     if (block->last->op != DVT_OP_JUMP) {
       const struct value *choice = known(block->last->args[0]);
-      if (!choice)
+      if (!choice || (block->last->op == DVT_OP_SWITCH && block->last->cases->count > MOST_CASES))
         return false;
       taken = dvt_opt_edge_for(block->last, choice->bits);
       has_decided = true;
@@ -85,15 +86,19 @@ static struct ssa_function *copy_path(struct optimiser *opt, const struct ssa_fu
   struct ssa_function *body = DVT_NEW(opt->arena, struct ssa_function);
   body->source = callee->source;
   body->signature = callee->signature;
-  struct block *block = callee->blocks.items[0], *copy = dvt_opt_block(opt, body, block);
-  dvt_opt_clone_block(opt, copy, block, true);
+  const struct block *block = callee->blocks.items[0];
+  struct block *copy = dvt_opt_block(opt, body, block);
   for (uint32_t i = 0; i < path->length; i++) {
-    dvt_opt_keep_edge(copy, path->taken[i]);
-    block = copy->edges->to;
+    struct block one_way = *block;
+    one_way.edges += path->taken[i];
+    one_way.edge_count = 1;
+    dvt_opt_clone_block(opt, copy, &one_way, true);
+    dvt_opt_keep_edge(copy, 0);
+    block = one_way.edges->to;
     copy->edges->to = dvt_opt_block(opt, body, block);
     copy = copy->edges->to;
-    dvt_opt_clone_block(opt, copy, block, true);
   }
+  dvt_opt_clone_block(opt, copy, block, true);
   return body;
 }
 

@@ -7,7 +7,8 @@ static struct value *counterpart(struct value *value, const struct block *block,
   return !is_literal(value) && (whole || value->block == block) ? value->copy : value;
 }
 
-void dvt_opt_clone_block(struct optimiser *opt, struct block *copy, struct block *block, bool whole)
+void dvt_opt_clone_block(struct optimiser *opt, struct block *copy, const struct block *block,
+                         bool whole)
 {
   for (uint32_t i = 0; i < block->params.count; i++) {
     struct value *param = block->params.items[i];

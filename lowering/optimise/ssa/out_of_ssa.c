@@ -229,7 +229,8 @@ static void write_plain(struct converter *converter, struct value *value)
   }
 }
 
-/* Also fetches each value's place and name, which nothing has read since the function was parsed.
+/* A bound on the instructions that write_block adds for BLOCK, which sizes their array. On the way
+   it prefetches each value's place and name, which nothing has read since the function was parsed.
  */
 static uint32_t most_instructions(const struct converter *converter, const struct block *block)
 {

@@ -415,7 +415,7 @@ enum { MOST_BLOCKS_TO_PROMOTE = 2000 };
 /* clone.c. Fills COPY, an empty block, with copies of what BLOCK holds. Each original's `copy` is
    set; an argument is replaced by its copy if it is BLOCK's own or if WHOLE. The edges lead where
    the originals do. */
-void dvt_opt_clone_block(struct optimiser *opt, struct block *copy, struct block *block,
+void dvt_opt_clone_block(struct optimiser *opt, struct block *copy, const struct block *block,
                          bool whole);
 /* Adds copies of all FROM's blocks, which are ordered, to INTO, and returns the first. */
 struct block *dvt_opt_clone(struct optimiser *opt, struct ssa_function *into,
