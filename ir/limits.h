@@ -16,8 +16,8 @@ enum {
   DVT_DEFAULT_ALIGNMENT = 16 /* of data */
 };
 
-/* This one refuses nothing. GCC's register allocator takes time quadratic in the values that are
-   live at once, so on libgccjit the parameters past these are kept in memory. */
+/* GCC's register allocator takes time quadratic in the values that are live at once, so on
+   libgccjit a function's parameters past this number are kept in memory. None is refused. */
 enum { DVT_GCCJIT_NEAR_PARAMS = 128 };
 
 #endif

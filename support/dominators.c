@@ -7,7 +7,7 @@ struct vertex {
   uint32_t node, next_edge;
   uint32_t parent; /* in the search */
   uint32_t first_arrival;
-  uint32_t semi, dominator; /* the first starts as the parent */
+  uint32_t semi, dominator; /* `semi` starts as the parent */
   uint32_t ancestor, best;  /* in the forest of those done, and the least `semi` on the way there */
   uint32_t bucket, next_in_bucket;
   uint32_t extent, position, next_position;

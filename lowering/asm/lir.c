@@ -86,6 +86,7 @@ struct lir_instruction *dvt_lir_add(struct lir_function *function, struct lir_bl
                                     const struct lir_operand *operands, uint32_t count)
 {
   struct lir_operand *copy = dvt_lir_new_operands(function, count);
+  /* The caller has just stored these field by field, and a wider load may stall on them. */
   for (uint32_t i = 0; i < count; i++)
     copy[i] = (struct lir_operand){operands[i].kind, operands[i].type, operands[i].number,
                                    operands[i].constant};

@@ -195,8 +195,8 @@ static struct optimiser *run_passes(struct dvt_job *job, const struct pass *tabl
   for (const struct pass *first = table, *end; first != table + count; first = end) {
     /* Local passes take a function one after another, while it is in the cache. That gives the
        same result as running each on the whole module, as long as only one of a group spends the
-       allowance. For the same reason the last group waits
-       until the back end asks for the function. */
+       allowance. The last group waits until the back end asks for a function, so that the function
+       is still in the cache when it is lowered. */
     end = first + 1;
     while (end != table + count && end->is_local && !dump_name(job, end - 1))
       end++;

@@ -44,16 +44,17 @@ static struct lir_instruction *find_load(const struct dvt_machine *machine,
        next > block->code.items && tail - next < MOST_PASSED;) {
     if (!is_passable(--next))
       return NULL;
-    if (next->op != LIR_NOTHING && dvt_lir_touched(machine, next) & register_of(callee))
-      return next->op == LIR_LOAD && lir_same(next->operands[0], callee) &&
-                     next->width == machine->word
-                 ? next
-                 : NULL;
+    if (next->op == LIR_NOTHING || !(dvt_lir_touched(machine, next) & register_of(callee)))
+      continue;
+    const bool loads_callee =
+        next->op == LIR_LOAD && lir_same(next->operands[0], callee) && next->width == machine->word;
+    return loads_callee ? next : NULL;
   }
   return NULL;
 }
 
-/* Rewrites ADDRESS, which is LOAD's, as it stands at TAIL. Returns false if it is lost by then. */
+/* Rewrites ADDRESS, which is LOAD's, in terms of the registers at TAIL. Returns false if they no
+   longer give that address. */
 static bool carry_address(const struct lir_function *function, const struct lir_instruction *load,
                           const struct lir_instruction *tail, struct lir_operand address[2])
 {
@@ -87,8 +88,8 @@ static void fold_callee(struct lir_function *function, struct lir_block *block)
   *lir_last(block) = tail;
 }
 
-/* The load would come after the epilogue, so it must not be able to read what that gives up: the
-   function's slots, or arguments that it pops. */
+/* A folded load comes after the epilogue, so the load must not be able to read what the epilogue
+   gives up: the function's slots, or popped arguments. */
 void dvt_fold_callees(struct lir_function *function)
 {
   if (!function->machine->computes_from_memory || !function->unit->settings->level ||

@@ -1,4 +1,4 @@
-/* Reverse postorder, by a depth-first search with an explicit stack. */
+/* Reverse postorder, by a depth-first search with an explicit stack, and the predecessors. */
 #include "lowering/asm/passes/cfg.h"
 
 struct search {
@@ -61,4 +61,17 @@ void dvt_cfg_sort(struct lir_function *function)
       function->tables.items[kept++] = function->tables.items[i];
   }
   function->tables.count = kept;
+}
+
+struct dvt_graph dvt_cfg_predecessors(const struct lir_function *function)
+{
+  const uint32_t count = function->blocks.count;
+  uint32_t *first = DVT_ARRAY(function->temporary, uint32_t, count + 1);
+  for (uint32_t i = 0; i < count; i++)
+    first[i + 1] = first[i] + function->blocks.items[i]->predecessors.count;
+  uint32_t *targets = DVT_ARRAY(function->temporary, uint32_t, first[count]);
+  for (uint32_t i = 0; i < count; i++)
+    for (uint32_t edge = first[i]; edge < first[i + 1]; edge++)
+      targets[edge] = function->blocks.items[i]->predecessors.items[edge - first[i]]->index;
+  return (struct dvt_graph){count, first, targets};
 }

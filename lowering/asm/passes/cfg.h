@@ -3,10 +3,14 @@
 #define DVT_LOWERING_ASM_PASSES_CFG_H
 
 #include "lowering/asm/lir.h"
+#include "support/graph.h"
 
 /* Drops the blocks that cannot run, puts the rest in reverse postorder, and lists their
    predecessors. */
 void dvt_cfg_sort(struct lir_function *function);
+
+/* The predecessors of a sorted function's blocks, as a graph in the temporary arena. */
+struct dvt_graph dvt_cfg_predecessors(const struct lir_function *function);
 
 enum { LIR_DEEPEST_LOOP = 8 };
 

@@ -28,9 +28,11 @@ static bool returns_twice(const struct lir_instruction *instruction)
   return instruction->op == LIR_CALL && instruction->transfer->returns_twice;
 }
 
-/* The values that are live across calls of setjmp, from the function's last call to its first. Past
-   a budget they are pinned instead, so that many calls and many values take no quadratic room. */
+/* The budget of survivors. A value past the budget is pinned instead, so that many calls and many
+   values take no quadratic room. */
 enum { SURVIVORS_FOR_EACH_VALUE = 2, SPARE_SURVIVORS = 1000 };
+
+/* The values that are live across calls of setjmp, from the function's last call to its first. */
 struct survivors {
   DVT_VECTOR(uint32_t) values;
   DVT_VECTOR(uint32_t) counts; /* for each call */

@@ -19,21 +19,6 @@ enum {
   RECURSIVE_ITERATIONS = 2
 };
 
-static struct dvt_loops find_loops(const struct lir_function *function)
-{
-  struct dvt_arena *arena = function->temporary;
-  struct lir_block *const *blocks = function->blocks.items;
-  DVT_VECTOR(struct dvt_edge) edges = {0};
-  edges.capacity = 2 * function->blocks.count;
-  edges.items = DVT_ARRAY(arena, struct dvt_edge, edges.capacity);
-  for (uint32_t i = 0; i < function->blocks.count; i++)
-    for (uint32_t j = 0; j < blocks[i]->predecessors.count; j++)
-      DVT_PUSH(arena, edges, (struct dvt_edge){i, blocks[i]->predecessors.items[j]->index});
-  const struct dvt_graph predecessors =
-      dvt_graph_make(arena, function->blocks.count, edges.items, edges.count);
-  return dvt_find_loops(arena, &predecessors, NULL);
-}
-
 static bool has_back_edge(const struct lir_function *function)
 {
   for (uint32_t i = 0; i < function->blocks.count; i++) {
@@ -53,7 +38,8 @@ void dvt_cfg_gather_loops(struct lir_function *function)
   if (!has_back_edge(function))
     return;
   struct dvt_arena *arena = function->temporary;
-  const struct dvt_loops loops = find_loops(function);
+  const struct dvt_graph predecessors = dvt_cfg_predecessors(function);
+  const struct dvt_loops loops = dvt_find_loops(arena, &predecessors, NULL);
   struct lir_block **blocks =
       dvt_arena_copy(arena, function->blocks.items, count, sizeof(struct lir_block *));
   uint32_t *size = DVT_ARRAY(arena, uint32_t, count); /* of the loop that a block heads, less one */

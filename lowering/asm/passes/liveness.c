@@ -5,7 +5,7 @@
 #include "lowering/asm/passes/liveness.h"
 
 #include "lowering/asm/machine.h"
-#include "support/graph.h"
+#include "lowering/asm/passes/cfg.h"
 
 enum { BUDGET_FOR_EACH_INSTRUCTION = 48, LEAST_BUDGET = 100000 };
 
@@ -51,20 +51,6 @@ static void find_mentions(struct search *search, const struct lir_block *block)
       *head = search->mentions.count - 1;
     }
   }
-}
-
-/* Each value walks the graph anew, so its edges are packed. */
-static struct dvt_graph pack_predecessors(const struct lir_function *function)
-{
-  const uint32_t count = function->blocks.count;
-  uint32_t *first = DVT_ARRAY(function->temporary, uint32_t, count + 1);
-  for (uint32_t i = 0; i < count; i++)
-    first[i + 1] = first[i] + function->blocks.items[i]->predecessors.count;
-  uint32_t *targets = DVT_ARRAY(function->temporary, uint32_t, first[count]);
-  for (uint32_t i = 0; i < count; i++)
-    for (uint32_t edge = first[i]; edge < first[i + 1]; edge++)
-      targets[edge] = function->blocks.items[i]->predecessors.items[edge - first[i]]->index;
-  return (struct dvt_graph){count, first, targets};
 }
 
 /* Adds the blocks that VALUE is live into to those found. Returns false if it must be pinned. */
@@ -131,7 +117,7 @@ static bool follow_values(struct lir_function *function)
       .function = function,
       .usage = DVT_ARRAY(arena, struct usage, count),
       .mentions = {DVT_ARRAY(arena, struct mention, 2 * count + 1), 1, 2 * count + 1},
-      .predecessors = pack_predecessors(function),
+      .predecessors = dvt_cfg_predecessors(function),
       .budget = LEAST_BUDGET,
       .visited = DVT_ARRAY(arena, uint32_t, function->blocks.count),
       .ends = DVT_ARRAY(arena, uint32_t, count)};

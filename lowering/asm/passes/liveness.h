@@ -9,9 +9,11 @@
    to a frame slot. One that must survive a longjmp is mirrored in a slot. */
 void dvt_liveness_find(struct lir_function *function);
 
-/* Two parts of that. The first sets the entry block's live-in values to zero, just after its first
-   instruction. The second does so too, and gives the pinned and mirrored values their slots. */
+/* A step of dvt_liveness_find: sets the entry block's live-in values to zero, just after the
+   block's first instruction. */
 void dvt_liveness_zero_on_entry(struct lir_function *function);
+/* A step of dvt_liveness_find: zeroes those values too, and gives the pinned and mirrored values
+   their slots. */
 void dvt_demote_values(struct lir_function *function);
 
 /* Renames values, so that two definitions share one only if they reach the same use. */

@@ -6,7 +6,7 @@
 #include "lowering/optimise/passes.h"
 #include "lowering/optimise/scalar/simplify.h"
 
-/* The second bounds the search of a switch's table, which every call repeats. */
+/* MOST_CASES bounds the search of a switch's table, which every call repeats. */
 enum { MOST_BLOCKS = 16, MOST_CASES = 256 };
 
 struct path {

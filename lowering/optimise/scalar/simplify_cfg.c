@@ -70,9 +70,7 @@ static bool shorten_edges(struct optimiser *opt, struct ssa_function *function)
       }
     if (block->edge_count > 0 && block->last->op != DVT_OP_JUMP && goes_one_way(block)) {
       block->edges->to->in_count -= block->edge_count - 1;
-      block->edge_count = 1;
-      block->last->op = DVT_OP_JUMP;
-      block->last->arg_count = 0;
+      dvt_opt_keep_edge(block, 0);
       function->ordered = false;
       changed = true;
     }

@@ -378,18 +378,25 @@ bool dvt_opt_is_gc_sensitive(const struct optimiser *opt, const struct value *va
 /* Roughly how many instructions a value, or a block, becomes. */
 static inline uint32_t dvt_opt_cost(const struct value *value)
 {
-  /* Those that are not one instruction. */
-  static const struct {
-    int8_t more;
-    bool moves_arguments;
-  } costs[OP_SET + 1] = {
-      [DVT_OP_JUMP] = {-1, false},   [OP_FLAG] = {-1, false},      [DVT_OP_MEMCPY] = {2, false},
-      [DVT_OP_MEMMOVE] = {2, false}, [DVT_OP_MEMSET] = {2, false}, [DVT_OP_CALL] = {0, true},
-      [DVT_OP_TAIL] = {0, true},     [DVT_OP_CUT] = {0, true},     [DVT_OP_RET] = {0, true},
-      [DVT_OP_MAKE] = {0, true}};
-  if (value->op == DVT_OP_SWITCH)
+  switch (value->op) {
+  case DVT_OP_JUMP:
+  case OP_FLAG:
+    return 0;
+  case DVT_OP_MEMCPY:
+  case DVT_OP_MEMMOVE:
+  case DVT_OP_MEMSET:
+    return 3;
+  case DVT_OP_SWITCH:
     return 2 + value->cases->count / 2;
-  return 1 + costs[value->op].more + costs[value->op].moves_arguments * (value->arg_count / 2);
+  case DVT_OP_CALL:
+  case DVT_OP_TAIL:
+  case DVT_OP_CUT:
+  case DVT_OP_RET:
+  case DVT_OP_MAKE:
+    return 1 + value->arg_count / 2;
+  default:
+    return 1;
+  }
 }
 uint32_t dvt_opt_block_cost(const struct block *block);
 /* Roughly how many cycles VALUE takes, on a machine that lacks the rarer instructions. */
